@@ -1,0 +1,92 @@
+import { isLoaded, load, Window } from './window.js';
+
+export const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
+
+/**
+ * The bytes pushed and not yet read, as one run: the caller's array while it is borrowed, else a
+ * buffer of our own. That one is only ever appended to, so views of it stay good.
+ */
+export class Input {
+  bytes: Uint8Array = NO_BYTES;
+  position = 0;
+  end = 0;
+  /** The peer has closed. */
+  ended = false;
+  /** `bytes[windowStart]` to `bytes[windowEnd]` are in the window, if the ticket holds. */
+  windowStart = 0;
+  windowEnd = 0;
+  private ticket = 0;
+  /** The stream offset of `bytes[0]`. */
+  private base = 0;
+  private borrowed = false;
+  // Reading these two from the array is a slow call on Node 20, so it is done once.
+  private buffer: ArrayBufferLike | null = null;
+  private byteOffset = 0;
+
+  get unread(): number {
+    return this.end - this.position;
+  }
+
+  /** The stream offset of the next byte. */
+  get offset(): number {
+    return this.base + this.position;
+  }
+
+  push(bytes: Uint8Array): void {
+    if (bytes.length === 0) return;
+    if (this.position === this.end) {
+      this.replace(bytes, bytes.length, true);
+      return;
+    }
+    if (this.borrowed || this.end + bytes.length > this.bytes.length) {
+      this.moveToOwnBuffer(2 * this.unread + bytes.length);
+    }
+    this.bytes.set(bytes, this.end);
+    this.end += bytes.length;
+  }
+
+  /** Lets go of the caller's array, and of any buffer that has been read to its end. */
+  release(): void {
+    if (this.position === this.end) this.replace(NO_BYTES, 0, false);
+    else if (this.borrowed) this.moveToOwnBuffer(this.unread);
+  }
+
+  discard(): void {
+    this.position = this.end;
+    this.release();
+  }
+
+  /** Makes sure that the window holds the next byte, and as many after it as fit. */
+  fillWindow(): void {
+    if (this.position < this.windowEnd && isLoaded(this.ticket)) return;
+    const fitsWhole = this.position === 0 && this.borrowed && this.end <= Window.Capacity;
+    this.windowStart = this.position;
+    this.windowEnd = Math.min(this.end, this.position + Window.Capacity);
+    this.ticket = load(fitsWhole ? this.bytes : this.view(this.position, this.windowEnd));
+  }
+
+  /** Always a plain Uint8Array, whatever subclass was pushed. */
+  view(start: number, end: number): Uint8Array {
+    if (this.buffer === null) {
+      this.buffer = this.bytes.buffer;
+      this.byteOffset = this.bytes.byteOffset;
+    }
+    return new Uint8Array(this.buffer, this.byteOffset + start, end - start);
+  }
+
+  private moveToOwnBuffer(capacity: number): void {
+    const own = new Uint8Array(capacity);
+    own.set(this.view(this.position, this.end));
+    this.replace(own, this.unread, false);
+  }
+
+  private replace(bytes: Uint8Array, end: number, borrowed: boolean): void {
+    this.base += this.position;
+    this.bytes = bytes;
+    this.position = 0;
+    this.end = end;
+    this.windowEnd = 0;
+    this.borrowed = borrowed;
+    this.buffer = null;
+  }
+}

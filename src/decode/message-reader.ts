@@ -1,0 +1,197 @@
+import type { ParseError } from '../message/errors.js';
+import type { Head, RequestHead } from '../message/types.js';
+import { BodyReader, Found, NO_TRAILERS } from './body-reader.js';
+import { Fault } from './fault.js';
+import { Input, NO_BYTES } from './input.js';
+import type { Settings } from './options.js';
+import { readSection } from './read-section.js';
+import type { DecodeEvent, DecoderState } from './results.js';
+import { Section, Step } from './section.js';
+import type { Side } from './sides.js';
+import { WholeBody } from './whole-body.js';
+
+type WholeResult<H, M> =
+  | { kind: 'message'; message: M }
+  | { kind: 'continue'; head: H }
+  | { kind: 'error'; error: ParseError };
+
+/** Reads one message after another. The decoders and the pure functions all run on it. */
+export class MessageReader<H extends Head, M> {
+  readonly input: Input = new Input();
+  /** Of the message whose body is being read. */
+  head: H | null = null;
+  private outcome: 'done' | 'failed' | null = null;
+  private section: Section | null = null;
+  /** Null for a message without a body. */
+  private body: BodyReader | null = null;
+  private whole: WholeBody | null = null;
+  private headDelivered = false;
+  private continueDelivered = false;
+
+  constructor(
+    private readonly side: Side<H, M>,
+    private readonly settings: Settings,
+  ) {}
+
+  get state(): DecoderState {
+    if (this.outcome !== null) return this.outcome;
+    if (this.head !== null) return 'body';
+    if (this.isInsideHead()) return 'head';
+    return this.input.ended && this.input.unread === 0 ? 'done' : 'idle';
+  }
+
+  get buffered(): number {
+    const head = this.isInsideHead() ? (this.section as Section).size : 0;
+    return this.input.unread + head + (this.whole?.length ?? 0) + (this.body?.buffered ?? 0);
+  }
+
+  push(bytes: Uint8Array): void {
+    if (this.outcome !== 'failed' && !this.input.ended) this.input.push(bytes);
+  }
+
+  /** Stops borrowing the caller's bytes. */
+  release(): null {
+    this.whole?.release();
+    this.input.release();
+    return null;
+  }
+
+  next(): DecodeEvent<H> | null {
+    try {
+      const limit = this.settings.maxBodyBytes;
+      const head = this.head ?? this.readHead(limit);
+      if (head === null) return null;
+      if (this.headDelivered) return this.nextInBody(limit);
+      this.headDelivered = true;
+      return { kind: 'head', head };
+    } catch (error) {
+      return this.fail(error);
+    }
+  }
+
+  nextMessage(): WholeResult<H, M> | null {
+    try {
+      const limit = this.settings.maxWholeBodyBytes;
+      const head = this.head ?? this.readHead(limit);
+      if (head === null) return null;
+      const { body } = this;
+      if (body !== null) {
+        // A body begun through `next` may have had a higher limit.
+        body.checkSize(this.input, limit);
+        if (this.owesContinue(head)) return { kind: 'continue', head };
+        if (!this.readWholeBody(head, body, limit)) return null;
+      }
+      const message = this.side.buildMessage(head, this.takeWhole(), body?.trailers ?? NO_TRAILERS);
+      this.finishMessage();
+      return { kind: 'message', message };
+    } catch (error) {
+      return this.fail(error);
+    }
+  }
+
+  takeRest(): Uint8Array {
+    const { input, body } = this;
+    if (this.isInsideHead() || (body !== null && !body.isFinished)) return new Uint8Array(0);
+    const rest =
+      input.unread > 0 ? input.view(input.position, input.end).slice() : new Uint8Array(0);
+    this.stop(this.outcome ?? 'done');
+    return rest;
+  }
+
+  /** Empty lines before a message do not begin it. */
+  private isInsideHead(): boolean {
+    return this.section !== null && this.section.step !== Step.MessageStart;
+  }
+
+  private readHead(bodyLimit: number): H | null {
+    const { input } = this;
+    if (this.outcome !== null) return null;
+    if (input.position < input.end) {
+      const section = this.section ?? new Section(this.settings, input.offset, false);
+      section.method = this.side.answeredMethod() ?? section.method;
+      if (readSection(section, input)) return this.beginMessage(section, bodyLimit);
+      this.section = section;
+    }
+    if (!input.ended) return null;
+    if (this.isInsideHead()) throw truncatedHead(input.offset);
+    this.stop('done');
+    return null;
+  }
+
+  private beginMessage(section: Section, bodyLimit: number): H {
+    const head = this.side.buildHead(section);
+    if (head.framing !== 'none' && head.contentLength !== 0) {
+      this.body = new BodyReader(this.settings, head);
+      this.body.checkSize(this.input, bodyLimit);
+    }
+    this.section = null;
+    this.head = head;
+    return head;
+  }
+
+  private nextInBody(limit: number): DecodeEvent<H> | null {
+    const { body, input, settings } = this;
+    if (this.whole?.length) return { kind: 'data', bytes: this.takeWhole() };
+    while (body !== null) {
+      const found = body.read(input, limit);
+      if (found === Found.Nothing) return null;
+      if (found === Found.End) break;
+      if (found === Found.Data) {
+        const bytes = input.view(body.dataStart, input.position);
+        return { kind: 'data', bytes: settings.copy ? bytes.slice() : bytes };
+      }
+      if (settings.chunkEvents && body.chunks !== null) {
+        return { kind: 'chunk', size: body.chunks.size, extensions: body.chunks.extensions ?? [] };
+      }
+    }
+    this.finishMessage();
+    return { kind: 'end', trailers: body?.trailers ?? NO_TRAILERS };
+  }
+
+  /** True once for a request that expects 100 Continue, however much of its body has arrived. */
+  private owesContinue(head: Partial<RequestHead>): boolean {
+    if (head.expect !== 'continue' || this.continueDelivered) return false;
+    this.continueDelivered = true;
+    return true;
+  }
+
+  private readWholeBody(head: H, body: BodyReader, limit: number): boolean {
+    this.whole ??= new WholeBody(head.contentLength ?? limit);
+    for (;;) {
+      const found = body.read(this.input, limit);
+      if (found === Found.Data) this.whole.add(this.input, body.dataStart);
+      else if (found !== Found.ChunkLine) return found === Found.End;
+    }
+  }
+
+  private takeWhole(): Uint8Array {
+    const { whole, settings } = this;
+    this.whole = null;
+    if (whole?.length) return whole.bytes(settings.copy);
+    // A copy is the caller's to transfer, so it cannot be the shared empty array.
+    return settings.copy ? new Uint8Array(0) : NO_BYTES;
+  }
+
+  private finishMessage(): void {
+    if (!(this.head as H).keepAlive) this.outcome = 'done';
+    this.head = this.body = this.whole = null;
+    this.headDelivered = this.continueDelivered = false;
+    if (this.input.unread === 0) this.input.release();
+  }
+
+  private stop(outcome: 'done' | 'failed'): void {
+    this.outcome = outcome;
+    this.head = this.section = this.body = this.whole = null;
+    this.input.discard();
+  }
+
+  private fail(error: unknown): { kind: 'error'; error: ParseError } {
+    if (!(error instanceof Fault)) throw error;
+    this.stop('failed');
+    return { kind: 'error', error: error.toParseError(this.settings.forRequests) };
+  }
+}
+
+export function truncatedHead(offset: number): Fault {
+  return new Fault('truncated', offset, 'the input ends before the blank line that ends a head');
+}

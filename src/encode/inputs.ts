@@ -1,0 +1,46 @@
+import type { HeadersInput } from '../message/header-list.js';
+import type { RequestHead, Version } from '../message/types.js';
+
+/** Bytes, or text to send as UTF-8. */
+export type BodyInput = Uint8Array | string;
+
+/** A response to write. A parsed `HttpResponse` is one too. */
+export interface ResponseInput {
+  /** Default: 200. */
+  status?: number;
+  /** Default: the standard phrase. */
+  reason?: string;
+  /** Default: `'1.1'`. */
+  version?: Version;
+  /** Written first, in order, case kept. Values are byte strings: see `encodeUtf8`. */
+  headers?: HeadersInput;
+  body?: BodyInput;
+  /** Makes the body chunked. Left out for an HTTP/1.0 peer. */
+  trailers?: HeadersInput;
+}
+
+/** A request to write. A parsed `HttpRequest` is one too. */
+export interface RequestInput {
+  /** Default: GET. */
+  method?: string;
+  /** Such as `/path?query`, already percent-encoded. */
+  target: string;
+  /** Default: `'1.1'`, which needs a Host header. */
+  version?: Version;
+  /** Written first, in order, case kept. Values are byte strings: see `encodeUtf8`. */
+  headers?: HeadersInput;
+  body?: BodyInput;
+  /** Makes the body chunked. Left out on HTTP/1.0. */
+  trailers?: HeadersInput;
+}
+
+/** Options of the serializers and encoders. */
+export interface EncodeOptions {
+  /** What a response answers. It decides HEAD, CONNECT, HTTP/1.0 framing and Connection. */
+  request?: Pick<RequestHead, 'method' | 'version' | 'keepAlive'>;
+  /**
+   * Supplies output arrays, say `Buffer.allocUnsafe`. Without it each output owns a whole new
+   * ArrayBuffer, which is safe to transfer but costs more than all the rest of a small response.
+   */
+  allocate?: (size: number) => Uint8Array;
+}

@@ -1,0 +1,80 @@
+import type { ParseError } from '../message/errors.js';
+import { HeaderList } from '../message/header-list.js';
+import { statusText } from '../message/status.js';
+import { checkString, expected } from '../syntax/arguments.js';
+import { toHex, toUtf8 } from '../syntax/byte-string.js';
+import type { ResponseInput } from './inputs.js';
+
+type ResponseInit = Omit<ResponseInput, 'body'>;
+
+function withBody(body: string, type: string, init: ResponseInit | undefined): ResponseInput {
+  if (init === undefined) return { status: 200, headers: [['Content-Type', type]], body };
+  const given = new HeaderList(init.headers);
+  const headers = given.toJSON();
+  if (!given.has('Content-Type')) headers.push(['Content-Type', type]);
+  return { ...init, status: init.status ?? 200, headers, body };
+}
+
+/**
+ * A UTF-8 plain text response. A Content-Type in `init` replaces the default one.
+ *
+ * @example
+ * serializeResponse(textResponse('No such page', { status: 404 }));
+ */
+export function textResponse(text: string, init?: ResponseInit): ResponseInput {
+  return withBody(checkString('text', text), 'text/plain; charset=utf-8', init);
+}
+
+/**
+ * A UTF-8 HTML response; the markup is sent as given. A Content-Type in `init` replaces the default.
+ *
+ * @example
+ * serializeResponse(htmlResponse('<h1>Hello</h1>'));
+ */
+export function htmlResponse(html: string, init?: ResponseInit): ResponseInput {
+  return withBody(checkString('html', html), 'text/html; charset=utf-8', init);
+}
+
+/**
+ * A JSON response. A Content-Type in `init` replaces the default one.
+ *
+ * @example
+ * serializeResponse(jsonResponse({ id: 7 }, { status: 201 }));
+ */
+export function jsonResponse(value: unknown, init?: ResponseInit): ResponseInput {
+  const json: string | undefined = JSON.stringify(value);
+  if (json === undefined) throw new TypeError(expected('value', 'something JSON can hold', value));
+  return withBody(json, 'application/json', init);
+}
+
+/**
+ * A redirect. Spaces and non-ASCII text in `location` are percent-encoded as UTF-8; a control
+ * character makes the serializer throw.
+ *
+ * @example
+ * serializeResponse(redirectResponse('/login', 303));
+ */
+export function redirectResponse(location: string, status = 302): ResponseInput {
+  if (!(Number.isInteger(status) && status >= 300 && status <= 399)) {
+    throw new RangeError(expected('status', 'a whole number from 300 to 399', status));
+  }
+  const encoded = checkString('location', location).replace(/[^\0-\x1f!-\x7f]+/g, (text) =>
+    Array.from(toUtf8(text), (byte) => `%${toHex(byte)}`).join(''),
+  );
+  return { status, headers: [['Location', encoded]] };
+}
+
+/**
+ * The answer to faulty input: its status and code, `Connection: close`, and none of the peer's bytes.
+ *
+ * @example
+ * if (result.kind === 'error') socket.end(serializeResponse(errorResponse(result.error)));
+ */
+export function errorResponse(error: ParseError): ResponseInput {
+  if (typeof error?.status !== 'number' || typeof error.code !== 'string') {
+    throw new TypeError(expected('error', 'a ParseError', error));
+  }
+  const { status, code } = error;
+  const text = `${status} ${statusText(status)}: ${code}\n`;
+  return textResponse(text, { status, headers: { Connection: 'close' } });
+}

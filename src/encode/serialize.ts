@@ -1,0 +1,63 @@
+import { checkObject } from '../syntax/arguments.js';
+import { flattenTrailers } from './fields.js';
+import type { EncodeOptions, RequestInput, ResponseInput } from './inputs.js';
+import { type Planner, planRequest, planResponse } from './plan.js';
+import {
+  allocateOutput,
+  bodySize,
+  chunkSize,
+  headSize,
+  lastChunkSize,
+  writeBody,
+  writeChunk,
+  writeHead,
+  writeLastChunk,
+} from './writer.js';
+
+/**
+ * The bytes of a whole response. It adds the framing header, and Connection where the request calls
+ * for one; nothing else.
+ *
+ * @throws {SerializeError} if the response is unsafe or contradicts itself.
+ * @example
+ * socket.write(serializeResponse({ status: 404, body: 'No such page' }, { request }));
+ */
+export function serializeResponse(response: ResponseInput, options?: EncodeOptions): Uint8Array {
+  checkObject('response', response);
+  return serialize(planResponse, response, options);
+}
+
+/**
+ * The bytes of a whole request. It adds the framing header, and nothing else.
+ *
+ * @throws {SerializeError} if the request is unsafe or contradicts itself.
+ * @example
+ * socket.write(serializeRequest({ target: '/', headers: { Host: 'example.test' } }));
+ */
+export function serializeRequest(request: RequestInput, options?: EncodeOptions): Uint8Array {
+  checkObject('request', request);
+  return serialize(planRequest, request, options);
+}
+
+function serialize<M extends RequestInput | ResponseInput>(
+  planner: Planner<M>,
+  message: M,
+  options: EncodeOptions = {},
+): Uint8Array {
+  checkObject('options', options);
+  const { body = '' } = message;
+  const length = bodySize(body);
+  const trailers = flattenTrailers(message.trailers);
+  const plan = planner(message, { length, hasTrailers: trailers.length > 0 }, options.request);
+
+  if (plan.omitsBody || plan.framing !== 'chunked') {
+    const sent = plan.omitsBody ? 0 : length;
+    const out = allocateOutput(headSize(plan) + sent, options.allocate);
+    writeBody(out, writeHead(out, plan), body, sent);
+    return out;
+  }
+  const size = headSize(plan) + chunkSize(length) + lastChunkSize(trailers);
+  const out = allocateOutput(size, options.allocate);
+  writeLastChunk(out, writeChunk(out, writeHead(out, plan), body, length), trailers);
+  return out;
+}

@@ -1,0 +1,42 @@
+import { refuse, type SerializeErrorCode } from '../message/errors.js';
+import { statusText } from '../message/status.js';
+import type { Version } from '../message/types.js';
+import { checkString, expected } from '../syntax/arguments.js';
+import { ByteClass, isToken, skipIn } from '../syntax/bytes.js';
+import { quote, quoteByte } from '../syntax/quote.js';
+import { splitTarget } from '../syntax/target.js';
+
+export function checkVersion(version: Version): void {
+  if (version !== '1.1' && version !== '1.0') {
+    refuse('invalid-version', expected('version', `'1.0' or '1.1'`, version));
+  }
+}
+
+function checkText(code: SerializeErrorCode, name: string, text: string, allowed: ByteClass): void {
+  const at = skipIn(allowed, checkString(name, text), 0);
+  if (at < text.length) {
+    refuse(code, `${name} ${quote(text)} has ${quoteByte(text.charCodeAt(at))} at index ${at}`);
+  }
+}
+
+/** status-line = HTTP-version SP status-code SP [ reason-phrase ] */
+export function statusLine(version: Version, status: number, reason: string | undefined): string {
+  checkVersion(version);
+  if (!Number.isInteger(status) || status < 100 || status > 999) {
+    refuse('invalid-status', expected('status', 'a whole number from 100 to 999', status));
+  }
+  if (reason !== undefined) checkText('invalid-reason', 'reason', reason, ByteClass.Value);
+  return `HTTP/${version} ${status} ${reason ?? statusText(status)}`;
+}
+
+/** request-line = method SP request-target SP HTTP-version */
+export function requestLine(method: string, target: string, version: Version): string {
+  checkVersion(version);
+  if (!isToken(checkString('method', method))) {
+    refuse('invalid-method', `method ${quote(method)} is not a token`);
+  }
+  checkText('invalid-target', 'target', target, ByteClass.Target);
+  const parts = splitTarget(method, target);
+  if (typeof parts === 'string') refuse('invalid-target', `target ${quote(target)} ${parts}`);
+  return `${method} ${target} HTTP/${version}`;
+}

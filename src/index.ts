@@ -1,0 +1,28 @@
+export { RequestDecoder, ResponseDecoder } from './decode/decoders.js';
+export type { DecodeOptions } from './decode/options.js';
+export { parseRequest, parseResponse } from './decode/parse.js';
+export type { DecodeEvent, MessageResult, ParseResult } from './decode/results.js';
+export { RequestEncoder, ResponseEncoder } from './encode/encoders.js';
+export type { BodyInput, EncodeOptions, RequestInput, ResponseInput } from './encode/inputs.js';
+export {
+  errorResponse,
+  htmlResponse,
+  jsonResponse,
+  redirectResponse,
+  textResponse,
+} from './encode/responses.js';
+export { serializeRequest, serializeResponse } from './encode/serialize.js';
+export type { ParseErrorCode, SerializeErrorCode } from './message/errors.js';
+export { ParseError, SerializeError } from './message/errors.js';
+export type { HeadersInput } from './message/header-list.js';
+export { HeaderList } from './message/header-list.js';
+export { statusText } from './message/status.js';
+export type {
+  Framing,
+  Head,
+  HttpRequest,
+  HttpResponse,
+  RequestHead,
+  ResponseHead,
+  Version,
+} from './message/types.js';

@@ -1,0 +1,107 @@
+import { checkObject, checkString, expected } from '../syntax/arguments.js';
+import { equalsIgnoreCase } from '../syntax/byte-string.js';
+import { quote } from '../syntax/quote.js';
+
+/**
+ * Pairs (a `HeaderList`, `Headers`, `Map` or array), or a record. In a record, an array gives one
+ * line per member and `undefined` gives none.
+ */
+export type HeadersInput =
+  | Iterable<readonly [string, string]>
+  | Record<string, string | number | readonly string[] | undefined>;
+
+const NO_FIELDS: readonly string[] = /* @__PURE__ */ Object.freeze([]);
+
+/**
+ * Header fields in their order, with case and repeats kept. Lookups ignore case.
+ *
+ * @example
+ * const headers = new HeaderList({ Accept: ['text/html', 'text/plain'] });
+ * headers.get('accept'); // 'text/html, text/plain'
+ */
+export class HeaderList implements Iterable<[name: string, value: string]> {
+  /** Name, value, name, value, and so on. */
+  readonly raw: readonly string[];
+
+  constructor(init?: HeadersInput) {
+    this.raw = init === undefined ? NO_FIELDS : flattenHeaders(init);
+  }
+
+  /** The number of field lines. */
+  get size(): number {
+    return this.raw.length / 2;
+  }
+
+  /** Repeats are joined by `', '` (Cookie: `'; '`). Use `getAll` for Set-Cookie. */
+  get(name: string): string | null {
+    const first = indexOfName(this.raw, name, 0);
+    if (first < 0) return null;
+    if (indexOfName(this.raw, name, first + 2) < 0) return this.raw[first + 1];
+    return this.getAll(name).join(equalsIgnoreCase(name, 'cookie') ? '; ' : ', ');
+  }
+
+  /** The value of each line with this name. */
+  getAll(name: string): string[] {
+    const { raw } = this;
+    const values: string[] = [];
+    for (let at = indexOfName(raw, name, 0); at >= 0; at = indexOfName(raw, name, at + 2)) {
+      values.push(raw[at + 1]);
+    }
+    return values;
+  }
+
+  has(name: string): boolean {
+    return indexOfName(this.raw, name, 0) >= 0;
+  }
+
+  *[Symbol.iterator](): IterableIterator<[name: string, value: string]> {
+    for (let at = 0; at < this.raw.length; at += 2) yield [this.raw[at], this.raw[at + 1]];
+  }
+
+  toJSON(): [string, string][] {
+    return [...this];
+  }
+}
+
+function indexOfName(raw: readonly string[], name: string, start: number): number {
+  checkString('name', name);
+  for (let at = start; at < raw.length; at += 2) {
+    if (equalsIgnoreCase(raw[at], name)) return at;
+  }
+  return -1;
+}
+
+/** Wraps a flat list without copying it. */
+export function adoptFields(raw: string[]): HeaderList {
+  const list = new HeaderList();
+  (list as { raw: readonly string[] }).raw = raw;
+  return list;
+}
+
+function valueText(name: string, value: unknown): string {
+  if (typeof value === 'string') return value;
+  if (Number.isFinite(value)) return String(value);
+  throw new TypeError(expected(`header ${quote(name)}`, 'a string or a finite number', value));
+}
+
+/** Any form of headers as a new flat list: name, value, and so on. */
+export function flattenHeaders(input: HeadersInput): string[] {
+  if (input instanceof HeaderList) return input.raw.slice();
+  checkObject('headers', input);
+  const raw: string[] = [];
+  if (Symbol.iterator in input) {
+    for (const pair of input) {
+      if (!Array.isArray(pair) || pair.length !== 2) {
+        throw new TypeError(expected('headers', 'a [name, value] pair', pair));
+      }
+      raw.push(checkString('header name', pair[0]), valueText(pair[0], pair[1]));
+    }
+    return raw;
+  }
+  for (const name of Object.keys(input)) {
+    const value = input[name];
+    if (Array.isArray(value)) for (const member of value) raw.push(name, valueText(name, member));
+    else if (value !== undefined) raw.push(name, valueText(name, value));
+  }
+  return raw;
+}

@@ -1,0 +1,41 @@
+import { quote } from './quote.js';
+
+function describe(value: unknown): string {
+  if (typeof value === 'string') return quote(value);
+  if (typeof value === 'function') return 'a function';
+  if (typeof value !== 'object' || value === null) return String(value);
+  return Object.prototype.toString.call(value).slice('[object '.length, -1);
+}
+
+/** The text of a TypeError or RangeError. */
+export function expected(name: string, wanted: string, got: unknown): string {
+  return `${name}: expected ${wanted}, got ${describe(got)}`;
+}
+
+/** `instanceof` alone would refuse an array from another realm. */
+export function isBytes(value: unknown): value is Uint8Array {
+  return (
+    value instanceof Uint8Array ||
+    (ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === 'Uint8Array')
+  );
+}
+
+export function checkBytes(name: string, value: unknown): void {
+  if (!isBytes(value)) throw new TypeError(expected(name, 'a Uint8Array', value));
+}
+
+export function checkString(name: string, value: unknown): string {
+  if (typeof value !== 'string') throw new TypeError(expected(name, 'a string', value));
+  return value;
+}
+
+export function checkBoolean(name: string, value: unknown): boolean {
+  if (typeof value !== 'boolean') throw new TypeError(expected(name, 'true or false', value));
+  return value;
+}
+
+export function checkObject(name: string, value: unknown): void {
+  if (typeof value !== 'object' || value === null) {
+    throw new TypeError(expected(name, 'an object', value));
+  }
+}

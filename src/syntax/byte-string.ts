@@ -1,0 +1,81 @@
+// A byte string has one UTF-16 code unit per byte, so any bytes round-trip through it.
+import { Byte, isBlank } from './bytes.js';
+
+type Conversion = (this: Uint8Array, start: number, end: number) => string;
+
+const utf8Decoder: TextDecoder = /* @__PURE__ */ new TextDecoder();
+const utf8Encoder: TextEncoder = /* @__PURE__ */ new TextEncoder();
+
+/** Few enough arguments for any engine's stack. */
+const APPLY_LIMIT = 4096;
+
+/** `TextDecoder('latin1')` is windows-1252, so only ASCII can take the decoder's fast route. */
+function portableConversion(this: Uint8Array, start: number, end: number): string {
+  const bytes = this.subarray(start, end);
+  const ascii = utf8Decoder.decode(bytes);
+  if (ascii.length === bytes.length && !ascii.includes('\ufffd')) return ascii;
+  let text = '';
+  for (let at = 0; at < bytes.length; at += APPLY_LIMIT) {
+    text += Reflect.apply(String.fromCharCode, null, bytes.subarray(at, at + APPLY_LIMIT));
+  }
+  return text;
+}
+
+/** Buffer's conversion takes half the time. It is undocumented, so it has to pass a trial. */
+function chooseConversion(): Conversion {
+  try {
+    const host = globalThis as unknown as { Buffer: { prototype: { latin1Slice: Conversion } } };
+    const native = host.Buffer.prototype.latin1Slice;
+    if (native.call(Uint8Array.of(0, 0x80, 0xff, 0), 1, 3) === '\x80\xff') return native;
+  } catch {
+    // This runtime has no Buffer, or one that does not convert a plain Uint8Array.
+  }
+  return portableConversion;
+}
+
+const convert: Conversion = /* @__PURE__ */ chooseConversion();
+
+export function toByteString(bytes: Uint8Array, start: number, end: number): string {
+  return convert.call(bytes, start, end);
+}
+
+export function fromByteString(text: string): Uint8Array {
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  return bytes;
+}
+
+export function toUtf8(text: string): Uint8Array {
+  return utf8Encoder.encode(text);
+}
+
+export function writeUtf8(text: string, target: Uint8Array): void {
+  utf8Encoder.encodeInto(text, target);
+}
+
+/** Slices without the blanks at either end. `trim` would take the byte 0xA0 too. */
+export function sliceTrimmed(text: string, start: number, end: number): string {
+  let from = start;
+  let to = end;
+  while (from < to && isBlank(text.charCodeAt(from))) from++;
+  while (to > from && isBlank(text.charCodeAt(to - 1))) to--;
+  return text.slice(from, to);
+}
+
+function toLowerAscii(code: number): number {
+  return code >= Byte.UPPER_A && code <= Byte.UPPER_Z ? code | Byte.CASE_BIT : code;
+}
+
+/** Folds ASCII only: `toLowerCase` would equate the Kelvin sign with k. */
+export function equalsIgnoreCase(left: string, right: string): boolean {
+  if (left.length !== right.length) return false;
+  for (let at = 0; at < left.length; at++) {
+    if (toLowerAscii(left.charCodeAt(at)) !== toLowerAscii(right.charCodeAt(at))) return false;
+  }
+  return true;
+}
+
+/** Two hex digits, or more for a code unit above 0xFF. */
+export function toHex(code: number): string {
+  return code.toString(16).toUpperCase().padStart(2, '0');
+}

@@ -1,0 +1,98 @@
+// Constants are `const enum`s, which compile to literals: V8 reloads an imported `const` at each use.
+
+export const enum Byte {
+  NUL = 0x00,
+  TAB = 0x09,
+  LF = 0x0a,
+  CR = 0x0d,
+  SPACE = 0x20,
+  QUOTE = 0x22,
+  PERCENT = 0x25,
+  COMMA = 0x2c,
+  SLASH = 0x2f,
+  ZERO = 0x30,
+  NINE = 0x39,
+  COLON = 0x3a,
+  SEMICOLON = 0x3b,
+  EQUALS = 0x3d,
+  UPPER_A = 0x41,
+  UPPER_Z = 0x5a,
+  LEFT_BRACKET = 0x5b,
+  BACKSLASH = 0x5c,
+  LOWER_A = 0x61,
+  LOWER_F = 0x66,
+  /** The bit that tells a lower-case letter from its capital. */
+  CASE_BIT = 1 << 5,
+}
+
+/** Sets of bytes, one bit each in `BYTE_CLASSES`. NUL, CR and LF are in none. */
+export const enum ByteClass {
+  /** tchar (RFC 9110 §5.6.2) */
+  Token = 1,
+  /** VCHAR / obs-text */
+  Target = 2,
+  /** VCHAR / obs-text / SP / HTAB (RFC 9110 §5.5) */
+  Value = 4,
+  /** Anything that can stand inside a line. */
+  Line = 8,
+  /** unreserved / sub-delims (RFC 3986 §3.2.2) */
+  RegName = 16,
+  /** Every byte that occurs in some valid Host line. */
+  HostValue = 32,
+  /** Every byte that occurs in some valid Content-Length line. */
+  LengthValue = 64,
+}
+
+/** Builds the table of classes. A hot loop keeps its own, which V8 then treats as a constant. */
+export function buildByteClasses(): Uint8Array {
+  const members: [ByteClass, RegExp][] = [
+    [ByteClass.Token, /[!#$%&'*+\-.^_`|~0-9A-Za-z]/],
+    [ByteClass.Target, /[\x21-\x7e\x80-\xff]/],
+    [ByteClass.Value, /[\t\x20-\x7e\x80-\xff]/],
+    [ByteClass.Line, /[^\0\r\n]/],
+    [ByteClass.RegName, /[\w\-.~!$&'()*+,;=]/],
+    [ByteClass.HostValue, /[\w\-.~!$&'()*+,;=%:[\] \t]/],
+    [ByteClass.LengthValue, /[0-9, \t]/],
+  ];
+  const table = new Uint8Array(256);
+  for (const [byteClass, pattern] of members) {
+    for (let byte = 0; byte < 256; byte++) {
+      if (pattern.test(String.fromCharCode(byte))) table[byte] |= byteClass;
+    }
+  }
+  return table;
+}
+
+const BYTE_CLASSES: Uint8Array = /* @__PURE__ */ buildByteClasses();
+
+/** Takes a byte or a UTF-16 code unit; one above 0xFF is in no class. */
+export function isIn(byteClass: ByteClass, code: number): boolean {
+  return code <= 0xff && (BYTE_CLASSES[code] & byteClass) !== 0;
+}
+
+/** The first index at or after `start` whose character is not in the class. */
+export function skipIn(byteClass: ByteClass, text: string, start: number): number {
+  let at = start;
+  while (at < text.length && isIn(byteClass, text.charCodeAt(at))) at++;
+  return at;
+}
+
+/** token = 1*tchar */
+export function isToken(text: string): boolean {
+  return text !== '' && skipIn(ByteClass.Token, text, 0) === text.length;
+}
+
+export function isBlank(code: number): boolean {
+  return code === Byte.SPACE || code === Byte.TAB;
+}
+
+export function isDigit(code: number): boolean {
+  return code >= Byte.ZERO && code <= Byte.NINE;
+}
+
+/** The value of a HEXDIG, or -1. */
+export function hexValue(code: number): number {
+  if (isDigit(code)) return code - Byte.ZERO;
+  const lower = code | Byte.CASE_BIT;
+  return lower >= Byte.LOWER_A && lower <= Byte.LOWER_F ? lower - Byte.LOWER_A + 10 : -1;
+}

@@ -1,0 +1,21 @@
+import { toHex } from './byte-string.js';
+
+const MAX_QUOTED = 40;
+
+function escapeCharacter(character: string): string {
+  const code = character.charCodeAt(0);
+  if (code > 0xff) return `\\u${toHex(code).padStart(4, '0')}`;
+  return code < 0x20
+    ? JSON.stringify(character).slice(1, -1).replace('u00', 'x')
+    : `\\x${toHex(code)}`;
+}
+
+/** Makes untrusted text safe for a message or a log: printable ASCII, cut short, in quotes. */
+export function quote(text: string): string {
+  const shown = text.slice(0, MAX_QUOTED).replace(/[^ !#-[\]-~]/g, escapeCharacter);
+  return text.length > MAX_QUOTED ? `"${shown}"...` : `"${shown}"`;
+}
+
+export function quoteByte(code: number): string {
+  return quote(String.fromCharCode(code));
+}
