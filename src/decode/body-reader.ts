@@ -2,6 +2,7 @@ import { adoptFields, HeaderList } from '../message/header-list.js';
 import type { Head } from '../message/types.js';
 import { Byte } from '../syntax/bytes.js';
 import { ChunkFraming } from './chunk-framing.js';
+import { collectFields, takeText } from './collect.js';
 import { bodyTooLarge, Fault } from './fault.js';
 import type { Input } from './input.js';
 import type { Settings } from './options.js';
@@ -132,9 +133,9 @@ export class BodyReader {
       input.position++;
     } else {
       this.step = Step.Trailers;
-      this.section ??= new Section(this.settings, input.offset, true);
-      if (!readSection(this.section, input)) return Found.Nothing;
-      this.trailers = adoptFields(this.section.fields);
+      this.section ??= new Section(this.settings, input, true);
+      if (!readSection(this.section)) return Found.Nothing;
+      this.trailers = adoptFields(collectFields(this.section, takeText(this.section)));
     }
     this.step = Step.End;
     return Found.End;

@@ -8,11 +8,20 @@ const SHORT_COPY = 48;
 
 /** Collects bytes. It grows with the bytes appended, never ahead to a declared size. */
 export class ByteBuffer {
-  bytes: Uint8Array = NO_BYTES;
   length = 0;
 
   /** `most` caps the growth, so that a buffer of known final size ends up exact. */
-  constructor(private readonly most: number) {}
+  constructor(
+    private readonly most: number,
+    public bytes: Uint8Array = NO_BYTES,
+  ) {}
+
+  appendAll(source: Uint8Array, count: number): void {
+    const length = this.length + count;
+    if (length > this.bytes.length) this.grow(length);
+    this.bytes.set(source, this.length);
+    this.length = length;
+  }
 
   append(source: Uint8Array, start: number, end: number): void {
     const length = this.length + (end - start);

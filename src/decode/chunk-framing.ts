@@ -37,6 +37,33 @@ export class ChunkFraming {
 
   /** Returns true after a size line, or false if the input ran out first. */
   read(input: Input, limit: number): boolean {
+    return this.readPlainLine(input, limit) || this.readBytewise(input, limit);
+  }
+
+  /** Takes the usual line, digits alone, in one go. It refuses nothing, and moves only if it can. */
+  private readPlainLine(input: Input, limit: number): boolean {
+    const { bytes, end } = input;
+    let at = input.position;
+    if (this.step === Step.DataCr && isCrlf(bytes, at, end)) at += 2;
+    else if (this.step !== Step.FirstDigit) return false;
+    const first = at;
+    let size = 0;
+    for (; at < end; at++) {
+      const digit = hexValue(bytes[at]);
+      if (digit < 0) break;
+      size = size * 16 + digit;
+    }
+    const fits = size <= limit - this.total && at + 2 - first <= this.settings.maxChunkLineBytes;
+    if (at === first || !fits || !isCrlf(bytes, at, end)) return false;
+    input.position = at + 2;
+    this.size = size;
+    this.total += size;
+    this.extensions = null;
+    this.step = Step.DataCr;
+    return true;
+  }
+
+  private readBytewise(input: Input, limit: number): boolean {
     for (const { bytes, end } = input; input.position < end; input.position++) {
       const byte = bytes[input.position];
       if (this.step < Step.FirstDigit) this.readDataEnd(byte, input);
@@ -129,6 +156,9 @@ export class ChunkFraming {
     return overLimit('chunk-line-too-long', offset, subject, 'maxChunkLineBytes', limit);
   }
 }
+
+const isCrlf = (bytes: Uint8Array, at: number, end: number): boolean =>
+  at + 1 < end && bytes[at] === Byte.CR && bytes[at + 1] === Byte.LF;
 
 function unexpected(code: ParseErrorCode, input: Input, wanted: string, byte: number): Fault {
   const cause = `expected ${wanted}, got ${quoteByte(byte)}`;

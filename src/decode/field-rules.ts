@@ -2,57 +2,49 @@
 import type { ParseErrorCode } from '../message/errors.js';
 import { Byte } from '../syntax/bytes.js';
 import {
+  FIELD_NAMES,
   Field,
-  identifyField,
   parseCoding,
   parseLength,
   splitTokens,
 } from '../syntax/control-fields.js';
 import { isHostValue } from '../syntax/host.js';
-import { joinLines, splitOutsideQuotes } from '../syntax/list.js';
+import { splitOutsideQuotes } from '../syntax/list.js';
 import { quote } from '../syntax/quote.js';
 import { bodyTooLarge, type Fault } from './fault.js';
 import type { Section } from './section.js';
 
-export function noteField(section: Section, field: Field, value: string, at: number): void {
+/** Takes note of the field that was marked last. */
+export function noteField(section: Section, field: Field, at: number): void {
   switch (field) {
     case Field.Host:
-      if (section.host !== null) throw fieldFault(section, 'repeated-host', at, 'is a second Host');
-      noteHost(section, value, at);
-      break;
-    case Field.Connection:
-      section.connection = joinLines(section.connection, value);
+      if (section.hostIndex >= 0)
+        throw fieldFault(section, 'repeated-host', at, 'is a second Host');
+      section.hostIndex = section.lastValueIndex;
+      checkHost(section, at);
       break;
     case Field.ContentLength:
-      noteContentLength(section, value, at);
+      noteContentLength(section, lastValue(section), at);
       break;
     case Field.TransferEncoding:
-      noteTransferEncoding(section, value, at);
+      noteTransferEncoding(section, lastValue(section), at);
+      break;
+    case Field.Connection:
+      section.connectionIndex = section.lastValueIndex;
+      section.connectionCount++;
       break;
     case Field.Expect:
-      section.expect = joinLines(section.expect, value);
-      break;
-    case Field.Upgrade:
-      section.offersUpgrade ||= value !== '';
+      section.hasExpect = true;
       break;
   }
 }
 
-/** RFC 9112 §5.2: a fold becomes one space, before the value is interpreted. */
-export function noteFold(section: Section, more: string, at: number): void {
-  if (more === '') return;
-  const { fields } = section;
-  const last = fields.length - 1;
-  const added = fields[last] === '' ? more : ` ${more}`;
-  fields[last] += added;
-  const field = section.isTrailer ? Field.Other : identifyField(fields[last - 1]);
-  if (field === Field.Host && section.settings.forRequests) noteHost(section, fields[last], at);
-  else if (field === Field.Connection) section.connection += added;
-  else if (field === Field.Expect) section.expect += added;
-  else if (field === Field.Upgrade) section.offersUpgrade = true;
+function lastValue(section: Section): string {
+  const { marks, markCount } = section;
+  return section.text(marks[markCount - 2], marks[markCount - 1]);
 }
 
-/** A fault in the field that was collected last. */
+/** A fault in the field that was marked last. */
 function fieldFault(
   section: Section,
   code: ParseErrorCode,
@@ -60,17 +52,15 @@ function fieldFault(
   problem: string,
   remedy?: string,
 ): Fault {
-  const [name, value] = section.fields.slice(-2);
-  const cause = `${name} ${quote(value)} ${problem}, in the line that ends`;
-  return section.fault(code, at, cause, remedy);
+  const field = `${FIELD_NAMES[section.lastField]} ${quote(lastValue(section))}`;
+  return section.fault(code, at, `${field} ${problem}, in the line that ends`, remedy);
 }
 
-function noteHost(section: Section, value: string, at: number): void {
-  if (!section.settings.allow.anyHost && !isHostValue(value)) {
+export function checkHost(section: Section, at: number): void {
+  if (!section.settings.allow.anyHost && !isHostValue(lastValue(section))) {
     const remedy = 'send host:port, or set allow.anyHost';
     throw fieldFault(section, 'invalid-host', at, 'is not a host and port', remedy);
   }
-  section.host = value;
 }
 
 function noteContentLength(section: Section, value: string, at: number): void {
@@ -85,7 +75,7 @@ function noteLength(section: Section, length: number, at: number): void {
   const earlier = section.contentLength;
   if (length < 0) throw fieldFault(section, 'invalid-content-length', at, 'is not a number');
   if (length > Number.MAX_SAFE_INTEGER) {
-    throw bodyTooLarge(section.offsetOf(at), Number.MAX_SAFE_INTEGER);
+    throw bodyTooLarge(section.input.offsetInWindow(at), Number.MAX_SAFE_INTEGER);
   }
   if (earlier !== null && earlier !== length) {
     throw fieldFault(

@@ -1,25 +1,34 @@
 // What a complete head means. A fault here is placed at the head's last byte.
 import type { ParseErrorCode } from '../message/errors.js';
-import { adoptFields } from '../message/header-list.js';
+import { adoptFields, type HeaderList } from '../message/header-list.js';
 import type { Framing, RequestHead, ResponseHead } from '../message/types.js';
 import { equalsIgnoreCase } from '../syntax/byte-string.js';
 import { ConnectionOption, parseConnection, persists } from '../syntax/control-fields.js';
 import { splitList } from '../syntax/list.js';
 import { quote } from '../syntax/quote.js';
 import { isBodiless, isInterim, switchesProtocol } from '../syntax/status-rules.js';
-import type { TargetParts } from '../syntax/target.js';
+import { splitTarget, type TargetParts } from '../syntax/target.js';
+import { collectFields, takeText } from './collect.js';
 import { Fault } from './fault.js';
 import type { Section } from './section.js';
 
 function headFault(section: Section, code: ParseErrorCode, cause: string, remedy?: string): Fault {
-  const lastByte = section.start + section.size - 1;
-  return new Fault(code, lastByte, `${cause}, in the head that ends`, remedy);
+  return new Fault(code, section.input.offset - 1, `${cause}, in the head that ends`, remedy);
+}
+
+function connectionOptions(
+  { connectionCount, connectionIndex }: Section,
+  headers: HeaderList,
+): number {
+  if (connectionCount === 0) return ConnectionOption.None;
+  return parseConnection(
+    connectionCount === 1 ? headers.raw[connectionIndex] : headers.getAll('Connection').join(),
+  );
 }
 
 export function buildRequestHead(section: Section): RequestHead {
   const { version, method, contentLength } = section;
-  const { authority, path, query } = section.targetParts as TargetParts;
-  if (section.host === null && version === '1.1' && !section.settings.allow.anyHost) {
+  if (section.hostIndex < 0 && version === '1.1' && !section.settings.allow.anyHost) {
     const remedy = 'send one, or set allow.anyHost';
     throw headFault(section, 'missing-host', 'an HTTP/1.1 request has no Host', remedy);
   }
@@ -29,21 +38,27 @@ export function buildRequestHead(section: Section): RequestHead {
   if (isConnect && (framing === 'chunked' || contentLength)) {
     throw headFault(section, 'body-not-allowed', 'CONNECT declares a body');
   }
-  const options = parseConnection(section.connection);
-  const offersUpgrade = section.offersUpgrade && (options & ConnectionOption.Upgrade) !== 0;
+  const text = takeText(section);
+  const fields = collectFields(section, text);
+  const headers = adoptFields(fields);
+  const target = text.slice(section.targetStart, section.targetEnd);
+  const { authority, path, query } = splitTarget(method, target) as TargetParts;
+  const options = connectionOptions(section, headers);
+  const offersUpgrade =
+    (options & ConnectionOption.Upgrade) !== 0 && headers.getAll('Upgrade').some(Boolean);
   return {
     method,
-    target: section.target,
+    target,
     path,
     query,
     version,
-    host: authority ?? section.host,
-    headers: adoptFields(section.fields),
+    host: authority ?? (section.hostIndex < 0 ? null : fields[section.hostIndex]),
+    headers,
     framing,
     contentLength,
     keepAlive: !isConnect && persists(version, options),
     upgrade: isConnect || (offersUpgrade && version === '1.1'),
-    expect: section.expect === '' || version === '1.0' ? 'none' : parseExpect(section.expect),
+    expect: section.hasExpect && version === '1.1' ? parseExpect(headers) : 'none',
   };
 }
 
@@ -63,8 +78,8 @@ function requestFraming(section: Section): Framing {
 }
 
 /** RFC 9110 §10.1.1 */
-function parseExpect(value: string): RequestHead['expect'] {
-  const members = splitList(value);
+function parseExpect(headers: HeaderList): RequestHead['expect'] {
+  const members = headers.getAll('Expect').flatMap(splitList);
   if (members.length === 0) return 'none';
   const known = members.every((member) => equalsIgnoreCase(member, '100-continue'));
   return known ? 'continue' : 'unsupported';
@@ -74,16 +89,18 @@ export function buildResponseHead(section: Section): ResponseHead {
   const { version, status, method } = section;
   const framing = responseFraming(section);
   const upgrade = switchesProtocol(status, method);
+  const text = takeText(section);
+  const headers = adoptFields(collectFields(section, text));
   const closes = upgrade || framing === 'close' || section.mustClose;
   return {
     version,
     status,
-    reason: section.reason,
-    headers: adoptFields(section.fields),
+    reason: text.slice(section.targetStart, section.targetEnd),
+    headers,
     framing,
     contentLength: section.codings?.length ? null : section.contentLength,
     keepAlive:
-      isInterim(status) || (!closes && persists(version, parseConnection(section.connection))),
+      isInterim(status) || (!closes && persists(version, connectionOptions(section, headers))),
     upgrade,
   };
 }

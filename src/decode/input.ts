@@ -16,8 +16,7 @@ export class Input {
   windowStart = 0;
   windowEnd = 0;
   private ticket = 0;
-  /** The stream offset of `bytes[0]`. */
-  private base = 0;
+  private pushed = 0;
   private borrowed = false;
   // Reading these two from the array is a slow call on Node 20, so it is done once.
   private buffer: ArrayBufferLike | null = null;
@@ -29,26 +28,35 @@ export class Input {
 
   /** The stream offset of the next byte. */
   get offset(): number {
-    return this.base + this.position;
+    return this.pushed - this.unread;
+  }
+
+  /** The stream offset of a position in the window. */
+  offsetInWindow(at: number): number {
+    return this.pushed - this.end + this.windowStart + at;
   }
 
   push(bytes: Uint8Array): void {
-    if (bytes.length === 0) return;
+    const { length } = bytes;
+    if (length === 0) return;
+    this.pushed += length;
     if (this.position === this.end) {
-      this.replace(bytes, bytes.length, true);
+      this.replace(bytes, length, true);
       return;
     }
-    if (this.borrowed || this.end + bytes.length > this.bytes.length) {
-      this.moveToOwnBuffer(2 * this.unread + bytes.length);
+    if (this.borrowed || this.end + length > this.bytes.length) {
+      this.moveToOwnBuffer(2 * this.unread + length);
     }
     this.bytes.set(bytes, this.end);
-    this.end += bytes.length;
+    this.end += length;
   }
 
   /** Lets go of the caller's array, and of any buffer that has been read to its end. */
   release(): void {
-    if (this.position === this.end) this.replace(NO_BYTES, 0, false);
-    else if (this.borrowed) this.moveToOwnBuffer(this.unread);
+    if (this.position === this.end) {
+      this.bytes = NO_BYTES;
+      this.buffer = null;
+    } else if (this.borrowed) this.moveToOwnBuffer(this.unread);
   }
 
   discard(): void {
@@ -59,10 +67,15 @@ export class Input {
   /** Makes sure that the window holds the next byte, and as many after it as fit. */
   fillWindow(): void {
     if (this.position < this.windowEnd && isLoaded(this.ticket)) return;
-    const fitsWhole = this.position === 0 && this.borrowed && this.end <= Window.Capacity;
     this.windowStart = this.position;
     this.windowEnd = Math.min(this.end, this.position + Window.Capacity);
-    this.ticket = load(fitsWhole ? this.bytes : this.view(this.position, this.windowEnd));
+    this.ticket = load(this.peek(this.windowEnd), this.windowEnd - this.windowStart);
+  }
+
+  /** The unread bytes before `end`, to copy from. */
+  peek(end: number): Uint8Array {
+    const isWhole = this.position === 0 && end === this.end && this.borrowed;
+    return isWhole ? this.bytes : this.view(this.position, end);
   }
 
   /** Always a plain Uint8Array, whatever subclass was pushed. */
@@ -81,7 +94,6 @@ export class Input {
   }
 
   private replace(bytes: Uint8Array, end: number, borrowed: boolean): void {
-    this.base += this.position;
     this.bytes = bytes;
     this.position = 0;
     this.end = end;

@@ -10,6 +10,12 @@ import { Section, Step } from './section.js';
 import type { Side } from './sides.js';
 import { WholeBody } from './whole-body.js';
 
+const enum Outcome {
+  Open,
+  Done,
+  Failed,
+}
+
 type WholeResult<H, M> =
   | { kind: 'message'; message: M }
   | { kind: 'continue'; head: H }
@@ -20,7 +26,7 @@ export class MessageReader<H extends Head, M> {
   readonly input: Input = new Input();
   /** Of the message whose body is being read. */
   head: H | null = null;
-  private outcome: 'done' | 'failed' | null = null;
+  private outcome: Outcome = Outcome.Open;
   private section: Section | null = null;
   /** Null for a message without a body. */
   private body: BodyReader | null = null;
@@ -34,7 +40,7 @@ export class MessageReader<H extends Head, M> {
   ) {}
 
   get state(): DecoderState {
-    if (this.outcome !== null) return this.outcome;
+    if (this.outcome !== Outcome.Open) return this.outcome === Outcome.Done ? 'done' : 'failed';
     if (this.head !== null) return 'body';
     if (this.isInsideHead()) return 'head';
     return this.input.ended && this.input.unread === 0 ? 'done' : 'idle';
@@ -46,7 +52,7 @@ export class MessageReader<H extends Head, M> {
   }
 
   push(bytes: Uint8Array): void {
-    if (this.outcome !== 'failed' && !this.input.ended) this.input.push(bytes);
+    if (this.outcome !== Outcome.Failed && !this.input.ended) this.input.push(bytes);
   }
 
   /** Stops borrowing the caller's bytes. */
@@ -94,7 +100,7 @@ export class MessageReader<H extends Head, M> {
     if (this.isInsideHead() || (body !== null && !body.isFinished)) return new Uint8Array(0);
     const rest =
       input.unread > 0 ? input.view(input.position, input.end).slice() : new Uint8Array(0);
-    this.stop(this.outcome ?? 'done');
+    if (this.outcome !== Outcome.Failed) this.stop(Outcome.Done);
     return rest;
   }
 
@@ -105,16 +111,16 @@ export class MessageReader<H extends Head, M> {
 
   private readHead(bodyLimit: number): H | null {
     const { input } = this;
-    if (this.outcome !== null) return null;
+    if (this.outcome !== Outcome.Open) return null;
     if (input.position < input.end) {
-      const section = this.section ?? new Section(this.settings, input.offset, false);
-      section.method = this.side.answeredMethod() ?? section.method;
-      if (readSection(section, input)) return this.beginMessage(section, bodyLimit);
+      const section = this.section ?? new Section(this.settings, input, false);
+      if (!this.settings.forRequests) section.method = this.side.answeredMethod();
+      if (readSection(section)) return this.beginMessage(section, bodyLimit);
       this.section = section;
     }
     if (!input.ended) return null;
     if (this.isInsideHead()) throw truncatedHead(input.offset);
-    this.stop('done');
+    this.stop(Outcome.Done);
     return null;
   }
 
@@ -173,13 +179,13 @@ export class MessageReader<H extends Head, M> {
   }
 
   private finishMessage(): void {
-    if (!(this.head as H).keepAlive) this.outcome = 'done';
+    if (!(this.head as H).keepAlive) this.outcome = Outcome.Done;
     this.head = this.body = this.whole = null;
     this.headDelivered = this.continueDelivered = false;
     if (this.input.unread === 0) this.input.release();
   }
 
-  private stop(outcome: 'done' | 'failed'): void {
+  private stop(outcome: Outcome): void {
     this.outcome = outcome;
     this.head = this.section = this.body = this.whole = null;
     this.input.discard();
@@ -187,7 +193,7 @@ export class MessageReader<H extends Head, M> {
 
   private fail(error: unknown): { kind: 'error'; error: ParseError } {
     if (!(error instanceof Fault)) throw error;
-    this.stop('failed');
+    this.stop(Outcome.Failed);
     return { kind: 'error', error: error.toParseError(this.settings.forRequests) };
   }
 }

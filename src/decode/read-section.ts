@@ -1,64 +1,47 @@
-import { ByteBuffer } from './byte-buffer.js';
-import { collectLines } from './collect-lines.js';
 import { Fault, overLimit } from './fault.js';
 import { scanFieldLines } from './field-lines.js';
-import type { Input } from './input.js';
-import { type Section, Step } from './section.js';
+import { borrowBuffer } from './held-text.js';
+import { Line, type Section, Step } from './section.js';
 import { scanStartLine } from './start-line.js';
 import { windowBytes } from './window.js';
 
 /** Reads on in a head or trailer section. Returns false if the input ran out before its end. */
-export function readSection(section: Section, input: Input): boolean {
+export function readSection(section: Section): boolean {
+  const { input } = section;
   while (input.position < input.end) {
     input.fillWindow();
     const start = input.position - input.windowStart;
-    const count = readRun(section, start, input.windowEnd - input.windowStart) - start;
+    const end = input.windowEnd - input.windowStart;
+    section.shift = (section.held?.length ?? 0) - start;
+    section.held?.appendAll(input.peek(input.windowEnd), end - start);
+
+    const count = scanRun(section, start, end) - start;
+    if (section.size + count > sizeLimit(section)) throw sizeFault(section);
     input.position += count;
     section.size += count;
     if (section.step === Step.Complete) return true;
+    if (section.held === null && section.kind !== Line.Leading) startHolding(section, end);
   }
   return false;
 }
 
-/** Reads the bytes that are in the window, and keeps the start of a line that they leave open. */
-function readRun(section: Section, start: number, end: number): number {
-  section.runStart = start;
-  section.lineStart = section.held === null ? start : start - section.held.length;
+function scanRun(section: Section, start: number, end: number): number {
   let at = start;
   try {
-    while (at < end && section.step !== Step.Complete) {
-      at = scanFieldLines(section, scanStartLine(section, at, end), end);
-    }
-    collectLines(section);
+    while (at < end && section.step < Step.LineStart) at = scanStartLine(section, at, end);
+    return scanFieldLines(section, at, end);
   } catch (error) {
-    throw error instanceof Fault ? earliestFault(section, error) : error;
+    // The scanner runs ahead of the size limit. The earlier fault wins, as it would byte by byte.
+    const overSize = sizeFault(section);
+    throw error instanceof Fault && error.offset >= overSize.offset ? overSize : error;
   }
-  if (section.size + (at - start) > sizeLimit(section)) throw sizeFault(section);
-  if (section.step !== Step.Complete) holdOpenLine(section, at);
-  return at;
 }
 
-function holdOpenLine(section: Section, end: number): void {
-  const { lineStart, runStart } = section;
-  if (section.held !== null && lineStart >= runStart) section.held.length = 0;
-  if (lineStart === end) return;
-  section.held ??= new ByteBuffer(sizeLimit(section));
-  section.held.append(windowBytes, Math.max(lineStart, runStart), end);
-}
-
-/**
- * The scanner runs ahead of the size limit and of the checks on whole lines. Reporting whichever
- * fault comes first in the stream gives the result of reading one byte at a time.
- */
-function earliestFault(section: Section, found: Fault): Fault {
-  let fault = found;
-  try {
-    collectLines(section);
-  } catch (earlier) {
-    if (!(earlier instanceof Fault)) throw earlier;
-    fault = earlier;
-  }
-  return fault.offset - section.start < sizeLimit(section) ? fault : sizeFault(section);
+/** Moves out of the window and the shared marks, which the next reader will overwrite. */
+function startHolding(section: Section, end: number): void {
+  section.held = borrowBuffer();
+  section.held.append(windowBytes, 0 - section.shift, end);
+  section.marks = section.marks.slice(0, section.markCount);
 }
 
 function sizeLimit({ isTrailer, settings }: Section): number {
@@ -67,7 +50,7 @@ function sizeLimit({ isTrailer, settings }: Section): number {
 
 function sizeFault(section: Section): Fault {
   const limit = sizeLimit(section);
-  const offset = section.start + limit;
+  const offset = section.input.offset - section.size + limit;
   return section.isTrailer
     ? overLimit('trailers-too-large', offset, 'the size of the trailers', 'maxTrailerBytes', limit)
     : overLimit('head-too-large', offset, 'the size of the head', 'maxHeadBytes', limit);

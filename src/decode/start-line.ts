@@ -1,11 +1,22 @@
 // Each step takes the window position of its next byte and returns the position after its last.
 import { Byte, ByteClass, isDigit } from '../syntax/bytes.js';
-import { overLimit } from './fault.js';
+import { quote } from '../syntax/quote.js';
+import { splitTarget } from '../syntax/target.js';
+import { matchMethod } from './common-words.js';
+import { type Fault, overLimit } from './fault.js';
+import { scanLineEnd } from './line-end.js';
 import { Line, type Section, Step } from './section.js';
 import { methodFault, statusFault, targetFault, versionFault } from './syntax-faults.js';
-import { byteAt, skip } from './window.js';
+import { byteAt, skip, skipVisible, wordAt } from './window.js';
 
 const VERSION_PREFIX = 'HTTP/1.';
+
+/** "HTTP/1.1" as `wordAt` reads it. */
+const enum Http11 {
+  Name = 0x50545448,
+  Number = 0x312e312f,
+  Size = 8,
+}
 
 const enum StatusLine {
   CodeStart = 9,
@@ -13,76 +24,92 @@ const enum StatusLine {
 }
 
 /**
- * request-line = method SP request-target SP HTTP-version
- * status-line  = HTTP-version SP status-code SP [ reason-phrase ]
+ * One empty line, which RFC 9112 §2.2 says to ignore, or the start line.
+ *
+ *     request-line = method SP request-target SP HTTP-version
+ *     status-line  = HTTP-version SP status-code SP [ reason-phrase ]
  */
 export function scanStartLine(section: Section, start: number, end: number): number {
   let at = start;
-  if (section.step === Step.MessageStart) beginMessage(section, at);
+  if (section.step === Step.MessageStart) at = beginMessage(section, at);
   if (section.step === Step.Method) at = scanMethod(section, at, end);
   if (section.step === Step.Target) at = scanTarget(section, at, end);
   if (section.step === Step.Version) at = scanVersion(section, at, end);
   if (section.step === Step.Status) at = scanStatus(section, at, end);
   if (section.step === Step.Reason) at = scanReason(section, at, end);
+  if (section.step === Step.StartLineEnd) at = endStartLine(section, at, end);
   return at;
 }
 
-/** RFC 9112 §2.2: empty lines before a message are ignored. */
-function beginMessage(section: Section, at: number): void {
+function beginMessage(section: Section, at: number): number {
   const byte = byteAt(at);
-  if (byte === Byte.CR || byte === Byte.LF) {
-    section.kind = Line.Leading;
-    section.step = Step.LineEnd;
-  } else {
-    section.kind = Line.Start;
-    section.step = section.settings.forRequests ? Step.Method : Step.Version;
+  const isEmpty = byte === Byte.CR || byte === Byte.LF;
+  section.shift = 0 - at;
+  section.kind = isEmpty ? Line.Leading : Line.Start;
+  if (isEmpty) section.step = Step.StartLineEnd;
+  else if (!section.settings.forRequests) section.step = Step.Version;
+  else {
+    const word = matchMethod(at);
+    if (word !== null) return beginTarget(section, word.text, at + word.size);
+    section.step = Step.Method;
   }
+  return at;
 }
 
 /** method = token */
 function scanMethod(section: Section, start: number, end: number): number {
   const at = skip(ByteClass.Token, start);
   if (at === end) return at;
-  if (byteAt(at) !== Byte.SPACE || at === section.lineStart) throw methodFault(section, at);
-  section.nameEnd = at - section.lineStart;
-  section.step = Step.Target;
-  return at + 1;
+  if (byteAt(at) !== Byte.SPACE || at + section.shift === 0) throw methodFault(section, at);
+  return beginTarget(section, section.lineText(at), at + 1);
 }
 
-/** Only its bytes are checked here; `splitTarget` judges its form. */
+function beginTarget(section: Section, method: string, at: number): number {
+  section.method = method;
+  section.targetStart = at + section.shift;
+  section.step = Step.Target;
+  return at;
+}
+
+/** Only its bytes are checked here. Its form waits for the version, which may not be ours. */
 function scanTarget(section: Section, start: number, end: number): number {
-  const at = skip(ByteClass.Target, start);
-  const first = section.lineStart + section.nameEnd + 1;
-  const limit = section.settings.maxTargetBytes;
-  if (at - first > limit) {
-    const offset = section.offsetOf(first + limit);
-    throw overLimit('target-too-long', offset, 'the size of the target', 'maxTargetBytes', limit);
-  }
+  const at = skip(ByteClass.Target, skipVisible(start));
+  const length = at + section.shift - section.targetStart;
+  if (length > section.settings.maxTargetBytes) throw targetTooLong(section);
   if (at === end) return at;
-  if (byteAt(at) !== Byte.SPACE || at === first) throw targetFault(section, at);
-  section.valueStart = at + 1 - section.lineStart;
+  if (byteAt(at) !== Byte.SPACE || length === 0) throw targetFault(section, at);
+  section.targetEnd = at + section.shift;
+  section.valueStart = section.targetEnd + 1;
   section.step = Step.Version;
   return at + 1;
 }
 
+function targetTooLong({ settings, input, targetStart, shift }: Section): Fault {
+  const limit = settings.maxTargetBytes;
+  const offset = input.offsetInWindow(targetStart - shift + limit);
+  return overLimit('target-too-long', offset, 'the size of the target', 'maxTargetBytes', limit);
+}
+
 /** HTTP-version = "HTTP/" DIGIT "." DIGIT. It starts at `valueStart`: 0 in a status line. */
 function scanVersion(section: Section, start: number, end: number): number {
-  const first = section.lineStart + section.valueStart;
-  const minor = first + VERSION_PREFIX.length;
-  let at = start;
-  while (at < minor && byteAt(at) === VERSION_PREFIX.charCodeAt(at - first)) at++;
-  if (at === end) return at;
-  if (at < minor || !isDigit(byteAt(at))) throw versionFault(section, at);
-  section.version = byteAt(at) === Byte.ZERO ? '1.0' : '1.1';
-  section.step = section.settings.forRequests ? Step.LineEnd : Step.Status;
-  return at + 1;
+  const first = section.valueStart - section.shift;
+  if (start !== first || wordAt(start) !== Http11.Name || wordAt(start + 4) !== Http11.Number) {
+    let at = start;
+    const minor = first + VERSION_PREFIX.length;
+    while (at < minor && byteAt(at) === VERSION_PREFIX.charCodeAt(at - first)) at++;
+    if (at === end) return at;
+    if (at < minor || !isDigit(byteAt(at))) throw versionFault(section, at);
+    if (byteAt(at) === Byte.ZERO) section.version = '1.0';
+  }
+  section.step = section.settings.forRequests ? Step.StartLineEnd : Step.Status;
+  return first + Http11.Size;
 }
 
 /** SP 3DIGIT, then the space before the reason, which some servers leave out with the reason. */
 function scanStatus(section: Section, start: number, end: number): number {
   for (let at = start; at < end; at++) {
     const byte = byteAt(at);
-    const column = at - section.lineStart;
+    const column = at + section.shift;
     if (column < StatusLine.CodeStart) {
       if (byte !== Byte.SPACE) throw versionFault(section, at);
     } else if (column < StatusLine.CodeEnd) {
@@ -93,7 +120,7 @@ function scanStatus(section: Section, start: number, end: number): number {
         throw statusFault(section, at);
       }
       const reasonStart = byte === Byte.SPACE ? at + 1 : at;
-      section.valueStart = reasonStart - section.lineStart;
+      section.targetStart = reasonStart + section.shift;
       section.step = Step.Reason;
       return reasonStart;
     }
@@ -104,6 +131,29 @@ function scanStatus(section: Section, start: number, end: number): number {
 /** reason-phrase = 1*( HTAB / SP / VCHAR / obs-text ) */
 function scanReason(section: Section, start: number, end: number): number {
   const at = skip(ByteClass.Value, start);
-  if (at < end) section.step = Step.LineEnd;
+  section.targetEnd = at + section.shift;
+  if (at < end) section.step = Step.StartLineEnd;
   return at;
+}
+
+function endStartLine(section: Section, start: number, end: number): number {
+  const next = scanLineEnd(section, start, end);
+  if (next < 0) return end;
+  if (section.kind === Line.Leading) section.step = Step.MessageStart;
+  else {
+    if (section.settings.forRequests) checkTargetForm(section, next - 1);
+    section.step = Step.LineStart;
+  }
+  return next;
+}
+
+function checkTargetForm(section: Section, at: number): void {
+  const { method, targetStart } = section;
+  if (section.byte(targetStart) === Byte.SLASH && method !== 'CONNECT') return;
+  const target = section.text(targetStart, section.targetEnd);
+  const parts = splitTarget(method, target);
+  if (typeof parts === 'string') {
+    const cause = `target ${quote(target)} ${parts}, in the line that ends`;
+    throw section.fault('invalid-target', at, cause);
+  }
 }

@@ -16,7 +16,7 @@ function isLineBreak(byte: number): boolean {
   return byte === Byte.CR || byte === Byte.LF;
 }
 
-function describeLine(section: Section, at: number): string {
+function describeLine(section: Section): string {
   switch (section.kind) {
     case Line.Leading:
     case Line.Last:
@@ -28,7 +28,7 @@ function describeLine(section: Section, at: number): string {
     case Line.Dropped:
       return 'an invalid header line';
     default: {
-      const name = section.lineText(at).slice(0, section.nameEnd);
+      const name = section.text(section.lineStart, section.nameEnd);
       return `${section.isTrailer ? 'trailer' : 'header'} ${quote(name)}`;
     }
   }
@@ -37,7 +37,7 @@ function describeLine(section: Section, at: number): string {
 /** A first byte that gives away what was sent in place of HTTP. */
 function foreignFault(section: Section, at: number): Fault | null {
   const byte = byteAt(at);
-  if (at !== section.lineStart) return null;
+  if (at + section.shift !== section.lineStart) return null;
   if (byte === TLS_HANDSHAKE || byte === TLS_ALERT) {
     const remedy = 'use TLS on both ends, or on neither';
     return section.fault('tls-handshake', at, 'a TLS record stands in place of HTTP', remedy);
@@ -54,7 +54,7 @@ export function methodFault(section: Section, at: number): Fault {
 
 export function targetFault(section: Section, at: number): Fault {
   const byte = byteAt(at);
-  const target = section.lineText(at).slice(section.nameEnd + 1);
+  const target = section.text(section.targetStart, at + section.shift);
   if (target === '') {
     return section.fault('invalid-target', at, `expected a target, got ${quoteByte(byte)}`);
   }
@@ -121,17 +121,13 @@ export function trailerFault(section: Section, at: number): Fault {
 }
 
 export function bareCrFault(section: Section, at: number): Fault {
-  return section.fault(
-    'bare-cr',
-    at,
-    `${describeLine(section, at)} has a CR without an LF after it`,
-  );
+  return section.fault('bare-cr', at, `${describeLine(section)} has a CR without an LF after it`);
 }
 
 /** The line's content has stopped, and this byte does not end the line. */
 export function lineEndFault(section: Section, at: number): Fault {
   const byte = byteAt(at);
-  const subject = describeLine(section, at);
+  const subject = describeLine(section);
   if (byte === Byte.LF) {
     const remedy = section.isTrailer ? 'send CRLF' : 'send CRLF, or set allow.bareLf';
     return section.fault('bare-lf', at, `${subject} ends in LF without CR`, remedy);

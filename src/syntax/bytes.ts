@@ -92,7 +92,7 @@ export function isDigit(code: number): boolean {
 
 /** The value of a HEXDIG, or -1. */
 export function hexValue(code: number): number {
-  if (isDigit(code)) return code - Byte.ZERO;
+  if (code >= Byte.ZERO && code <= Byte.NINE) return code - Byte.ZERO;
   const lower = code | Byte.CASE_BIT;
   return lower >= Byte.LOWER_A && lower <= Byte.LOWER_F ? lower - Byte.LOWER_A + 10 : -1;
 }

@@ -6,7 +6,6 @@ export const enum Field {
   Other,
   Host,
   Expect,
-  Upgrade,
   Connection,
   ContentLength,
   TransferEncoding,
@@ -19,8 +18,6 @@ export function fieldOfLength(length: number): Field {
       return Field.Host;
     case 6:
       return Field.Expect;
-    case 7:
-      return Field.Upgrade;
     case 10:
       return Field.Connection;
     case 14:
@@ -37,7 +34,6 @@ export const FIELD_NAMES: readonly string[] = [
   '',
   'Host',
   'Expect',
-  'Upgrade',
   'Connection',
   'Content-Length',
   'Transfer-Encoding',
@@ -100,9 +96,8 @@ function identifyOption(token: string): ConnectionOption {
 
 /** Connection = #connection-option. Returns a set of `ConnectionOption` bits. */
 export function parseConnection(text: string): number {
-  if (text === '') return ConnectionOption.None;
-  let options = identifyOption(text);
-  if (options !== ConnectionOption.None) return options;
+  if (text === 'keep-alive') return ConnectionOption.KeepAlive;
+  let options = ConnectionOption.None;
   for (const token of splitTokens(text)) options |= identifyOption(token);
   return options;
 }

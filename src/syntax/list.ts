@@ -23,8 +23,3 @@ export function splitOutsideQuotes(text: string, separator: Byte): string[] {
 export function splitList(text: string): string[] {
   return splitOutsideQuotes(text, Byte.COMMA).filter((member) => member !== '');
 }
-
-/** RFC 9110 §5.3: the lines of one field mean the same as one line, joined by commas. */
-export function joinLines(earlier: string, value: string): string {
-  return earlier === '' ? value : `${earlier},${value}`;
-}
