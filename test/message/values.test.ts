@@ -1,0 +1,64 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { HeaderList, statusText } from 'h1codec';
+
+test('a HeaderList keeps order, case and repeats, and looks up in any case', () => {
+  const pairs = [
+    ['A', '1'],
+    ['b', ''],
+    ['a', '2'],
+  ];
+  const list = new HeaderList(pairs);
+  assert.deepEqual([list.raw, list.size, [...list]], [pairs.flat(), 3, pairs]);
+  assert.deepEqual([list.get('a'), list.get('B'), list.get('c')], ['1, 2', '', null]);
+  assert.deepEqual([list.getAll('A'), list.getAll('c')], [['1', '2'], []]);
+  assert.deepEqual([list.has('B'), list.has('1')], [true, false]);
+  assert.equal(JSON.stringify(list), JSON.stringify(pairs));
+});
+
+test('cookies join by a semicolon', () => {
+  assert.equal(new HeaderList({ cookie: ['a=1', 'b=2'] }).get('Cookie'), 'a=1; b=2');
+});
+
+test('only ASCII letters fold', () => {
+  const list = new HeaderList({ k: '1', '^': '2' });
+  assert.deepEqual([list.has('\u212a'), list.has('~')], [false, false]);
+});
+
+test('a HeaderList is made from a record, a Map, Headers or another list', () => {
+  const record = new HeaderList({ a: 1, b: ['x', 'y'], c: undefined, d: [] });
+  assert.deepEqual(record.raw, ['a', '1', 'b', 'x', 'b', 'y']);
+  assert.deepEqual(new HeaderList(record), record);
+  assert.deepEqual(new HeaderList(new Map([['A', '1']])).raw, ['A', '1']);
+  const headers = new Headers([
+    ['Set-Cookie', 'a=1'],
+    ['Set-Cookie', 'b=2'],
+  ]);
+  assert.deepEqual(new HeaderList(headers).getAll('set-cookie'), ['a=1', 'b=2']);
+  assert.equal(new HeaderList().size, 0);
+});
+
+test('headers of a wrong type throw', () => {
+  for (const init of [
+    'a',
+    null,
+    ['ab'],
+    [['a']],
+    [[1, 'a']],
+    { a: null },
+    { a: Number.NaN },
+    { a: {} },
+  ]) {
+    assert.throws(() => new HeaderList(init), TypeError);
+  }
+});
+
+test('statusText knows the registered statuses alone', () => {
+  assert.deepEqual([200, 413, 422, 511].map(statusText), [
+    'OK',
+    'Content Too Large',
+    'Unprocessable Content',
+    'Network Authentication Required',
+  ]);
+  assert.deepEqual([299, 306, 418, 'constructor'].map(statusText), ['', '', '', '']);
+});
