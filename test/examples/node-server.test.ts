@@ -1,0 +1,211 @@
+import assert from 'node:assert/strict';
+import { execFile } from 'node:child_process';
+import { once } from 'node:events';
+import http from 'node:http';
+import { connect } from 'node:net';
+import { test } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { promisify } from 'node:util';
+import { app } from '../../docs/examples/node-app.ts';
+import { createHttpServer } from '../../docs/examples/node-server.ts';
+import { bodyText, bytes, decodeReads, get, post, responses } from '../support/decode.ts';
+import { exchange, listen } from '../support/loopback.ts';
+
+const HELLO = 'Hello from h1codec\n';
+const LARGE = 'x'.repeat(100_000);
+const at = (path, ...lines) => get(...lines).replace('/', path);
+const parseAll = (wire) => decodeReads(responses, [bytes(wire)], { eof: true }).messages;
+const start = (t, handler = app, options = {}) =>
+  listen(t, createHttpServer(handler, { decode: { maxBodyBytes: 50_000 }, ...options }));
+
+async function curl(...args) {
+  const { stdout } = await promisify(execFile)('curl', [
+    '-sSi',
+    '--noproxy',
+    '*',
+    '-m',
+    '20',
+    ...args,
+  ]);
+  return stdout;
+}
+
+async function viaHttp(url, options, send = (request) => request.end()) {
+  const request = http.request(url, options);
+  send(request);
+  const [response] = await once(request, 'response');
+  return {
+    status: response.statusCode,
+    headers: response.headers,
+    body: (await response.toArray()).join(''),
+  };
+}
+
+test('curl: GET, HEAD, HTTP/1.0 and keep-alive', async (t) => {
+  const { url, sockets } = await start(t);
+  assert.equal((await curl(url, url)).split(HELLO).length, 3);
+  assert.equal(sockets.size, 1);
+  assert.match(await curl('-I', url), /Content-Length: 19\r\n\r\n$/);
+  assert.match(
+    await curl('-0', `${url}/events`),
+    /Connection: close\r\n\r\ndata: tick 1\n\n.*tick 3\n\n$/s,
+  );
+});
+
+test('curl: a chunked upload, Expect, 417, 413 and 431', async (t) => {
+  const { url } = await start(t);
+  assert.match(
+    await curl('-H', 'Transfer-Encoding: chunked', '-d', 'hi', `${url}/echo`),
+    /\r\n\r\nhi$/,
+  );
+  assert.match(
+    await curl('-H', 'Expect: 100-continue', '-d', 'hi', `${url}/echo`),
+    /^HTTP\/1.1 100 .*200 OK.*hi$/s,
+  );
+  assert.match(await curl('-H', 'Expect: tea', url), /^HTTP\/1.1 417 /);
+  assert.match(await curl('-d', LARGE, url), /^HTTP\/1.1 413 /);
+  assert.match(await curl('-H', `A: ${LARGE}`, url), /^HTTP\/1.1 431 /);
+});
+
+test('node:http: GET, HEAD, a chunked upload and Expect on one connection, then 413 and 431', async (t) => {
+  const { url, sockets } = await start(t);
+  const agent = new http.Agent({ keepAlive: true, maxSockets: 1 });
+  assert.equal((await viaHttp(url, { agent })).body, HELLO);
+  assert.equal((await viaHttp(url, { agent, method: 'HEAD' })).headers['content-length'], '19');
+  const upload = (request) => request.write('a', () => request.end('b'));
+  assert.equal((await viaHttp(`${url}/echo`, { agent, method: 'PUT' }, upload)).body, 'ab');
+  const expecting = { agent, method: 'PUT', headers: { Expect: '100-continue' } };
+  const onContinue = (request) => request.on('continue', () => request.end('late'));
+  assert.equal((await viaHttp(`${url}/echo`, expecting, onContinue)).body, 'late');
+  assert.equal(sockets.size, 1);
+  assert.equal(
+    (await viaHttp(url, { agent, method: 'PUT' }, (request) => request.end(LARGE))).status,
+    413,
+  );
+  assert.equal((await viaHttp(url, { agent, headers: { A: LARGE } })).status, 431);
+});
+
+test('fetch: GET, HEAD, a chunked upload, a streamed answer, 413 and 431', async (t) => {
+  const { url } = await start(t);
+  assert.equal(await (await fetch(url)).text(), HELLO);
+  assert.equal((await fetch(url, { method: 'HEAD' })).headers.get('content-length'), '19');
+  const body = new Blob(['up', 'load']).stream();
+  assert.equal(
+    await (await fetch(`${url}/echo`, { method: 'POST', body, duplex: 'half' })).text(),
+    'upload',
+  );
+  assert.match(await (await fetch(`${url}/events`)).text(), /tick 1.*tick 3/s);
+  assert.equal((await fetch(url, { method: 'POST', body: LARGE })).status, 413);
+  assert.equal((await fetch(url, { headers: { A: LARGE } })).status, 431);
+});
+
+test('pipelined answers keep their order, and an error comes after them', async (t) => {
+  const { port } = await start(t, async ({ path }) => sleep(Number(path.slice(1)), { body: path }));
+  const answers = parseAll(await exchange(port, `${at('/40')}${at('/1')}${at('/20')}\0`));
+  assert.deepEqual(answers.map(bodyText), [
+    '/40',
+    '/1',
+    '/20',
+    '400 Bad Request: invalid-method\n',
+  ]);
+});
+
+test('a 413 reaches a client that sends all of a large body before it reads', async (t) => {
+  const { port } = await start(t);
+  const socket = connect(port, '127.0.0.1').pause();
+  socket.write(post(`Content-Length: ${2 ** 23}`));
+  await promisify(socket.end.bind(socket))(Buffer.alloc(2 ** 23));
+  assert.match((await socket.toArray()).join(''), /^HTTP\/1.1 413 /);
+});
+
+test('a client that does not read stops both the answers and the reading', async (t) => {
+  let handled = 0;
+  const body = new Uint8Array(2 ** 20);
+  const { port, sockets } = await start(t, () => ({ body, headers: { Count: ++handled } }));
+  const client = connect(port, '127.0.0.1')
+    .pause()
+    .on('error', () => {});
+  t.after(() => client.destroy());
+  client.write(get().repeat(100_000));
+  while (![...sockets][0]?.isPaused()) await sleep(10);
+  await sleep(100);
+  assert.ok(handled < 50, `${handled} requests were handled`);
+  assert.ok([...sockets][0].bytesRead < 2 ** 20);
+});
+
+test('a streamed answer waits for the client, and stops when it leaves', async (t) => {
+  let pieces = 0;
+  let onStop = () => {};
+  const stopped = new Promise((resolve) => {
+    onStop = resolve;
+  });
+  async function* stream() {
+    try {
+      for (; pieces < 1000; pieces++) yield new Uint8Array(2 ** 20);
+    } finally {
+      onStop();
+    }
+  }
+  const { port } = await start(t, () => ({ stream: stream() }));
+  const client = connect(port, '127.0.0.1').pause();
+  client.write(get());
+  while (pieces === 0) await sleep(10);
+  await sleep(100);
+  client.destroy();
+  await stopped;
+  assert.ok(pieces < 50, `${pieces} pieces were made`);
+});
+
+test('a silent connection is closed, with a 408 if a request had begun', async (t) => {
+  const { port } = await start(t, app, { idleMs: 200 });
+  assert.equal(await exchange(port, '', { end: false }), '');
+  assert.match(await exchange(port, 'GET / HT', { end: false }), /^HTTP\/1.1 408 /);
+});
+
+test('a request that trickles in is cut off, but a slow handler is not', async (t) => {
+  const { port } = await start(t, () => sleep(500, { body: 'slow' }), {
+    idleMs: 300,
+    requestMs: 100,
+  });
+  assert.match(await exchange(port, get()), /slow$/);
+  const socket = connect(port, '127.0.0.1').on('error', () => {});
+  const trickle = setInterval(() => socket.write('A'), 20);
+  t.after(() => clearInterval(trickle));
+  assert.match(String(await once(socket, 'data')), /^HTTP\/1.1 408 /);
+});
+
+test("a handler's own Connection: close ends the connection", async (t) => {
+  const { port } = await start(t, () => ({ headers: { Connection: 'close' } }));
+  assert.equal(parseAll(await exchange(port, get() + get(), { end: false })).length, 1);
+});
+
+test('a handler that fails gives a 500, and a stream that fails breaks the connection', async (t) => {
+  const errors = [];
+  async function* stream() {
+    yield 'part';
+    throw new Error('midway');
+  }
+  const handler = ({ path }) => (path === '/' ? { headers: { A: '\n' } } : { stream: stream() });
+  const { url } = await start(t, handler, { onError: (error) => errors.push(error) });
+  assert.equal((await fetch(url)).status, 500);
+  await assert.rejects(async () => (await fetch(`${url}/stream`)).text());
+  await assert.rejects(curl('-0', `${url}/stream`));
+  assert.equal(errors.length, 3);
+});
+
+test('an upgrade hands over the socket with the bytes that came early', async (t) => {
+  const { port } = await start(t);
+  const wire = await exchange(
+    port,
+    `${at('/upgrade', 'Connection: Upgrade', 'Upgrade: echo')}\0early`,
+  );
+  assert.match(wire, /^HTTP\/1.1 101 .*\r\n\r\n\0early$/s);
+  const declined = await exchange(
+    port,
+    at('/upgrade', 'Connection: Upgrade', 'Upgrade: h2c') + get(),
+  );
+  assert.deepEqual(
+    parseAll(declined).map(({ status }) => status),
+    [426, 200],
+  );
+});
