@@ -1,0 +1,8 @@
+export type { InvalidRequest } from './invalid-request.js';
+export { invalidRequest } from './invalid-request.js';
+export type { Spelling } from './pieces.js';
+export { cutIntoReads } from './reads.js';
+export type { ValidRequest } from './valid-request.js';
+export { validRequest } from './valid-request.js';
+export type { ValidResponse } from './valid-response.js';
+export { validResponse } from './valid-response.js';
