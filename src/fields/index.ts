@@ -1,0 +1,14 @@
+export { negotiateMediaType } from './accept.js';
+export { negotiateEncoding } from './accept-encoding.js';
+export { parseBasicAuth } from './authorization.js';
+export { formatContentDisposition } from './content-disposition.js';
+export { parseCookies } from './cookie.js';
+export { formatHttpDate, parseHttpDate } from './date.js';
+export type { MediaType } from './media-type.js';
+export { parseMediaType } from './media-type.js';
+export type { ServerSentEvent } from './server-sent-event.js';
+export { formatServerSentEvent } from './server-sent-event.js';
+export type { CookieAttributes } from './set-cookie.js';
+export { formatSetCookie } from './set-cookie.js';
+export { acceptsTrailers } from './te.js';
+export { decodeUtf8, encodeUtf8 } from './utf8.js';
