@@ -1,0 +1,24 @@
+import { RequestEncoder } from '../encode/encoders.js';
+import { serializeRequest } from '../encode/serialize.js';
+import { type MessageSource, streamedSource, toStream, wholeSource } from './message-source.js';
+
+async function requestSource(request: Request): Promise<MessageSource> {
+  const { method, body } = request;
+  const { host, pathname, search } = new URL(request.url);
+  const others = [...request.headers].filter(([name]) => name !== 'host');
+  const head = { method, target: pathname + search, headers: [['Host', host] as const, ...others] };
+  if (body === null) return wholeSource(serializeRequest(head));
+  const contentLength = request.headers.get('Content-Length');
+  return streamedSource(new RequestEncoder(head), contentLength, body.getReader());
+}
+
+/**
+ * The bytes of a Fetch request. Host comes from its URL, and its body is chunked unless it has a
+ * Content-Length. A request that cannot be written errors the stream.
+ *
+ * @example
+ * await encodeFetchRequest(new Request(url)).pipeTo(socket.writable, { preventClose: true });
+ */
+export function encodeFetchRequest(request: Request): ReadableStream<Uint8Array> {
+  return toStream(requestSource(request));
+}

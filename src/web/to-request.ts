@@ -1,0 +1,64 @@
+import type { RequestHead } from '../message/types.js';
+import { expected } from '../syntax/arguments.js';
+import { toHex } from '../syntax/byte-string.js';
+import { isAuthority } from '../syntax/host.js';
+import { quote } from '../syntax/quote.js';
+
+export type Scheme = 'http' | 'https';
+type Body = Uint8Array | ReadableStream<Uint8Array> | null;
+
+export function checkScheme(scheme: Scheme = 'http'): Scheme {
+  if (scheme === 'http' || scheme === 'https') return scheme;
+  throw new TypeError(expected('scheme', `'http' or 'https'`, scheme));
+}
+
+/** RFC 9112 §3.3. The parts are joined, never resolved, so a path cannot change the host. */
+export function urlOf({ host, path, query }: RequestHead, scheme: Scheme): URL {
+  const authority = host !== null && isAuthority(host) ? host : 'localhost';
+  const reference = (path.startsWith('/') ? path : '/') + (query === '' ? '' : `?${query}`);
+  // URL would take a high byte for a character, and a backslash for a slash.
+  const escaped = reference.replace(/[\\\x80-\xff]/g, (byte) => `%${toHex(byte.charCodeAt(0))}`);
+  return new URL(`${scheme}://${authority}${escaped}`);
+}
+
+export function mayHaveBody({ method }: RequestHead): boolean {
+  return method !== 'GET' && method !== 'HEAD';
+}
+
+export function makeRequest(
+  head: RequestHead,
+  url: URL,
+  body: Body,
+  signal?: AbortSignal,
+): Request {
+  const { method } = head;
+  const init = { method, headers: head.headers.toJSON(), body, signal, duplex: 'half' };
+  // Not every runtime refuses these, and Fetch would turn "get" into GET, which is another method.
+  const request = /^(connect|trace|track)$/i.test(method)
+    ? null
+    : new Request(url.href, init as RequestInit);
+  if (request?.method !== method)
+    throw new TypeError(`Fetch cannot hold the method ${quote(method)}`);
+  return request;
+}
+
+/**
+ * A parsed request as a Fetch `Request`. Its URL has the request's host, or `localhost` if it has no
+ * usable one. The body of a GET or HEAD is dropped, since Fetch cannot hold it.
+ *
+ * @throws {TypeError} if Fetch cannot hold the method (CONNECT, TRACE) or the host.
+ * @example
+ * const response = await app.fetch(toFetchRequest(message, { scheme: 'https' }));
+ */
+export function toFetchRequest(
+  request: RequestHead & { readonly body?: Uint8Array | ReadableStream<Uint8Array> },
+  options: { scheme?: 'http' | 'https'; signal?: AbortSignal } = {},
+): Request {
+  const body = mayHaveBody(request) && request.framing !== 'none' ? request.body : null;
+  return makeRequest(
+    request,
+    urlOf(request, checkScheme(options.scheme)),
+    body ?? null,
+    options.signal,
+  );
+}
