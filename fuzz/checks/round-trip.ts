@@ -1,0 +1,93 @@
+import assert from 'node:assert/strict';
+import {
+  HeaderList,
+  RequestEncoder,
+  type RequestInput,
+  ResponseEncoder,
+  type ResponseInput,
+  SerializeError,
+  serializeRequest,
+  serializeResponse,
+} from 'h1codec';
+import { type Message, parseFirst } from './outcome.ts';
+import { cutAtRandom, type Random } from './random.ts';
+import { type Side, SWITCHES } from './scenario.ts';
+
+const FRAMING_NAME = /^(content-length|transfer-encoding)$/i;
+const STRICT = {
+  allow: Object.fromEntries(SWITCHES.map((name) => [name, false])),
+  maxHeadBytes: Infinity,
+  maxHeaderCount: Infinity,
+  maxTargetBytes: Infinity,
+  maxTrailerBytes: Infinity,
+};
+
+/** What we write must be exactly one message, for a reader with every switch off. */
+function parseOnly(side: Side, wire: Uint8Array, method: string | undefined): Message {
+  const result = parseFirst(side, wire, method, { ...STRICT, eof: true });
+  if (result.kind !== 'message') assert.fail(result.kind === 'error' ? result.error : 'incomplete');
+  assert.equal(result.consumed, wire.length, 'bytes follow the message');
+  return result.message;
+}
+
+const withoutFraming = (headers: HeaderList): [string, string][] =>
+  headers.toJSON().filter(([name]) => !FRAMING_NAME.test(name));
+
+/** A message less how it is framed, and less the Connection line that the serializer may add. */
+function meaningOf(message: Message, fieldCount: number): object {
+  const { framing, contentLength, keepAlive, headers, ...rest } = message;
+  const staysIfRequest = 'method' in message ? keepAlive : null;
+  return { ...rest, staysIfRequest, headers: withoutFraming(headers).slice(0, fieldCount) };
+}
+
+function stream(
+  encoder: RequestEncoder | ResponseEncoder,
+  message: Message,
+  random: Random,
+): Uint8Array {
+  const pieces = cutAtRandom(message.body, random).flatMap((piece) =>
+    random(2) === 0 ? [encoder.write(piece)] : encoder.writeParts(piece),
+  );
+  return Buffer.concat([encoder.head, ...pieces, encoder.end(message.trailers)]);
+}
+
+/** A message that was parsed with the default options parses back the same, whole or streamed. */
+export function checkRoundTrip(message: Message, method: string | undefined, random: Random): void {
+  const wires: Uint8Array[] = [];
+  if ('method' in message) {
+    wires.push(serializeRequest(message));
+    if (message.framing !== 'none')
+      wires.push(stream(new RequestEncoder(message), message, random));
+  } else {
+    const { version, keepAlive } = message;
+    const options = { request: { method: method ?? 'GET', version, keepAlive } };
+    wires.push(serializeResponse(message, options));
+    wires.push(stream(new ResponseEncoder(message, options), message, random));
+  }
+  const fieldCount = withoutFraming(message.headers).length;
+  for (const wire of wires) {
+    const again = parseOnly('method' in message ? 'request' : 'response', wire, method);
+    assert.deepEqual(meaningOf(again, fieldCount), meaningOf(message, fieldCount));
+    assert.ok(withoutFraming(again.headers).length <= fieldCount + 1);
+  }
+}
+
+/** Any strings either throw SerializeError or come back as they were. Returns which it was. */
+export function checkSerializer(input: RequestInput | ResponseInput): 'refused' | 'written' {
+  const side = 'target' in input ? 'request' : 'response';
+  let wire: Uint8Array;
+  try {
+    wire = 'target' in input ? serializeRequest(input) : serializeResponse(input);
+  } catch (error) {
+    if (!(error instanceof SerializeError)) throw error;
+    assert.match(error.message, /^[ -~]{10,400}$/, 'an error is short, printable ASCII');
+    return 'refused';
+  }
+  const message = parseOnly(side, wire, undefined);
+  const { headers, trailers, body = '', ...startLine } = input;
+  assert.deepEqual({ ...message, ...startLine }, message);
+  assert.deepEqual(withoutFraming(message.headers), withoutFraming(new HeaderList(headers)));
+  assert.deepEqual(message.trailers, new HeaderList(input.version === '1.0' ? [] : trailers));
+  assert.deepEqual(message.body, new Uint8Array(Buffer.from(body)));
+  return 'written';
+}

@@ -1,0 +1,8 @@
+import { checkAgainstLlhttp } from '../checks/differential.ts';
+import { readScenario } from '../checks/scenario.ts';
+
+export function fuzz(data: Uint8Array): void {
+  const { wire, methods } = readScenario('response', data);
+  checkAgainstLlhttp('request', wire);
+  checkAgainstLlhttp('response', wire, methods[0]);
+}

@@ -1,0 +1,15 @@
+import { checkAnyOrder, checkDecoding } from '../checks/decoding.ts';
+import { cutAtRandom, randomFrom } from '../checks/random.ts';
+import { readScenario, type Side } from '../checks/scenario.ts';
+
+export function fuzzDecoding(side: Side, data: Uint8Array): void {
+  const random = randomFrom(data);
+  const scenario = readScenario(side, data);
+  const reads = cutAtRandom(scenario.wire, random);
+  checkDecoding(scenario, reads);
+  checkAnyOrder(scenario, reads, random);
+}
+
+export function fuzz(data: Uint8Array): void {
+  fuzzDecoding('request', data);
+}

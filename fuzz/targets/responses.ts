@@ -1,0 +1,5 @@
+import { fuzzDecoding } from './requests.ts';
+
+export function fuzz(data: Uint8Array): void {
+  fuzzDecoding('response', data);
+}
