@@ -7,6 +7,7 @@ import { type HttpRequest, htmlResponse, jsonResponse, textResponse } from 'h1co
 import { type Answer, createHttpServer } from './node-server.ts';
 
 const PAGE = `<!doctype html>
+<meta charset="utf-8">
 <title>h1codec</title>
 <form method="post" action="/form"><input name="name" value="Ada"><button>Send</button></form>
 <ol></ol>

@@ -1,0 +1,5 @@
+/** A Fetch handler for the Deno and Bun servers. A Hono app's `fetch` fits in its place. */
+export function app(request: Request): Response {
+  if (new URL(request.url).pathname === '/echo') return new Response(request.body);
+  return new Response('Hello from h1codec\n');
+}

@@ -1,0 +1,68 @@
+// What every runtime must pass. It uses no API beyond the web's.
+import { Hono } from 'hono';
+import { formatHttpDate, parseBasicAuth, parseHttpDate } from '../../dist/fields/index.js';
+import * as codec from '../../dist/index.js';
+import { decodeFetchResponse, respondWith } from '../../dist/web/index.js';
+import cases from '../decode/cases.json' with { type: 'json' };
+import { bytes, text } from '../support/byte-strings.ts';
+import { checkWireCase } from '../support/wire-cases.ts';
+
+function expectSame(got, wanted) {
+  const [left, right] = [got, wanted].map((value) => JSON.stringify(value));
+  if (left !== right) throw new Error(`wanted ${right}, got ${left}`);
+}
+
+const app = new Hono()
+  .get('/hello/:name', (c) => c.text(`Hello, ${c.req.param('name')}`))
+  .post('/form', async (c) => c.json(await c.req.parseBody()))
+  .post('/echo', (c) => c.body(c.req.raw.body))
+  .post('/deny', (c) => c.body(null, 401));
+
+const request = (line, fields = '') => `${line} HTTP/1.1\r\nHost: a.test\r\n${fields}\r\n`;
+
+async function exchangeWithHono() {
+  const { readable, writable } = respondWith(app.fetch);
+  const writer = writable.getWriter();
+  const ask = async (wire, method = 'GET') => {
+    await writer.write(bytes(wire));
+    const response = await decodeFetchResponse(readable, { method });
+    return [response.status, await response.text()];
+  };
+  const form = '--x\r\nContent-Disposition: form-data; name="a"\r\n\r\nb\r\n--x--\r\n';
+  const formFields = `Content-Type: multipart/form-data; boundary=x\r\nContent-Length: ${form.length}\r\n`;
+  const chunked = request('POST /echo', 'Transfer-Encoding: chunked\r\n');
+
+  expectSame(await ask(request('GET /hello/Zo\xc3\xab')), [200, 'Hello, Zoë']);
+  expectSame(await ask(request('HEAD /hello/a'), 'HEAD'), [200, '']);
+  expectSame(await ask(request('POST /form', formFields) + form), [200, '{"a":"b"}']);
+  expectSame(await ask(`${chunked}1\r\nh\r\n1\r\ni\r\n0\r\n\r\n`), [200, 'hi']);
+  expectSame((await ask(request('TRACE /')))[0], 501);
+
+  // A runtime that read the body on its own account would cause a 100 here.
+  await writer.write(bytes(request('POST /deny', 'Expect: 100-continue\r\nContent-Length: 2\r\n')));
+  expectSame(text((await readable.getReader().read()).value).slice(0, 12), 'HTTP/1.1 401');
+  await writer.close();
+}
+
+export async function runPortableChecks() {
+  for (const wireCase of cases) checkWireCase(codec, wireCase);
+  const everyValueByte = String.fromCharCode(
+    ...Array.from({ length: 256 }, (_, byte) => byte),
+  ).replace(/[\0-\x20\x7f]/g, '');
+  const wire = codec.serializeResponse({
+    headers: { A: everyValueByte.repeat(50) },
+    body: '€'.repeat(99),
+  });
+  const { headers, body } = codec.parseResponse(wire).message;
+  expectSame(
+    [headers.get('a'), new TextDecoder().decode(body)],
+    [everyValueByte.repeat(50), '€'.repeat(99)],
+  );
+  expectSame(parseBasicAuth('Basic w6k6YQ=='), { username: 'é', password: 'a' });
+  expectSame(
+    formatHttpDate(parseHttpDate('Sun Nov  6 08:49:37 1994')),
+    'Sun, 06 Nov 1994 08:49:37 GMT',
+  );
+  await exchangeWithHono();
+  return { cases: cases.length, hasBuffer: 'Buffer' in globalThis };
+}

@@ -1,0 +1,3 @@
+import { runPortableChecks } from './portable.ts';
+
+console.log(JSON.stringify(await runPortableChecks()));

@@ -1,0 +1,132 @@
+import assert from 'node:assert/strict';
+import { randomBytes } from 'node:crypto';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { connect } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { chromium } from 'playwright-core';
+import { app } from '../../docs/examples/node-app.ts';
+import { createHttpServer } from '../../docs/examples/node-server.ts';
+import { bodyText, decodeReads, get, post, responses } from '../support/decode.ts';
+import { exchange, listen } from '../support/loopback.ts';
+import { parseAll } from '../support/streams.ts';
+import { bundle, findChromium, firstLineOf, here, installed, needs } from './launch.ts';
+
+const HELLO = 'Hello from h1codec\n';
+const cases = JSON.parse(readFileSync(here('../decode/cases.json'), 'utf8')).length;
+const example = (name) => here(`../../docs/examples/${name}`);
+
+async function checkServer(url) {
+  const { port } = new URL(url);
+  assert.equal(await (await fetch(url)).text(), HELLO);
+  const halfClosed = parseAll(await exchange(port, `${get()}${get()}\0`)).messages;
+  assert.deepEqual(
+    halfClosed.map(({ status }) => status),
+    [200, 200, 400],
+  );
+  assert.deepEqual(
+    parseAll(await exchange(port, get().repeat(3))).messages.map(bodyText),
+    Array(3).fill(HELLO),
+  );
+  assert.equal((await fetch(url, { headers: { A: 'x'.repeat(100_000) } })).status, 431);
+
+  // The client reads late, so that the server's writes are taken only in part.
+  const payload = randomBytes(12 * 2 ** 20);
+  const socket = connect(port, '127.0.0.1').pause();
+  socket.write(
+    post(`Content-Length: ${payload.length}`, 'Connection: close').replace('/', '/echo'),
+  );
+  socket.write(payload);
+  await sleep(500);
+  const [echo] = decodeReads(responses, await socket.toArray()).messages;
+  assert.ok(payload.equals(echo.body));
+
+  const dropped = connect(port, '127.0.0.1');
+  dropped.write(`${post('Content-Length: 9').replace('/', '/echo')}part`);
+  await sleep(100);
+  dropped.resetAndDestroy();
+  await sleep(100);
+  assert.equal(await (await fetch(url)).text(), HELLO);
+}
+
+for (const [name, command, flags, server] of [
+  ['this Node', process.execPath, ['--import', 'tsx'], 'node-app.ts'],
+  ['the newest Node', installed('node'), [], 'node-app.ts'],
+  ['Deno', installed('deno'), ['run', '--no-lock', '--allow-net=127.0.0.1'], 'deno-server.ts'],
+  ['Bun', installed('bun'), ['--no-install'], 'bun-server.ts'],
+]) {
+  test(`${name} passes the wire cases, and serves a Hono app`, needs(command, name), async (t) => {
+    const line = await firstLineOf(t, command, [...flags, here('print-portable.ts')]);
+    assert.equal(JSON.parse(line).cases, cases);
+  });
+
+  test(`${name} runs ${server} for real clients`, needs(command, name), async (t) => {
+    await checkServer(await firstLineOf(t, command, [...flags, example(server), '0']));
+  });
+}
+
+const workerdConfig = (origin) => `
+using Workerd = import "/workerd/workerd.capnp";
+const config :Workerd.Config = (
+  services = [
+    (name = "main", worker = (
+      modules = [(name = "worker.js", esModule = embed "worker.js")],
+      compatibilityDate = "2026-01-01",
+      compatibilityFlags = ["no_nodejs_compat", "no_nodejs_compat_v2"],
+      bindings = [(name = "ORIGIN", text = "${origin}")],
+    )),
+    (name = "internet", network = (allow = ["127.0.0.1/32"])),
+  ],
+  sockets = [(name = "http", address = "127.0.0.1:0", http = (), service = "main")],
+);`;
+
+test(
+  'workerd passes the wire cases, and speaks HTTP over connect()',
+  needs(installed('workerd'), 'workerd'),
+  async (t) => {
+    const origin = await listen(t, createHttpServer(app));
+    const folder = mkdtempSync(join(tmpdir(), 'h1codec-workerd-'));
+    t.after(() => rmSync(folder, { recursive: true }));
+    writeFileSync(join(folder, 'worker.js'), await bundle('worker-under-test.ts'));
+    writeFileSync(join(folder, 'config.capnp'), workerdConfig(`127.0.0.1:${origin.port}`));
+    const args = ['serve', join(folder, 'config.capnp'), '--control-fd=3'];
+    const url = `http://127.0.0.1:${JSON.parse(await firstLineOf(t, installed('workerd'), args, 3)).port}`;
+
+    assert.deepEqual(await (await fetch(`${url}/portable`)).json(), { cases, hasBuffer: false });
+    assert.equal(await (await fetch(url)).text(), HELLO);
+    const body = 'upload '.repeat(50_000);
+    assert.equal(await (await fetch(`${url}/echo`, { method: 'POST', body })).text(), body);
+    assert.match(await (await fetch(`${url}/events`)).text(), /tick 1.*tick 3/s);
+  },
+);
+
+test(
+  'Chromium passes the wire cases, and uses the example server',
+  needs(findChromium(), 'Chromium'),
+  async (t) => {
+    const { url } = await listen(t, createHttpServer(app));
+    const browser = await chromium.launch({
+      executablePath: findChromium(),
+      args: ['--disable-gpu', '--disable-quic'],
+    });
+    t.after(() => browser.close());
+    const page = await browser.newPage();
+    await page.goto(`${url}/page`);
+    await page.getByText('tick 3').waitFor();
+    assert.deepEqual(await page.locator('li').allTextContents(), ['tick 1', 'tick 2', 'tick 3']);
+
+    await page.addScriptTag({
+      content: await bundle('portable.ts', { format: 'iife', globalName: 'portable' }),
+    });
+    assert.deepEqual(await page.evaluate('portable.runPortableChecks()'), {
+      cases,
+      hasBuffer: false,
+    });
+
+    await page.fill('input', 'Zoë & co');
+    await Promise.all([page.waitForURL('**/form'), page.click('button')]);
+    assert.deepEqual(JSON.parse(await page.locator('pre').textContent()), { name: 'Zoë & co' });
+  },
+);
