@@ -1,0 +1,100 @@
+// Inputs that make a careless parser quadratic, at one size and at ten times it.
+import assert from 'node:assert/strict';
+import * as fields from '../dist/fields/index.js';
+import { RequestDecoder } from '../dist/index.js';
+import { summarize, takeTurn } from './measure.ts';
+import { formatCount, formatRatio, printTable } from './report.ts';
+
+/** Builds its input for a size, and returns the work to time. */
+type Shape = (size: number) => () => void;
+
+const SIZE = 10_000;
+const ROUNDS = 11;
+const NO_LIMITS = { maxHeadBytes: Infinity, maxHeaderCount: Infinity, allow: { obsFold: true } };
+const START = 'POST / HTTP/1.1\r\nHost: a\r\n';
+
+function decoding(
+  wire: string,
+  messages: number,
+  readSize: number,
+  pullsEachRead: boolean,
+): () => void {
+  const bytes = Buffer.from(wire);
+  const reads = Array.from({ length: Math.ceil(bytes.length / readSize) || 1 }, (_, index) =>
+    readSize === Infinity ? bytes : bytes.subarray(index * readSize, (index + 1) * readSize),
+  );
+  return () => {
+    const decoder = new RequestDecoder(NO_LIMITS);
+    let count = 0;
+    for (const [index, read] of reads.entries()) {
+      decoder.push(read);
+      if (pullsEachRead || index === reads.length - 1)
+        while (decoder.nextMessage()?.kind === 'message') count++;
+    }
+    assert.equal(count, messages);
+  };
+}
+
+const inOnePush = (wire: string, messages = 1): (() => void) =>
+  decoding(wire, messages, Infinity, true);
+
+/** Every field parser, on runs of each byte that one of them treats specially. */
+function fieldParsing(size: number): () => void {
+  const units = [' ', ';', ',', '"', '\\"', '=', 'a', 'a/b;q=0.5,', 'a=b;'];
+  const values = ['', 'a/b;a="', 'Basic '].flatMap((start) =>
+    units.map((unit) => `${start}${unit.repeat(size / unit.length)}!`),
+  );
+  const {
+    parseMediaType,
+    parseCookies,
+    parseBasicAuth,
+    parseHttpDate,
+    acceptsTrailers,
+    decodeUtf8,
+  } = fields;
+  return () => {
+    for (const value of values) {
+      for (const parse of [
+        parseMediaType,
+        parseCookies,
+        parseBasicAuth,
+        parseHttpDate,
+        acceptsTrailers,
+        decodeUtf8,
+      ])
+        parse(value);
+      fields.negotiateMediaType(value, ['a/b']);
+      fields.negotiateEncoding(value, ['gzip']);
+    }
+  };
+}
+
+const SHAPES: Record<string, Shape> = {
+  'a long head, a byte at a time': (size) =>
+    decoding(`${START}A: ${'v'.repeat(size)}\r\n\r\n`, 1, 1, true),
+  'many fields': (size) => inOnePush(`${START}${'A: b\r\n'.repeat(size)}\r\n`),
+  'many folds': (size) => inOnePush(`${START}A: b\r\n${' c\r\n'.repeat(size)}\r\n`),
+  'one-byte chunks': (size) =>
+    inOnePush(`${START}Transfer-Encoding: chunked\r\n\r\n${'1\r\nx\r\n'.repeat(size)}0\r\n\r\n`),
+  'a deep pipeline in one push': (size) => inOnePush(`${START}\r\n`.repeat(size), size),
+  'many pushes before the first pull': (size) =>
+    decoding(`${START}\r\n`.repeat(size), size, 29, false),
+  'field parsers on hostile values': fieldParsing,
+};
+
+const rows = Object.entries(SHAPES).map(([name, shape]) => {
+  const sides = [SIZE, 10 * SIZE].map((size) => ({ name, run: shape(size) }));
+  const rounds = Array.from({ length: ROUNDS }, () => sides.map((side) => takeTurn(side, 30)));
+  const times = sides.map((_, side) =>
+    formatCount(summarize(rounds.map((round) => round[side])).median / 1000),
+  );
+  return [
+    name,
+    ...times,
+    formatRatio(summarize(rounds.map(([small, large]) => large / small)).median),
+  ];
+});
+printTable('Growth: µs at two sizes. Linear is 10x, and quadratic 100x', [
+  ['', `n = ${formatCount(SIZE)}`, `n = ${formatCount(10 * SIZE)}`, 'growth'],
+  ...rows,
+]);

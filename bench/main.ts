@@ -1,0 +1,46 @@
+import { spawnSync } from 'node:child_process';
+import process from 'node:process';
+import { fileURLToPath } from 'node:url';
+import { describeMachine, describeRuntime } from './report.ts';
+
+const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
+
+function run(command: string, args: string[]): void {
+  const { status, error } = spawnSync(command, args, { stdio: 'inherit' });
+  if (status !== 0) throw error ?? new Error(`${command} ${args.join(' ')} failed`);
+}
+
+/** Each part gets a process of its own, so that none inherits another's heap or compiled code. */
+function onNode(file: string, flags: string[] = [], args: string[] = []): void {
+  run(process.execPath, [...flags, '--import', 'tsx', here(file), ...args]);
+}
+
+function onOtherRuntimes(): void {
+  run('npm', ['ci', '--silent', '--prefix', here('../test/runtimes')]);
+  for (const [name, ...flags] of [['node'], ['deno', 'run', '--allow-all', '--no-lock'], ['bun']]) {
+    run(here(`../test/runtimes/node_modules/.bin/${name}`), [...flags, here('parse/main.ts')]);
+  }
+}
+
+const PARTS: Record<string, () => void> = {
+  parse: () => onNode('parse/main.ts'),
+  serialize: () => onNode('serialize.ts'),
+  server: () => onNode('server/main.ts'),
+  idle: () => onNode('idle.ts', ['--expose-gc']),
+  size: () => onNode('size.ts'),
+  growth: () => onNode('growth.ts'),
+  endless: () => onNode('endless.ts', ['--max-old-space-size=64', '--expose-gc']),
+};
+const ON_REQUEST: Record<string, () => void> = {
+  chart: () => onNode('parse/main.ts', [], [here('../docs/performance.svg')]),
+  runtimes: onOtherRuntimes,
+};
+
+const all = { ...PARTS, ...ON_REQUEST };
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+if (!names.every((name) => Object.hasOwn(all, name))) {
+  console.error(`usage: npm run bench -- [${Object.keys(all).join('] [')}]`);
+  process.exit(2);
+}
+console.log(`${describeRuntime()} on ${describeMachine()}`);
+for (const name of names) all[name]();

@@ -1,0 +1,100 @@
+import assert from 'node:assert/strict';
+import { type Contender, compare, geometricMean, type Result, takeTurn } from '../measure.ts';
+import {
+  describeRuntime,
+  formatCount,
+  formatFigure,
+  formatRatio,
+  formatResult,
+  printTable,
+} from '../report.ts';
+import { httpParserJs, nativeLlhttp } from './callback-peers.ts';
+import { pure, streaming, whole } from './ours.ts';
+import { type Feed, type Parser, Sink } from './sink.ts';
+import { wasmBound, wasmLlhttp } from './wasm-peer.ts';
+import { MAIN_WORKLOADS, OTHER_WORKLOADS, type Workload } from './workloads.ts';
+
+export interface Row {
+  readonly name: string;
+  readonly bytes: number;
+  /** Ours, then the peers, then the bound. */
+  readonly results: readonly Result[];
+}
+
+interface Match {
+  readonly name: string;
+  readonly workload: Workload;
+  readonly contenders: Contender[];
+}
+
+export const PEERS: readonly Parser[] = [nativeLlhttp, wasmLlhttp, httpParserJs];
+const WARM_UP_MS = 100;
+
+const sink = new Sink();
+const connections = new Map<Parser, Partial<Record<Workload['side'], Feed>>>();
+
+/** Each parser keeps one connection per side, which then sees every workload. */
+function contend(parser: Parser, { side, reads }: Workload): Contender {
+  const open = connections.get(parser) ?? {};
+  connections.set(parser, open);
+  open[side] ??= parser.open(side, sink);
+  const feed = open[side];
+  return {
+    name: parser.name,
+    run(): void {
+      for (const read of reads) feed(read);
+    },
+  };
+}
+
+/** Checks, before any timing, that all sides deliver the same methods, targets, fields and bodies. */
+function prepare(name: string, ours: Parser, workload: Workload): Match {
+  const contenders = [ours, ...PEERS, wasmBound].map((parser) => contend(parser, workload));
+  const transcripts = contenders.map((contender) => {
+    sink.messageCount = 0;
+    const transcript = sink.record(contender.run);
+    assert.equal(sink.messageCount, workload.messageCount, `${contender.name} on ${name}`);
+    return transcript;
+  });
+  PEERS.forEach((peer, index) => {
+    assert.ok(transcripts[index + 1] === transcripts[0], `${peer.name} differs on ${name}`);
+  });
+  return { name, workload, contenders };
+}
+
+function measure({ name, workload, contenders }: Match): Row {
+  const total = workload.reads.reduce((sum, read) => sum + read.length, 0);
+  const results = compare(contenders, workload.messageCount);
+  return { name, bytes: total / workload.messageCount, results };
+}
+
+function cellsOf({ name, bytes, results: [ours, ...others] }: Row): string[] {
+  return [name, formatCount(bytes), formatFigure(ours.time), ...others.map(formatResult)];
+}
+
+/** Prints the parse tables, and returns the rows of the six main workloads. */
+export function runParse(): Row[] {
+  const main = MAIN_WORKLOADS.map((workload) => prepare(workload.name, streaming, workload));
+  const others = [
+    ...OTHER_WORKLOADS.map((workload) => prepare(workload.name, streaming, workload)),
+    ...MAIN_WORKLOADS.map((workload) => prepare(`nextMessage: ${workload.name}`, whole, workload)),
+    ...MAIN_WORKLOADS.filter(({ reads, messageCount }) => reads.length === messageCount).map(
+      (workload) => prepare(`parseRequest: ${workload.name}`, pure, workload),
+    ),
+  ];
+  for (let pass = 0; pass < 2; pass++) {
+    for (const { contenders } of [...main, ...others]) {
+      for (const contender of contenders) takeTurn(contender, WARM_UP_MS / 2);
+    }
+  }
+
+  const header = ['workload', 'bytes', ...main[0].contenders.map(({ name }) => name)];
+  const rows = main.map(measure);
+  const means = [...PEERS, wasmBound].map((_, index) =>
+    formatRatio(geometricMean(rows.map((row) => row.results[index + 1].ratio.median))),
+  );
+  const title = `Parsing on ${describeRuntime()}: ns per message, and h1codec's speed against each`;
+  printTable(title, [header, ...rows.map(cellsOf), ['geometric mean', '', '', ...means]]);
+  printTable('Reported apart', [header, ...others.map(measure).map(cellsOf)]);
+  return rows;
+}
