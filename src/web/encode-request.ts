@@ -1,15 +1,16 @@
 import { RequestEncoder } from '../encode/encoders.js';
 import { serializeRequest } from '../encode/serialize.js';
+import { type BodySource, bodyOf } from './body-source.js';
 import { type MessageSource, streamedSource, toStream, wholeSource } from './message-source.js';
 
-async function requestSource(request: Request): Promise<MessageSource> {
-  const { method, body } = request;
+function requestSource(request: Request, body: BodySource | null): MessageSource {
+  const { method } = request;
   const { host, pathname, search } = new URL(request.url);
   const others = [...request.headers].filter(([name]) => name !== 'host');
   const head = { method, target: pathname + search, headers: [['Host', host] as const, ...others] };
   if (body === null) return wholeSource(serializeRequest(head));
   const contentLength = request.headers.get('Content-Length');
-  return streamedSource(new RequestEncoder(head), contentLength, body.getReader());
+  return streamedSource(new RequestEncoder(head), contentLength, body);
 }
 
 /**
@@ -20,5 +21,6 @@ async function requestSource(request: Request): Promise<MessageSource> {
  * await encodeFetchRequest(new Request(url)).pipeTo(socket.writable, { preventClose: true });
  */
 export function encodeFetchRequest(request: Request): ReadableStream<Uint8Array> {
-  return toStream(requestSource(request));
+  const body = bodyOf(request);
+  return toStream(body, () => requestSource(request, body));
 }

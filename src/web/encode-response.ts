@@ -2,47 +2,36 @@ import { ResponseEncoder } from '../encode/encoders.js';
 import type { EncodeOptions } from '../encode/inputs.js';
 import { serializeResponse } from '../encode/serialize.js';
 import { HeaderList } from '../message/header-list.js';
+import { type BodySource, bodyOf } from './body-source.js';
 import { type MessageSource, streamedSource, toStream, wholeSource } from './message-source.js';
-import { type Content, takeContent } from './upstream.js';
-import { ignore } from './wakeup.js';
+import { truthfulHeaders } from './upstream.js';
 
-export interface ResponseSource extends MessageSource {
+export interface Answer {
+  readonly read: MessageSource;
   readonly keepAlive: boolean;
 }
 
 /** Everything that can be wrong with the head throws here, before any byte is sent. */
-export function responseSource(
+export function encodeAnswer(
   { status, statusText }: Response,
-  { headers, body }: Content,
+  headers: [string, string][],
+  body: BodySource | null,
   options: EncodeOptions | undefined,
-): ResponseSource {
-  const head = { status, reason: statusText || undefined, headers };
+): Answer {
   const fields = new HeaderList(headers);
   const contentLength = fields.get('Content-Length');
+  const isFramed = contentLength !== null || fields.has('Transfer-Encoding');
   // Frameworks answer HEAD by dropping GET's body, so there a null body does not mean an empty one.
   const isHead = options?.request?.method === 'HEAD';
-  if (
-    body === null &&
-    !isHead &&
-    status !== 304 &&
-    contentLength === null &&
-    !fields.has('Transfer-Encoding')
-  ) {
-    headers.push(['Content-Length', '0']);
-  }
-  try {
-    const encoder = new ResponseEncoder(head, options);
-    const { keepAlive } = encoder;
-    if (isHead) {
-      body?.cancel().catch(ignore);
-      return { ...wholeSource(encoder.head), keepAlive };
-    }
-    if (body === null) return { ...wholeSource(serializeResponse(head, options)), keepAlive };
-    return { ...streamedSource(encoder, contentLength, body), keepAlive };
-  } catch (error) {
-    body?.cancel(error).catch(ignore);
-    throw error;
-  }
+  const isEmpty = body === null && !isHead && status !== 304;
+  const length: [string, string][] = isEmpty && !isFramed ? [['Content-Length', '0']] : [];
+  const head = { status, reason: statusText || undefined, headers: [...headers, ...length] };
+
+  const encoder = new ResponseEncoder(head, options);
+  const { keepAlive } = encoder;
+  if (isHead) return { read: wholeSource(encoder.head), keepAlive };
+  if (body === null) return { read: wholeSource(serializeResponse(head, options)), keepAlive };
+  return { read: streamedSource(encoder, contentLength, body), keepAlive };
 }
 
 /**
@@ -51,13 +40,16 @@ export function responseSource(
  * describe it. A response that cannot be written, or whose body fails, errors the stream.
  *
  * @example
- * await encodeFetchResponse(response, { request }).pipeTo(socket.writable, { preventClose: true });
+ * const stays = request.keepAlive && request.version === '1.1';
+ * await encodeFetchResponse(response, { request }).pipeTo(socket.writable, { preventClose: stays });
  */
 export function encodeFetchResponse(
   response: Response,
   options?: EncodeOptions,
 ): ReadableStream<Uint8Array> {
+  const body = bodyOf(response);
   return toStream(
-    takeContent(response).then((content) => responseSource(response, content, options)),
+    body,
+    async () => encodeAnswer(response, await truthfulHeaders(response, body), body, options).read,
   );
 }

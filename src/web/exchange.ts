@@ -4,13 +4,15 @@ import { serializeResponse } from '../encode/serialize.js';
 import { statusText } from '../message/status.js';
 import type { RequestHead } from '../message/types.js';
 import { expected } from '../syntax/arguments.js';
-import { type ResponseSource, responseSource } from './encode-response.js';
+import { type BodySource, bodyOf } from './body-source.js';
+import { type Answer, encodeAnswer } from './encode-response.js';
 import type { Inbox } from './inbox.js';
 import { wholeSource } from './message-source.js';
 import type { Outbox } from './outbox.js';
 import { RequestBody } from './request-body.js';
 import { makeRequest, mayHaveBody, type Scheme, urlOf } from './to-request.js';
-import { takeContent } from './upstream.js';
+import { truthfulHeaders } from './upstream.js';
+import { ignore } from './wakeup.js';
 
 /** What all the exchanges of a connection share. */
 export interface Connection {
@@ -29,7 +31,8 @@ export class Exchange {
   /** The client may be waiting for 100 Continue. */
   private owesContinue: boolean;
   private request: Request | null = null;
-  private source: ResponseSource | null = null;
+  private responseBody: BodySource | null = null;
+  private isSending = false;
   private isLost = false;
 
   constructor(
@@ -48,22 +51,23 @@ export class Exchange {
   /** Returns whether the connection can take another request. Throws if the answer breaks off. */
   async run(): Promise<boolean> {
     const { outbox } = this.connection;
-    const source = await this.answer();
-    this.source = source;
+    const { read, keepAlive } = await this.answer();
+    this.isSending = true;
     this.owesContinue = false;
     try {
       while (!this.isLost) {
-        const bytes = await source.read();
+        const bytes = await read();
         if (bytes === null) break;
         await outbox.send(bytes);
       }
     } catch (error) {
       this.report(error);
       throw error;
+    } finally {
+      this.responseBody?.cancel();
     }
-    if (this.isLost) source.cancel(this.aborter.signal.reason);
-    if (!source.keepAlive) outbox.close();
-    return (await this.body.skip(!source.keepAlive)) && source.keepAlive;
+    if (!keepAlive) outbox.close();
+    return (await this.body.skip(!keepAlive)) && keepAlive;
   }
 
   /** The peer is gone, or the connection is broken. */
@@ -71,17 +75,16 @@ export class Exchange {
     this.isLost = true;
     this.aborter.abort(reason);
     this.body.fail(this.aborter.signal.reason);
-    this.source?.cancel(reason);
+    this.responseBody?.cancel(reason);
   }
 
-  private async answer(): Promise<ResponseSource> {
+  private async answer(): Promise<Answer> {
     const request = this.head.expect === 'unsupported' ? 417 : this.toRequest();
     if (typeof request === 'number') return this.ownAnswer(statusResponse(request));
     this.request = request;
     try {
-      const source = await this.askHandler(request);
-      if (this.body.fault === null) return source;
-      source.cancel(this.body.fault);
+      const answer = await this.askHandler(request);
+      if (this.body.fault === null) return answer;
     } catch (error) {
       this.report(error);
     }
@@ -102,23 +105,27 @@ export class Exchange {
     }
   }
 
-  private async askHandler(request: Request): Promise<ResponseSource> {
+  private async askHandler(request: Request): Promise<Answer> {
     const { handler } = this.connection;
     const response = await handler(request);
     if (!(response?.status >= 200)) {
       const got = response?.status ?? response;
       throw new TypeError(expected('handler', 'a Response with a final status', got));
     }
-    const content = await takeContent(response);
-    // A response that is made from the body will read it, and by then a 100 would be too late.
+    const body = bodyOf(response);
+    this.responseBody = body;
+    if (this.isLost) body?.cancel(this.aborter.signal.reason);
+    const headers = await truthfulHeaders(response, body);
+    // After the head a 100 would be too late, so find out now if the response is made from the body.
+    if (this.owesContinue) body?.peek().catch(ignore);
     if (this.body.stream.locked || request.body?.locked) this.sendContinue();
-    return responseSource(response, content, { request: this.answered() });
+    return encodeAnswer(response, headers, body, { request: this.answered() });
   }
 
-  private ownAnswer(response: ResponseInput): ResponseSource {
+  private ownAnswer(response: ResponseInput): Answer {
     const request = this.answered();
     return {
-      ...wholeSource(serializeResponse(response, { request })),
+      read: wholeSource(serializeResponse(response, { request })),
       keepAlive: request.keepAlive,
     };
   }
@@ -137,7 +144,7 @@ export class Exchange {
   /** What follows from the peer's own fault or absence is not the handler's error. */
   private report(error: unknown): void {
     const { signal } = this.aborter;
-    const isEcho = signal.aborted && (error === signal.reason || this.source !== null);
+    const isEcho = signal.aborted && (error === signal.reason || this.isSending);
     if (!isEcho && this.request !== null) this.connection.report(error, this.request);
   }
 }

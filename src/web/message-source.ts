@@ -1,59 +1,59 @@
 import type { RequestEncoder, ResponseEncoder } from '../encode/encoders.js';
-import { ignore } from './wakeup.js';
+import type { BodySource } from './body-source.js';
 
-export type BodyReader = Pick<ReadableStreamDefaultReader<Uint8Array>, 'read' | 'cancel'>;
-
-/** The bytes of one outgoing message, piece by piece. */
-export interface MessageSource {
-  /** Null after the last piece. If it throws, the pieces so far are not a complete message. */
-  read(): Promise<Uint8Array | null>;
-  cancel(reason?: unknown): void;
-}
+/**
+ * Gives the bytes of one outgoing message piece by piece, and then null. If it throws, the pieces so
+ * far are not a complete message.
+ */
+export type MessageSource = () => Promise<Uint8Array | null>;
 
 export function wholeSource(bytes: Uint8Array): MessageSource {
   const pieces = [bytes];
-  return { read: async () => pieces.pop() ?? null, cancel: ignore };
+  return async () => pieces.pop() ?? null;
 }
 
 export function streamedSource(
   encoder: RequestEncoder | ResponseEncoder,
   contentLength: string | null,
-  body: BodyReader,
+  body: BodySource,
 ): MessageSource {
   const ready = [encoder.head];
   let remaining = contentLength === null ? Infinity : Number.parseInt(contentLength, 10);
   let ended = false;
-  const cancel = (reason?: unknown): void => void body.cancel(reason).catch(ignore);
-
-  async function read(): Promise<Uint8Array | null> {
-    try {
-      // The piece that completes a declared length waits until the body has ended well.
-      while (!ended && (ready.length === 0 || remaining === 0)) {
-        const { done, value } = await body.read();
-        const bytes = done ? encoder.end() : encoder.write(value);
-        if (bytes.length > 0) ready.push(bytes);
-        remaining -= bytes.length;
-        ended = done;
-      }
-    } catch (error) {
-      cancel(error);
-      throw error;
+  return async () => {
+    // The piece that completes a declared length waits until the body has ended well.
+    while (!ended && (ready.length === 0 || remaining === 0)) {
+      const piece = await body.read();
+      const bytes = piece === null ? encoder.end() : encoder.write(piece);
+      if (bytes.length > 0) ready.push(bytes);
+      remaining -= bytes.length;
+      ended = piece === null;
     }
     return ready.shift() ?? null;
-  }
-  return { read, cancel };
+  };
 }
 
-export function toStream(pending: Promise<MessageSource>): ReadableStream<Uint8Array> {
+/** However the stream ends, the body is let go. */
+export function toStream(
+  body: BodySource | null,
+  open: () => MessageSource | Promise<MessageSource>,
+): ReadableStream<Uint8Array> {
+  let source: MessageSource | undefined;
   return new ReadableStream<Uint8Array>(
     {
-      start: () => pending,
       async pull(controller): Promise<void> {
-        const bytes = await (await pending).read();
-        if (bytes === null) controller.close();
-        else controller.enqueue(bytes);
+        try {
+          source ??= await open();
+          const bytes = await source();
+          if (bytes !== null) return controller.enqueue(bytes);
+          body?.cancel();
+          controller.close();
+        } catch (error) {
+          body?.cancel(error);
+          throw error;
+        }
       },
-      cancel: (reason) => pending.then((source) => source.cancel(reason), ignore),
+      cancel: (reason) => body?.cancel(reason),
     },
     { highWaterMark: 0 },
   );

@@ -1,6 +1,7 @@
 import type { RequestHead } from '../message/types.js';
 import { expected } from '../syntax/arguments.js';
 import { toHex } from '../syntax/byte-string.js';
+import { Field, identifyField, isFramingField } from '../syntax/control-fields.js';
 import { isAuthority } from '../syntax/host.js';
 import { quote } from '../syntax/quote.js';
 
@@ -25,6 +26,15 @@ export function mayHaveBody({ method }: RequestHead): boolean {
   return method !== 'GET' && method !== 'HEAD';
 }
 
+/** Leaves out the framing of a dropped body, and lets the target's host win (RFC 9112 §3.2.2). */
+function headersOf(head: RequestHead): [string, string][] {
+  return head.headers.toJSON().flatMap(([name, value]): [string, string][] => {
+    const field = identifyField(name);
+    if (isFramingField(field) && !mayHaveBody(head)) return [];
+    return [[name, field === Field.Host ? (head.host ?? value) : value]];
+  });
+}
+
 export function makeRequest(
   head: RequestHead,
   url: URL,
@@ -32,7 +42,7 @@ export function makeRequest(
   signal?: AbortSignal,
 ): Request {
   const { method } = head;
-  const init = { method, headers: head.headers.toJSON(), body, signal, duplex: 'half' };
+  const init = { method, headers: headersOf(head), body, signal, duplex: 'half' };
   // Not every runtime refuses these, and Fetch would turn "get" into GET, which is another method.
   const request = /^(connect|trace|track)$/i.test(method)
     ? null

@@ -200,3 +200,14 @@ test('a connection that cannot be used again is cancelled', async () => {
     assert.ok(socket.cancelled);
   }
 });
+
+test('a range of a coded body keeps its label, wherever it starts', async () => {
+  const headers = { 'Content-Encoding': 'gzip', Date: 'today' };
+  const message = await encoded(new Response('middle', { status: 206, headers }));
+  assert.equal(message.headers.get('content-encoding'), 'gzip');
+});
+
+test("a Request's headers agree with its URL and its body", () => {
+  const { headers } = requestOf(`${get('Content-Length: 2').replace('/', 'http://b.test/')}hi`);
+  assert.deepEqual([...headers], [['host', 'b.test']]);
+});

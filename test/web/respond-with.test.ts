@@ -39,7 +39,7 @@ test('the output closes after a request that ends the connection, though the inp
 });
 
 test('an upload is taken only as fast as the handler reads it', async () => {
-  let release;
+  let release = null;
   const client = connectTo(async (request) => {
     await new Promise((resolve) => {
       release = resolve;
@@ -303,7 +303,7 @@ test('a peer that disappears aborts the signal, and ends both bodies', async () 
   ]) {
     const download = manualStream();
     const errors = [];
-    let request;
+    let request = null;
     const handler = (given) => {
       request = given;
       return new Response(download.stream);
@@ -356,4 +356,28 @@ test('wrong arguments throw, and a chunk that is not bytes breaks the connection
   const client = connectTo(hello);
   await assert.rejects(client.writer.write('text'), TypeError);
   await assert.rejects(client.read(), TypeError);
+});
+
+test('a response that reads the body only when it is pulled still gets its 100 first', async () => {
+  const lazyEcho = (request) => {
+    const pull = async (controller) => {
+      controller.enqueue(bytes(await request.text()));
+      controller.close();
+    };
+    return new Response(new ReadableStream({ pull }, { highWaterMark: 0 }));
+  };
+  const client = connectTo(lazyEcho);
+  await client.send(EXPECTING);
+  assert.equal(await client.read(), 'HTTP/1.1 100 Continue\r\n\r\n');
+});
+
+test('a body whose first bytes are awaited is cancelled when the peer goes', async () => {
+  const body = manualStream();
+  const client = connectTo(
+    () => new Response(body.stream, { headers: { 'Content-Encoding': 'gzip', Date: 'today' } }),
+  );
+  await client.send(get());
+  await settle();
+  await client.reader.cancel();
+  assert.ok(body.cancelled);
 });
