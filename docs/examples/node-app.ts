@@ -44,7 +44,7 @@ export function app(request: HttpRequest): Answer {
     case '/echo':
       return { headers: { 'Content-Type': 'application/octet-stream' }, body: request.body };
     case '/events':
-      return { headers: { 'Content-Type': 'text/event-stream' }, stream: ticks() };
+      return { headers: { 'Content-Type': 'text/event-stream' }, stream: ticks };
     case '/upgrade': {
       const headers = { Connection: 'Upgrade', Upgrade: 'echo' };
       const isOffered = request.upgrade && request.headers.get('Upgrade') === 'echo';

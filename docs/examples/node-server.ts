@@ -1,4 +1,5 @@
 // A complete HTTP/1.1 server on node:net. Copy this file; node-app.ts shows it in use.
+import { once } from 'node:events';
 import { createServer, type Server, type Socket } from 'node:net';
 import {
   type BodyInput,
@@ -14,9 +15,9 @@ import {
 } from 'h1codec';
 
 export interface Answer extends ResponseInput {
-  /** In place of `body`: pieces to send as they come. */
-  stream?: AsyncIterable<BodyInput>;
-  /** With a 101, or a 2xx to CONNECT: takes the socket, and the bytes that came after the request. */
+  /** In place of `body`: opens the pieces to send. Not called for HEAD. The signal: the peer is gone. */
+  stream?: (signal: AbortSignal) => AsyncIterable<BodyInput>;
+  /** With a 101, or a 2xx to CONNECT: takes the socket, paused, and the bytes read after the request. */
   takeOver?: (socket: Socket, rest: Uint8Array) => void;
 }
 
@@ -39,13 +40,10 @@ const TIMED_OUT = serializeResponse({ status: 408, headers: { Connection: 'close
 const allocate = Buffer.allocUnsafe;
 
 export function createHttpServer(handler: Handler, options: ServerOptions = {}): Server {
-  const settings = {
-    decode: {},
-    idleMs: 30_000,
-    requestMs: 300_000,
-    onError: console.error,
-    ...options,
-  };
+  const { decode = {}, idleMs = 30_000, requestMs = 300_000, onError = console.error } = options;
+  const settings = { decode, idleMs, requestMs, onError };
+  // A wrong option throws here, and not at the first connection.
+  new RequestDecoder(decode);
   // A client may close its side and still wait for its answers.
   return createServer({ allowHalfOpen: true, noDelay: true }, (socket) => {
     new Connection(socket, handler, settings).start();
@@ -96,6 +94,7 @@ class Connection {
   private async answerAll(): Promise<void> {
     const { socket, decoder } = this;
     this.busy = true;
+    let hasAnswered = false;
     while (socket.writable) {
       const result = decoder.nextMessage();
       if (result === null) break;
@@ -103,6 +102,7 @@ class Connection {
       else if (result.kind === 'error') this.close(serializeResponse(errorResponse(result.error)));
       else {
         this.clearDeadline();
+        hasAnswered = true;
         const request = result.message;
         try {
           const pending =
@@ -119,13 +119,14 @@ class Connection {
       if (socket.writableNeedDrain) await this.drained();
     }
     this.busy = false;
-    this.waitForInput();
+    this.waitForInput(hasAnswered);
   }
 
-  private waitForInput(): void {
+  private waitForInput(hasAnswered: boolean): void {
     const { state } = this.decoder;
     if (state === 'done') this.close();
-    else if (state !== 'idle' && this.socket.writable) {
+    // Empty lines leave the state idle, but must not keep a connection open either.
+    else if ((state !== 'idle' || !hasAnswered) && this.socket.writable) {
       this.deadline ??= setTimeout(() => this.close(TIMED_OUT), this.options.requestMs);
     }
     this.socket.resume();
@@ -143,19 +144,24 @@ class Connection {
   }
 
   private sendWhole(request: HttpRequest, answer: Answer): void {
-    this.send(serializeResponse(answer, { request, allocate }));
-    if (saysClose(answer)) this.close();
+    const headers = new HeaderList(answer.headers);
+    this.send(serializeResponse({ ...answer, headers }, { request, allocate }));
+    if (endsConnection(headers)) this.close();
   }
 
   private async sendStream(
     request: HttpRequest,
     answer: Answer,
-    stream: AsyncIterable<BodyInput>,
+    stream: NonNullable<Answer['stream']>,
   ): Promise<void> {
+    if (!this.socket.writable) return;
     const encoder = new ResponseEncoder(answer, { request, allocate });
+    const gone = new AbortController();
+    const onClose = (): void => gone.abort();
+    this.socket.once('close', onClose);
     this.send(encoder.head);
     try {
-      for await (const piece of request.method === 'HEAD' ? [] : stream) {
+      for await (const piece of request.method === 'HEAD' ? [] : stream(gone.signal)) {
         this.send(encoder.write(piece));
         if (this.socket.writableNeedDrain) await this.drained();
         if (!this.socket.writable) return;
@@ -163,12 +169,13 @@ class Connection {
       this.send(encoder.end(answer.trailers));
       if (!encoder.keepAlive) this.close();
     } catch (error) {
+      if (gone.signal.aborted) return;
       // The status has been sent. Only a broken connection still tells the client of the failure.
       this.options.onError(error);
       this.socket.write('', () => this.socket.resetAndDestroy());
-      await new Promise((resolve) =>
-        this.socket.closed ? resolve(null) : this.socket.once('close', resolve),
-      );
+      await once(gone.signal, 'abort');
+    } finally {
+      this.socket.off('close', onClose);
     }
   }
 
@@ -180,7 +187,7 @@ class Connection {
     const { socket } = this;
     this.send(serializeResponse(answer, { request }));
     socket.off('data', this.onData).off('end', this.onEnd).off('timeout', this.onIdle);
-    socket.setTimeout(0);
+    socket.setTimeout(0).pause();
     try {
       takeOver(socket, this.decoder.takeRest());
     } catch (error) {
@@ -218,6 +225,9 @@ class Connection {
   }
 }
 
-function saysClose({ headers }: Answer): boolean {
-  return /(^|,)\s*close\s*(,|$)/i.test(new HeaderList(headers).get('Connection') ?? '');
+/** The handler said close, or chose a coding whose body only the close can end. */
+function endsConnection(headers: HeaderList): boolean {
+  const codings = headers.get('Transfer-Encoding');
+  if (codings !== null && !/chunked[ \t,]*$/i.test(codings)) return true;
+  return /\bclose\b/i.test(headers.get('Connection') ?? '');
 }

@@ -146,7 +146,7 @@ test('a streamed answer waits for the client, and stops when it leaves', async (
       onStop();
     }
   }
-  const { port } = await start(t, () => ({ stream: stream() }));
+  const { port } = await start(t, () => ({ stream }));
   const client = connect(port, '127.0.0.1').pause();
   client.write(get());
   while (pieces === 0) await sleep(10);
@@ -185,7 +185,7 @@ test('a handler that fails gives a 500, and a stream that fails breaks the conne
     yield 'part';
     throw new Error('midway');
   }
-  const handler = ({ path }) => (path === '/' ? { headers: { A: '\n' } } : { stream: stream() });
+  const handler = ({ path }) => (path === '/' ? { headers: { A: '\n' } } : { stream });
   const { url } = await start(t, handler, { onError: (error) => errors.push(error) });
   assert.equal((await fetch(url)).status, 500);
   await assert.rejects(async () => (await fetch(`${url}/stream`)).text());
@@ -208,4 +208,46 @@ test('an upgrade hands over the socket with the bytes that came early', async (t
     parseAll(declined).map(({ status }) => status),
     [426, 200],
   );
+});
+
+test('a body that only the close can end is followed by the close', async (t) => {
+  const { port } = await start(t, () => ({
+    headers: { 'Transfer-Encoding': 'gzip' },
+    body: 'AAA',
+  }));
+  assert.match(await exchange(port, get() + get(), { end: false }), /^[^A]*AAA$/);
+});
+
+test('a stream is not opened for HEAD, and an idle one hears that the client has gone', async (t) => {
+  const signals = [];
+  async function* stream(signal) {
+    signals.push(signal);
+    yield await sleep(60_000, '', { signal });
+  }
+  const { port, url } = await start(t, () => ({ stream }), { onError: assert.ifError });
+  assert.equal((await fetch(url, { method: 'HEAD' })).status, 200);
+  const client = connect(port, '127.0.0.1');
+  client.write(get());
+  await once(client, 'data');
+  client.resetAndDestroy();
+  await once(signals[0], 'abort');
+  assert.equal(signals.length, 1);
+});
+
+test('a socket that is taken over loses nothing before its new owner reads', async (t) => {
+  const takeOver = async (socket, rest) => {
+    await sleep(100);
+    socket.write(rest);
+    socket.pipe(socket);
+  };
+  const { port } = await start(t, () => ({ takeOver }));
+  const client = connect(port, '127.0.0.1');
+  client.write('CONNECT a:1 HTTP/1.1\r\nHost: a\r\n\r\n');
+  await once(client, 'data');
+  assert.equal((await client.end('hello').toArray()).join(''), 'hello');
+});
+
+test('empty lines alone do not keep a connection open', async (t) => {
+  const { port } = await start(t, app, { requestMs: 50 });
+  assert.match(await exchange(port, '\r\n', { end: false }), /^HTTP\/1.1 408 /);
 });
