@@ -97,7 +97,7 @@ export const DIFFERENCES: Record<string, Rule> = {
   'chunk-extension-blanks': llhttpRefuses(/chunk (size|extensions)/, /[ \t].?$/s),
   'tunnel-framing': ({ ours, theirs, method }) =>
     method === 'CONNECT' &&
-    'status' in ours &&
+    'upgrade' in ours &&
     ours.upgrade &&
     'code' in theirs &&
     /CONTENT_LENGTH|TRANSFER_ENCODING/.test(theirs.code),

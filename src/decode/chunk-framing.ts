@@ -134,8 +134,10 @@ export class ChunkFraming {
       this.scanner = new ExtensionScanner(this.extensions);
       this.step = Step.Extensions;
       this.countExtensionByte(input, limit);
-    } else if (isBlank(byte)) this.step = Step.Blanks;
-    else throw unexpected('invalid-chunk-size', input, 'CRLF after a chunk size in hex', byte);
+    } else if (isBlank(byte)) {
+      this.step = Step.Blanks;
+      this.countExtensionByte(input, limit);
+    } else throw unexpected('invalid-chunk-size', input, 'CRLF after a chunk size in hex', byte);
   }
 
   private readExtension(byte: number, input: Input, limit: number): void {

@@ -1,13 +1,7 @@
 // What a whole line of a control field means. `at` is the window position of the line's LF.
 import type { ParseErrorCode } from '../message/errors.js';
 import { Byte } from '../syntax/bytes.js';
-import {
-  FIELD_NAMES,
-  Field,
-  parseCoding,
-  parseLength,
-  splitTokens,
-} from '../syntax/control-fields.js';
+import { Field, parseCoding, parseLength, splitTokens } from '../syntax/control-fields.js';
 import { isHostValue } from '../syntax/host.js';
 import { splitOutsideQuotes } from '../syntax/list.js';
 import { quote } from '../syntax/quote.js';
@@ -24,10 +18,10 @@ export function noteField(section: Section, field: Field, at: number): void {
       checkHost(section, at);
       break;
     case Field.ContentLength:
-      noteContentLength(section, lastValue(section), at);
+      noteContentLength(section, section.lastValue(), at);
       break;
     case Field.TransferEncoding:
-      noteTransferEncoding(section, lastValue(section), at);
+      noteTransferEncoding(section, section.lastValue(), at);
       break;
     case Field.Connection:
       section.connectionIndex = section.lastValueIndex;
@@ -39,11 +33,6 @@ export function noteField(section: Section, field: Field, at: number): void {
   }
 }
 
-function lastValue(section: Section): string {
-  const { marks, markCount } = section;
-  return section.text(marks[markCount - 2], marks[markCount - 1]);
-}
-
 /** A fault in the field that was marked last. */
 function fieldFault(
   section: Section,
@@ -52,12 +41,12 @@ function fieldFault(
   problem: string,
   remedy?: string,
 ): Fault {
-  const field = `${FIELD_NAMES[section.lastField]} ${quote(lastValue(section))}`;
+  const field = `${section.lastName()} ${quote(section.lastValue())}`;
   return section.fault(code, at, `${field} ${problem}, in the line that ends`, remedy);
 }
 
 export function checkHost(section: Section, at: number): void {
-  if (!section.settings.allow.anyHost && !isHostValue(lastValue(section))) {
+  if (!section.settings.allow.anyHost && !isHostValue(section.lastValue())) {
     const remedy = 'send host:port, or set allow.anyHost';
     throw fieldFault(section, 'invalid-host', at, 'is not a host and port', remedy);
   }
@@ -135,7 +124,8 @@ function checkOneFraming(section: Section, at: number): void {
   const { forRequests, allow } = section.settings;
   if (!allow.chunkedWithLength) {
     const cause = 'Content-Length meets Transfer-Encoding, in the line that ends';
-    const remedy = forRequests ? 'send one' : 'send one, or set allow.chunkedWithLength';
+    const mayBeAllowed = !forRequests && section.codings.at(-1) === 'chunked';
+    const remedy = mayBeAllowed ? 'send one, or set allow.chunkedWithLength' : 'send one';
     throw section.fault('conflicting-framing', at, cause, remedy);
   }
   section.mustClose = true;

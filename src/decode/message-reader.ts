@@ -2,7 +2,7 @@ import type { ParseError } from '../message/errors.js';
 import type { Head, RequestHead } from '../message/types.js';
 import { BodyReader, Found, NO_TRAILERS } from './body-reader.js';
 import { Fault } from './fault.js';
-import { Input, NO_BYTES } from './input.js';
+import { Input } from './input.js';
 import type { Settings } from './options.js';
 import { readSection } from './read-section.js';
 import type { DecodeEvent, DecoderState } from './results.js';
@@ -174,8 +174,8 @@ export class MessageReader<H extends Head, M> {
     const { whole, settings } = this;
     this.whole = null;
     if (whole?.length) return whole.bytes(settings.copy);
-    // A copy is the caller's to transfer, so it cannot be the shared empty array.
-    return settings.copy ? new Uint8Array(0) : NO_BYTES;
+    // Not a shared one: a caller that transferred it would detach it for every later message.
+    return new Uint8Array(0);
   }
 
   private finishMessage(): void {

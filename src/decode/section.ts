@@ -4,6 +4,7 @@ import { toByteString } from '../syntax/byte-string.js';
 import { ByteClass } from '../syntax/bytes.js';
 import type { Field } from '../syntax/control-fields.js';
 import type { ByteBuffer } from './byte-buffer.js';
+import { COMMON_TEXTS } from './common-words.js';
 import { Fault } from './fault.js';
 import type { Input } from './input.js';
 import type { Settings } from './options.js';
@@ -119,6 +120,16 @@ export class Section {
     if (marks[markCount - 2] === marks[markCount - 1]) marks[markCount - 2] = start;
     marks[markCount - 1] = end;
     this.hasFolds = true;
+  }
+
+  /** Of the field that was marked last. */
+  lastName(): string {
+    const [start, end] = this.marks.slice(this.markCount - 4, this.markCount - 2);
+    return start < 0 ? COMMON_TEXTS[~start] : this.text(start, end);
+  }
+
+  lastValue(): string {
+    return this.text(this.marks[this.markCount - 2], this.marks[this.markCount - 1]);
   }
 
   byte(position: number): number {

@@ -1,7 +1,7 @@
 // Words for the byte that stopped the scanner. They draw only on that byte and those before it,
 // so that they do not depend on how the input was cut.
 import { Byte, ByteClass, isBlank, isDigit, isIn, skipIn } from '../syntax/bytes.js';
-import { FIELD_NAMES, Field, isFramingField } from '../syntax/control-fields.js';
+import { Field, isFramingField } from '../syntax/control-fields.js';
 import { quote, quoteByte } from '../syntax/quote.js';
 import type { Fault } from './fault.js';
 import { Line, type Section } from './section.js';
@@ -27,11 +27,13 @@ function describeLine(section: Section): string {
       return 'a folded line';
     case Line.Dropped:
       return 'an invalid header line';
-    default: {
-      const name = section.text(section.lineStart, section.nameEnd);
-      return `${section.isTrailer ? 'trailer' : 'header'} ${quote(name)}`;
-    }
+    default:
+      return describeField(section, section.text(section.lineStart, section.nameEnd));
   }
+}
+
+function describeField(section: Section, name: string): string {
+  return `${section.isTrailer ? 'trailer' : 'header'} ${quote(name)}`;
 }
 
 /** A first byte that gives away what was sent in place of HTTP. */
@@ -44,7 +46,12 @@ function foreignFault(section: Section, at: number): Fault | null {
   }
   if (!MARK_STARTS.includes(byte)) return null;
   const remedy = 'save the message as ASCII or UTF-8, without the mark';
-  return section.fault('byte-order-mark', at, 'a byte-order mark precedes the message', remedy);
+  return section.fault(
+    'byte-order-mark',
+    at,
+    `the message starts with ${quoteByte(byte)}, as a byte-order mark does`,
+    remedy,
+  );
 }
 
 export function methodFault(section: Section, at: number): Fault {
@@ -76,7 +83,7 @@ export function versionFault(section: Section, at: number): Fault {
     return section.fault('unsupported-version', at, `${version} is not supported`, 'send HTTP/1.1');
   }
   const cause = `expected a version such as "HTTP/1.1", got ${quote(version)}`;
-  const mayBeTarget = section.settings.forRequests && !/^http/i.test(version);
+  const mayBeTarget = section.settings.forRequests && !/^h/i.test(version);
   const remedy = mayBeTarget ? 'a space in a target is written %20' : undefined;
   return foreignFault(section, at) ?? section.fault('invalid-version', at, cause, remedy);
 }
@@ -106,13 +113,9 @@ export function nameFault(section: Section, at: number): Fault {
 }
 
 export function foldFault(section: Section, at: number): Fault {
-  const { lastField } = section;
-  if (isFramingField(lastField)) {
-    const cause = `header "${FIELD_NAMES[lastField]}" is folded onto another line`;
-    return section.fault('obs-fold', at, cause, 'send it on one line');
-  }
-  const cause = 'a value is folded onto a line that starts with a blank';
-  return section.fault('obs-fold', at, cause, 'send it on one line, or set allow.obsFold');
+  const cause = `${describeField(section, section.lastName())} is folded onto another line`;
+  const option = isFramingField(section.lastField) ? '' : ', or set allow.obsFold';
+  return section.fault('obs-fold', at, cause, `send it on one line${option}`);
 }
 
 export function trailerFault(section: Section, at: number): Fault {
@@ -141,8 +144,11 @@ export function lineEndFault(section: Section, at: number): Fault {
   if (section.lastField === Field.ContentLength) {
     return section.fault('invalid-content-length', at, cause, 'a length is digits alone');
   }
-  if (section.lastField === Field.Host && isIn(ByteClass.Value, byte)) {
-    return section.fault('invalid-host', at, cause, 'send host:port, or set allow.anyHost');
+  if (section.valueClass === ByteClass.HostValue) {
+    const remedy = isIn(ByteClass.Value, byte)
+      ? 'send host:port, or set allow.anyHost'
+      : 'remove it';
+    return section.fault('invalid-host', at, cause, remedy);
   }
   const remedy = byte === Byte.NUL ? undefined : 'remove it, or set allow.controlsInValues';
   return section.fault('invalid-header-value', at, cause, remedy);

@@ -3,6 +3,7 @@ import type { HeadersInput } from '../message/header-list.js';
 import { checkBytes, checkObject } from '../syntax/arguments.js';
 import { flattenTrailers } from './fields.js';
 import type { BodyInput, EncodeOptions, RequestInput, ResponseInput } from './inputs.js';
+import { checkEncodeOptions } from './inputs.js';
 import {
   type Plan,
   type Planner,
@@ -39,7 +40,7 @@ export abstract class Encoder<H> {
   /** @internal */
   constructor(planner: Planner<H>, head: H, options: EncodeOptions = {}) {
     checkObject('head', head);
-    checkObject('options', options);
+    checkEncodeOptions(options);
     this.plan = planner(head, { length: null, hasTrailers: false }, options.request);
     this.allocate = options.allocate;
     this.keepAlive = this.plan.keepAlive;

@@ -1,5 +1,7 @@
 import type { HeadersInput } from '../message/header-list.js';
 import type { RequestHead, Version } from '../message/types.js';
+import { checkObject } from '../syntax/arguments.js';
+import { quote } from '../syntax/quote.js';
 
 /** Bytes, or text to send as UTF-8. */
 export type BodyInput = Uint8Array | string;
@@ -43,4 +45,14 @@ export interface EncodeOptions {
    * ArrayBuffer, which is safe to transfer but costs more than all the rest of a small response.
    */
   allocate?: (size: number) => Uint8Array;
+}
+
+/** Passing `request` in place of `{ request }` would otherwise send a body in answer to HEAD. */
+export function checkEncodeOptions(options: EncodeOptions): void {
+  checkObject('options', options);
+  for (const name in options) {
+    if (name !== 'request' && name !== 'allocate') {
+      throw new TypeError(`unknown option ${quote(name)}; expected { request, allocate }`);
+    }
+  }
 }

@@ -49,7 +49,7 @@ export function jsonResponse(value: unknown, init?: ResponseInit): ResponseInput
 
 /**
  * A redirect. Spaces and non-ASCII text in `location` are percent-encoded as UTF-8; a control
- * character makes the serializer throw.
+ * character makes the serializer throw. It takes text: pass a path from the wire through `decodeUtf8`.
  *
  * @example
  * serializeResponse(redirectResponse('/login', 303));

@@ -1,6 +1,7 @@
 import { checkObject } from '../syntax/arguments.js';
 import { flattenTrailers } from './fields.js';
 import type { EncodeOptions, RequestInput, ResponseInput } from './inputs.js';
+import { checkEncodeOptions } from './inputs.js';
 import { type Planner, planRequest, planResponse } from './plan.js';
 import {
   allocateOutput,
@@ -44,7 +45,7 @@ function serialize<M extends RequestInput | ResponseInput>(
   message: M,
   options: EncodeOptions = {},
 ): Uint8Array {
-  checkObject('options', options);
+  checkEncodeOptions(options);
   const { body = '' } = message;
   const length = bodySize(body);
   const trailers = flattenTrailers(message.trailers);

@@ -11,8 +11,8 @@ export interface Weighted extends Parameterized {
   readonly quality: number;
 }
 
-/** qvalue = ( "0" [ "." 0*3DIGIT ] ) / ( "1" [ "." 0*3("0") ] ). Java's client leaves out the 0. */
-const QVALUE = /^(?:0(?:\.\d{0,3})?|\.\d{1,3}|1(?:\.0{0,3})?)$/;
+/** RFC 9110 §12.4.2: 0 to 1. Extra digits and a missing 0 are read, so that no refusal is lost. */
+const QVALUE = /^(?:0(?:\.\d*)?|\.\d+|1(?:\.0*)?)$/;
 
 /** quoted-string = DQUOTE *( qdtext / quoted-pair ) DQUOTE. Returns its content, or null. */
 function unquote(text: string): string | null {

@@ -1,5 +1,5 @@
 import { refuse } from '../message/errors.js';
-import { checkObject, checkString, expected } from '../syntax/arguments.js';
+import { checkBoolean, checkObject, checkString, expected } from '../syntax/arguments.js';
 import { isToken } from '../syntax/bytes.js';
 import { quote } from '../syntax/quote.js';
 import { formatHttpDate } from './date.js';
@@ -66,6 +66,8 @@ function checkAttributes(attributes: CookieAttributes): void {
   checkObject('attributes', attributes);
   const unknown = Object.keys(attributes).find((key) => !ATTRIBUTE_NAMES.test(key));
   if (unknown !== undefined) throw new TypeError(`unknown cookie attribute ${quote(unknown)}`);
+  for (const flag of ['secure', 'httpOnly', 'partitioned'] as const)
+    checkBoolean(flag, attributes[flag] ?? false);
   const { maxAge = 0, sameSite = 'Lax' } = attributes;
   if (!Number.isSafeInteger(maxAge))
     throw new RangeError(expected('maxAge', 'a whole number', maxAge));

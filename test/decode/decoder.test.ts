@@ -147,9 +147,9 @@ test('a body is a view of the input, unless copy is set', () => {
   }
 });
 
-test('with copy, even an empty body may be transferred', () => {
+test('transferring an empty body harms no later one', () => {
   for (let count = 0; count < 2; count++) {
-    const { body } = parseRequest(get(), { copy: true }).message;
+    const { body } = parseRequest(get()).message;
     assert.equal(structuredClone(body, { transfer: [body.buffer] }).length, 0);
   }
 });
@@ -236,4 +236,17 @@ test('takeRest inside a message takes nothing, and loses nothing', () => {
     assert.equal(decoder.takeRest().length, 0);
     assert.equal(bodyText(decoder.nextMessage().message), 'hello');
   }
+});
+
+test('an error offers an option only if that would admit the input', () => {
+  assert.doesNotMatch(
+    refused(requests, get().replace('a.test', 'a\x01'), 'invalid-host').message,
+    /allow/,
+  );
+  const both = ok('Transfer-Encoding: gzip', 'Content-Length: 1');
+  assert.doesNotMatch(refused(responses, both, 'conflicting-framing').message, /allow/);
+  assert.match(
+    refused(requests, get('Accept: a', ' b'), 'obs-fold').message,
+    /^header "Accept" is folded.*allow.obsFold$/,
+  );
 });

@@ -25,6 +25,7 @@ for (const [option, wire, size, code, status] of [
   ['maxBodyBytes', `${post('Content-Length: 3')}abc`, 3, 'body-too-large', 413],
   ['maxBodyBytes', `${CHUNKED}2\r\nab\r\n1\r\nc\r\n0\r\n\r\n`, 3, 'body-too-large', 413],
   ['maxBodyBytes', `${CHUNKED}2;a=b\r\nab\r\n0;c\r\n\r\n`, 8, 'body-too-large', 413],
+  ['maxBodyBytes', `${CHUNKED}0   ;c\r\n\r\n`, 5, 'body-too-large', 413],
   ['maxChunkLineBytes', `${CHUNKED}1;a=b\r\nx\r\n0\r\n\r\n`, 7, 'chunk-line-too-long', 413],
   ['maxChunkLineBytes', `${CHUNKED}1\r\nx\r\n0000\r\n\r\n`, 6, 'chunk-line-too-long', 413],
   ['maxTrailerBytes', `${CHUNKED}0\r\nA: b\r\n\r\n`, 8, 'trailers-too-large', 431],

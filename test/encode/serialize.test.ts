@@ -209,6 +209,7 @@ test('arguments of a wrong type throw TypeError', () => {
     () => serializeResponse('a'),
     () => response({ body: {} }),
     () => response({}, {}),
+    () => serializeResponse({}, HEAD),
     () => request({ target: undefined }),
     () => serializeResponse({}, { allocate: () => [] }),
   ]) {

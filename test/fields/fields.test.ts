@@ -111,6 +111,7 @@ test('Set-Cookie refuses injection, and cookies that browsers would drop', () =>
   ]) {
     assert.throws(() => formatSetCookie(...args), SerializeError, JSON.stringify(args));
   }
+  assert.throws(() => formatSetCookie('a', '1', { secure: 'false' }), TypeError);
   assert.throws(() => formatSetCookie('a', '1', { httponly: true }), TypeError);
   assert.throws(() => formatSetCookie('a', '1', { sameSite: 'Lax; Secure' }), TypeError);
   assert.throws(() => formatSetCookie('a', '1', { maxAge: '1; Secure' }), RangeError);
@@ -212,6 +213,7 @@ for (const [accept, wanted] of [
   ['gzip;q=0.001', 'gzip'],
   ['gzip;q=0.5, identity', 'identity'],
   ['*, gzip;q=0', 'br'],
+  ['*, gzip;q=0.0000', 'br'],
   ['deflate', 'identity'],
   ['identity;q=0', null],
   ['*;q=0', null],

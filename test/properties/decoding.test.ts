@@ -33,7 +33,7 @@ function sizesOf({ wire, message }) {
     const line = all.slice(at, all.indexOf('\r\n', at));
     size = Number.parseInt(line, 16);
     longest = Math.max(longest, line.length + 2);
-    sizes.maxBodyBytes[0] += line.replace(/^[^;]*/, '').length;
+    sizes.maxBodyBytes[0] += line.replace(/^[\da-f]*/i, '').length;
     at += line.length + 2 + (size && size + 2);
   }
   return {
