@@ -26,26 +26,23 @@ export class OutgoingFields {
   connection = 0;
 
   constructor(headers: HeadersInput | undefined, keepsFraming: boolean) {
-    const lines = headers === undefined ? [] : flattenHeaders(headers);
-    let kept = 0;
+    this.lines = headers === undefined ? [] : flattenHeaders(headers);
+    if (!keepsFraming) this.remove(isFramingField);
+    const { lines } = this;
+    let lengthCount = 0;
     for (let at = 0; at < lines.length; at += 2) {
-      const name = lines[at];
-      let value: string | null = lines[at + 1];
-      const field = identifyField(name);
-      if (!keepsFraming && isFramingField(field)) continue;
-      if (field === Field.ContentLength) value = this.noteLength(value);
-      else if (field === Field.Connection) this.connection |= parseConnection(value);
+      const field = identifyField(lines[at]);
+      if (field === Field.Other) continue;
+      const value = lines[at + 1];
+      if (field === Field.Connection) this.connection |= parseConnection(value);
+      else if (field === Field.ContentLength) lengthCount += this.noteLengths(value);
       else if (field === Field.TransferEncoding) this.noteCodings(value);
       else if (field === Field.Host) {
         this.host = value;
         this.hostCount++;
       }
-      if (value === null) continue;
-      lines[kept++] = name;
-      lines[kept++] = value;
     }
-    if (kept < lines.length) lines.length = kept;
-    this.lines = lines;
+    if (lengthCount > 1) this.keepOneLength();
     if (this.codings !== null) this.checkCodings(this.codings);
   }
 
@@ -54,15 +51,19 @@ export class OutgoingFields {
   }
 
   removeTransferEncoding(): void {
-    this.lines = this.lines.filter(
-      (_, at, lines) => identifyField(lines[at - (at % 2)]) !== Field.TransferEncoding,
-    );
+    this.remove((field) => field === Field.TransferEncoding);
     this.codings = null;
   }
 
-  /** Returns the value to write. A parsed response may repeat its length; it is sent once. */
-  private noteLength(value: string): string | null {
-    const isFirst = this.contentLength === null;
+  private remove(isUnwanted: (field: Field, at: number) => boolean): void {
+    this.lines = this.lines.filter((_, index, lines) => {
+      const at = index - (index % 2);
+      return !isUnwanted(identifyField(lines[at]), at);
+    });
+  }
+
+  /** Returns how many lengths the value lists. */
+  private noteLengths(value: string): number {
     const members = parseLength(value) >= 0 ? [value] : splitTokens(value);
     for (const member of members) {
       const length = parseLength(member);
@@ -70,15 +71,18 @@ export class OutgoingFields {
         refuse('invalid-content-length', `Content-Length ${quote(value)} is not a number of bytes`);
       }
       if (this.contentLength !== null && this.contentLength !== length) {
-        refuse(
-          'invalid-content-length',
-          `Content-Length is both ${this.contentLength} and ${length}`,
-        );
+        refuse('invalid-content-length', `Content-Length is both ${this.contentLength} and ${length}`);
       }
       this.contentLength = length;
     }
-    if (!isFirst) return null;
-    return members.length > 1 ? members[0] : value;
+    return members.length;
+  }
+
+  /** RFC 9110 §8.6: a parsed response may repeat its length, but it must be sent on once. */
+  private keepOneLength(): void {
+    const first = this.lines.findIndex((name, at) => at % 2 === 0 && identifyField(name) === Field.ContentLength);
+    this.lines[first + 1] = String(this.contentLength);
+    this.remove((field, at) => field === Field.ContentLength && at > first);
   }
 
   private noteCodings(value: string): void {

@@ -6,6 +6,9 @@ import { ByteClass, isToken, skipIn } from '../syntax/bytes.js';
 import { quote, quoteByte } from '../syntax/quote.js';
 import { splitTarget } from '../syntax/target.js';
 
+/** By status. Joining and flattening a line costs as much as writing two headers. */
+const usualLines: string[] = [];
+
 export function checkVersion(version: Version): void {
   if (version !== '1.1' && version !== '1.0') {
     refuse('invalid-version', expected('version', `'1.0' or '1.1'`, version));
@@ -26,6 +29,10 @@ export function statusLine(version: Version, status: number, reason: string | un
     refuse('invalid-status', expected('status', 'a whole number from 100 to 999', status));
   }
   if (reason !== undefined) checkText('invalid-reason', 'reason', reason, ByteClass.Value);
+  else if (version === '1.1') {
+    usualLines[status] ??= `HTTP/1.1 ${status} ${statusText(status)}`;
+    return usualLines[status];
+  }
   return `HTTP/${version} ${status} ${reason ?? statusText(status)}`;
 }
 

@@ -2,7 +2,7 @@
 import { refuse } from '../message/errors.js';
 import { expected, isBytes } from '../syntax/arguments.js';
 import { writeUtf8 } from '../syntax/byte-string.js';
-import { Byte, ByteClass, buildByteClasses, isBlank } from '../syntax/bytes.js';
+import { Byte, ByteClass, buildByteClasses, isBlank, skipIn } from '../syntax/bytes.js';
 import { quote, quoteByte } from '../syntax/quote.js';
 import type { BodyInput, EncodeOptions } from './inputs.js';
 import type { Plan } from './plan.js';
@@ -12,7 +12,7 @@ const classes: Uint8Array = /* @__PURE__ */ buildByteClasses();
 const CRLF_SIZE = 2;
 const COLON_SPACE_SIZE = 2;
 /** Up to this length, a loop writes ASCII faster than a call of the TextEncoder. */
-const SHORT_TEXT = 64;
+const SHORT_TEXT = 32;
 const NON_ASCII = /[^\0-\x7f]/;
 
 export function allocateOutput(size: number, allocate: EncodeOptions['allocate']): Uint8Array {
@@ -51,8 +51,9 @@ export function writeBody(out: Uint8Array, start: number, body: BodyInput, size:
 
 /** For a byte string that is known to be safe. */
 export function writeText(out: Uint8Array, start: number, text: string): number {
-  for (let at = 0; at < text.length; at++) out[start + at] = text.charCodeAt(at);
-  return start + text.length;
+  const { length } = text;
+  for (let at = 0; at < length; at++) out[start + at] = text.charCodeAt(at);
+  return start + length;
 }
 
 function writeCrlf(out: Uint8Array, start: number): number {
@@ -61,19 +62,27 @@ function writeCrlf(out: Uint8Array, start: number): number {
   return start + CRLF_SIZE;
 }
 
-/** Checks and writes in one pass. Returns the index of the first character refused, or -1. */
-function writeChecked(out: Uint8Array, start: number, text: string, allowed: ByteClass): number {
-  for (let at = 0; at < text.length; at++) {
-    const code = text.charCodeAt(at);
-    if (code > 0xff || (classes[code] & allowed) === 0) return at;
-    out[start + at] = code;
+/**
+ * Checks and writes in one pass, and returns whether every character was allowed. Taking two at a
+ * step halves V8's checks on `out`; the last character of an odd length is taken twice.
+ */
+function writeChecked(out: Uint8Array, start: number, text: string, allowed: ByteClass): boolean {
+  const last = text.length - 1;
+  for (let at = 0; at <= last; at += 2) {
+    const next = at < last ? at + 1 : at;
+    const first = text.charCodeAt(at);
+    const second = text.charCodeAt(next);
+    if ((first | second) > 0xff || (classes[first] & classes[second] & allowed) === 0) return false;
+    out[start + at] = first;
+    out[start + next] = second;
   }
-  return -1;
+  return true;
 }
 
-function refuseValue(name: string, value: string, at: number): never {
+function refuseValue(name: string, value: string): never {
+  const at = skipIn(ByteClass.Value, value, 0);
   const subject = `the value of ${quote(name)}`;
-  if (at < 0) refuse('invalid-header-value', `${subject} starts or ends with a blank; trim it`);
+  if (at === value.length) refuse('invalid-header-value', `${subject} starts or ends with a blank; trim it`);
   const code = value.charCodeAt(at);
   const remedy = code > 0xff ? '; encode such text, as with encodeURIComponent or encodeUtf8' : '';
   refuse('invalid-header-value', `${subject} has ${quoteByte(code)} at index ${at}${remedy}`);
@@ -81,7 +90,7 @@ function refuseValue(name: string, value: string, at: number): never {
 
 /** field-name ":" SP field-value CRLF */
 function writeField(out: Uint8Array, start: number, name: string, value: string): number {
-  if (name === '' || writeChecked(out, start, name, ByteClass.Token) >= 0) {
+  if (name === '' || !writeChecked(out, start, name, ByteClass.Token)) {
     refuse('invalid-header-name', `header name ${quote(name)} is not a token`);
   }
   const colon = start + name.length;
@@ -89,10 +98,10 @@ function writeField(out: Uint8Array, start: number, name: string, value: string)
   out[colon + 1] = Byte.SPACE;
   const first = colon + COLON_SPACE_SIZE;
   const end = first + value.length;
-  const refused = writeChecked(out, first, value, ByteClass.Value);
+  const isSafe = writeChecked(out, first, value, ByteClass.Value);
   // RFC 9110 §5.5: a reader drops blanks at either end, and so would get another value.
-  if (refused >= 0 || (end > first && (isBlank(out[first]) || isBlank(out[end - 1])))) {
-    refuseValue(name, value, refused);
+  if (!isSafe || (end > first && (isBlank(out[first]) || isBlank(out[end - 1])))) {
+    refuseValue(name, value);
   }
   return writeCrlf(out, end);
 }

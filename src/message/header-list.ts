@@ -10,6 +10,7 @@ export type HeadersInput =
   | Iterable<readonly [string, string]>
   | Record<string, string | number | readonly string[] | undefined>;
 
+const hasOwn: (name: string) => boolean = Object.prototype.hasOwnProperty;
 const NO_FIELDS: readonly string[] = /* @__PURE__ */ Object.freeze([]);
 
 /**
@@ -98,7 +99,9 @@ export function flattenHeaders(input: HeadersInput): string[] {
     }
     return raw;
   }
-  for (const name of Object.keys(input)) {
+  // V8 reads values by position in this form of loop, and by a slow lookup after `Object.keys`.
+  for (const name in input) {
+    if (!hasOwn.call(input, name)) continue;
     const value = input[name];
     if (Array.isArray(value)) for (const member of value) raw.push(name, valueText(name, member));
     else if (value !== undefined) raw.push(name, valueText(name, value));

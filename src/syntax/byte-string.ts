@@ -69,6 +69,7 @@ function toLowerAscii(code: number): number {
 /** Folds ASCII only: `toLowerCase` would equate the Kelvin sign with k. */
 export function equalsIgnoreCase(left: string, right: string): boolean {
   if (left.length !== right.length) return false;
+  if (left === right) return true;
   for (let at = 0; at < left.length; at++) {
     if (toLowerAscii(left.charCodeAt(at)) !== toLowerAscii(right.charCodeAt(at))) return false;
   }
