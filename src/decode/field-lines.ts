@@ -9,7 +9,7 @@ import { scanLineEnd } from './line-end.js';
 import { scanPlainLines } from './plain-lines.js';
 import { Line, type Section, Step } from './section.js';
 import { foldFault, nameFault, trailerFault } from './syntax-faults.js';
-import { byteAt, skip, skipPrintable } from './window.js';
+import { byteAt, isCrlf, skip, skipPrintable } from './window.js';
 
 /** *( field-line CRLF ) CRLF */
 export function scanFieldLines(section: Section, start: number, end: number): number {
@@ -26,9 +26,13 @@ export function scanFieldLines(section: Section, start: number, end: number): nu
 
 function beginLine(section: Section, start: number, end: number): number {
   const at = section.isTrailer ? start : scanPlainLines(section, start);
+  section.lineStart = at + section.shift;
+  if (isCrlf(at)) {
+    section.step = Step.Complete;
+    return at + 2;
+  }
   if (at === end) return at;
   const byte = byteAt(at);
-  section.lineStart = at + section.shift;
   if (byte === Byte.CR || byte === Byte.LF) {
     section.kind = Line.Last;
     section.step = Step.LineEnd;

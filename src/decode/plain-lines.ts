@@ -26,33 +26,49 @@ const enum Chunked {
 export function scanPlainLines(section: Section, start: number): number {
   const { shift, marks } = section;
   const { maxHeaderCount } = section.settings;
-  let at = start;
-  while (bytes[at] > Byte.SPACE && section.fieldCount < maxHeaderCount) {
+  let { lastField, fieldCount, markCount: mark } = section;
+  // `| 0` tells V8 that a position is an integer, which it cannot know of a call's result.
+  let at = start | 0;
+  for (; bytes[at] > Byte.SPACE && fieldCount < maxHeaderCount; fieldCount++) {
     const word = matchName(at);
-    const valueStart = word === null ? skipPlainName(at) : at + word.size;
-    if (valueStart === at) break;
-    const nameEnd = valueStart - 2 + shift;
-    const field = word === null ? identifyName(section, at + shift, nameEnd) : word.field;
+    let nameMark = at + shift;
+    let valueStart: number;
+    let field: Field;
+    if (word !== null) {
+      nameMark = ~word.id;
+      valueStart = at + word.size;
+      field = word.field | 0;
+    } else {
+      valueStart = skipPlainName(at) | 0;
+      if (valueStart === at) break;
+      field = identifyName(section, nameMark, valueStart - 2 + shift) | 0;
+    }
 
-    let valueEnd = field === Field.Host ? skipPlainHost(valueStart) : skipPrintable(valueStart);
+    let valueEnd =
+      field === Field.Host ? skipPlainHost(valueStart) | 0 : skipPrintable(valueStart) | 0;
     if (view.getUint16(valueEnd, true) !== CRLF) {
       if (field !== Field.Other) break;
-      valueEnd = skip(ByteClass.Value, valueEnd);
+      valueEnd = skip(ByteClass.Value, valueEnd) | 0;
       if (view.getUint16(valueEnd, true) !== CRLF) break;
     }
     if (bytes[valueStart] <= Byte.SPACE || bytes[valueEnd - 1] <= Byte.SPACE) break;
-    if (field !== Field.Other && !notePlainField(section, field, valueStart, valueEnd)) break;
+    if (
+      field !== Field.Other &&
+      !notePlainField(section, field, (mark >> 1) + 1, valueStart, valueEnd)
+    )
+      break;
 
-    const { markCount } = section;
-    marks[markCount] = word === null ? at + shift : ~word.id;
-    marks[markCount + 1] = nameEnd;
-    marks[markCount + 2] = valueStart + shift;
-    marks[markCount + 3] = valueEnd + shift;
-    section.markCount = markCount + 4;
-    section.fieldCount++;
-    section.lastField = field;
+    marks[mark] = nameMark;
+    marks[mark + 1] = valueStart - 2 + shift;
+    marks[mark + 2] = valueStart + shift;
+    marks[mark + 3] = valueEnd + shift;
+    mark += 4;
+    lastField = field;
     at = valueEnd + 2;
   }
+  section.markCount = mark;
+  section.fieldCount = fieldCount;
+  section.lastField = lastField;
   return at;
 }
 
@@ -74,8 +90,13 @@ function skipPlainHost(start: number): number {
 }
 
 /** Returns false, with nothing changed, unless the field is beyond doubt. */
-function notePlainField(section: Section, field: Field, start: number, end: number): boolean {
-  const valueIndex = section.lastValueIndex + 2;
+function notePlainField(
+  section: Section,
+  field: Field,
+  valueIndex: number,
+  start: number,
+  end: number,
+): boolean {
   if (field === Field.Host) {
     if (section.hostIndex >= 0 || !section.settings.forRequests) return false;
     section.hostIndex = valueIndex;

@@ -7,7 +7,7 @@ import { type Fault, overLimit } from './fault.js';
 import { scanLineEnd } from './line-end.js';
 import { Line, type Section, Step } from './section.js';
 import { methodFault, statusFault, targetFault, versionFault } from './syntax-faults.js';
-import { byteAt, skip, skipVisible, wordAt } from './window.js';
+import { byteAt, isCrlf, skip, skipVisible, wordAt } from './window.js';
 
 const VERSION_PREFIX = 'HTTP/1.';
 
@@ -31,7 +31,11 @@ const enum StatusLine {
  */
 export function scanStartLine(section: Section, start: number, end: number): number {
   let at = start;
-  if (section.step === Step.MessageStart) at = beginMessage(section, at);
+  if (section.step === Step.MessageStart && section.settings.forRequests) {
+    at = scanPlainRequestLine(section, at);
+    if (at > start) return at;
+  }
+  if (section.step === Step.MessageStart) beginMessage(section, at);
   if (section.step === Step.Method) at = scanMethod(section, at, end);
   if (section.step === Step.Target) at = scanTarget(section, at, end);
   if (section.step === Step.Version) at = scanVersion(section, at, end);
@@ -41,19 +45,38 @@ export function scanStartLine(section: Section, start: number, end: number): num
   return at;
 }
 
-function beginMessage(section: Section, at: number): number {
+/** A common method, a path and HTTP/1.1, in one go. It refuses nothing, and moves only if it can. */
+function scanPlainRequestLine(section: Section, start: number): number {
+  const method = matchMethod(start);
+  if (method === null) return start;
+  const target = start + method.size;
+  const space = skipVisible(target);
+  const isPlain =
+    byteAt(target) === Byte.SLASH &&
+    byteAt(space) === Byte.SPACE &&
+    isHttp11(space + 1) &&
+    isCrlf(space + 1 + Http11.Size);
+  if (!isPlain || space - target > section.settings.maxTargetBytes) return start;
+  section.shift = 0 - start;
+  section.kind = Line.Start;
+  section.method = method.text;
+  section.targetStart = method.size;
+  section.targetEnd = space - start;
+  section.step = Step.LineStart;
+  return space + 1 + Http11.Size + 2;
+}
+
+function isHttp11(at: number): boolean {
+  return wordAt(at) === Http11.Name && wordAt(at + 4) === Http11.Number;
+}
+
+function beginMessage(section: Section, at: number): void {
   const byte = byteAt(at);
   const isEmpty = byte === Byte.CR || byte === Byte.LF;
   section.shift = 0 - at;
   section.kind = isEmpty ? Line.Leading : Line.Start;
   if (isEmpty) section.step = Step.StartLineEnd;
-  else if (!section.settings.forRequests) section.step = Step.Version;
-  else {
-    const word = matchMethod(at);
-    if (word !== null) return beginTarget(section, word.text, at + word.size);
-    section.step = Step.Method;
-  }
-  return at;
+  else section.step = section.settings.forRequests ? Step.Method : Step.Version;
 }
 
 /** method = token */
@@ -61,14 +84,10 @@ function scanMethod(section: Section, start: number, end: number): number {
   const at = skip(ByteClass.Token, start);
   if (at === end) return at;
   if (byteAt(at) !== Byte.SPACE || at + section.shift === 0) throw methodFault(section, at);
-  return beginTarget(section, section.lineText(at), at + 1);
-}
-
-function beginTarget(section: Section, method: string, at: number): number {
-  section.method = method;
-  section.targetStart = at + section.shift;
+  section.method = section.lineText(at);
+  section.targetStart = at + 1 + section.shift;
   section.step = Step.Target;
-  return at;
+  return at + 1;
 }
 
 /** Only its bytes are checked here. Its form waits for the version, which may not be ours. */
@@ -93,7 +112,7 @@ function targetTooLong({ settings, input, targetStart, shift }: Section): Fault 
 /** HTTP-version = "HTTP/" DIGIT "." DIGIT. It starts at `valueStart`: 0 in a status line. */
 function scanVersion(section: Section, start: number, end: number): number {
   const first = section.valueStart - section.shift;
-  if (start !== first || wordAt(start) !== Http11.Name || wordAt(start + 4) !== Http11.Number) {
+  if (start !== first || !isHttp11(start)) {
     let at = start;
     const minor = first + VERSION_PREFIX.length;
     while (at < minor && byteAt(at) === VERSION_PREFIX.charCodeAt(at - first)) at++;

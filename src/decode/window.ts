@@ -6,18 +6,16 @@ import { Byte, type ByteClass, buildByteClasses } from '../syntax/bytes.js';
 
 export const enum Window {
   /** The most bytes loaded at once. */
-  Capacity = 8192 - 4,
-  /** Covers the index of every word up to the one with the NUL. */
-  WordMask = 8192 / 4 - 1,
-  /** With room for eight words, or a common name, read from the NUL on. */
-  Size = 8192 + 32,
-  /** After so many words a value counts as long. */
-  ShortWords = 6,
+  Capacity = 8192,
+  /** With room for the NUL, and for a block or a common name that is read from there on. */
+  Size = Capacity + 64,
+  /** After so many bytes a value counts as long. */
+  ShortValue = 24,
 }
 
-const bytes: Uint8Array = /* @__PURE__ */ new Uint8Array(Window.Size);
-const words: DataView = /* @__PURE__ */ new DataView(bytes.buffer);
-const alignedWords: Int32Array = /* @__PURE__ */ new Int32Array(bytes.buffer);
+const buffer: ArrayBuffer = /* @__PURE__ */ new ArrayBuffer(Window.Size);
+const bytes: Uint8Array = /* @__PURE__ */ new Uint8Array(buffer);
+const words: DataView = /* @__PURE__ */ new DataView(buffer);
 const classes: Uint8Array = /* @__PURE__ */ buildByteClasses();
 
 // A module with a hot loop copies these to constants of its own, since V8 reloads an import.
@@ -85,27 +83,34 @@ export function skipVisible(start: number): number {
 
 /** The first position from `start` whose byte is outside 0x20 to 0x7E. */
 export function skipPrintable(start: number): number {
-  const flags = flagOutside(words.getInt32(start, true), EachByte.Space) & EachByte.TopBit;
-  if (flags !== 0) return start + firstFlagged(flags);
-  // Aligned words are cheaper to read. The first overlaps bytes that have just passed.
-  const first = (start >> 2) + 1;
-  for (let index = first; ; index++) {
-    if (index === first + Window.ShortWords) index = skipPrintableBlocks(index);
-    const flags = flagOutside(alignedWords[index], EachByte.Space) & EachByte.TopBit;
-    if (flags !== 0) return (index << 2) + firstFlagged(flags);
+  for (let at = start; at < start + Window.ShortValue; at += 4) {
+    const flags = flagOutside(words.getInt32(at, true), EachByte.Space) & EachByte.TopBit;
+    if (flags !== 0) return at + firstFlagged(flags);
   }
+  return skipLongPrintable(start + Window.ShortValue) | 0;
 }
 
-const flagWord = (index: number): number => flagOutside(alignedWords[index], EachByte.Space);
+// Aligned words, each view one further on. Equal in length and read at one index, they share V8's
+// bounds check, which costs as much as the test itself.
+const wordsFrom = (first: number): Int32Array =>
+  new Int32Array(buffer, 4 * first, Window.Size / 4 - 3);
+const lane0: Int32Array = /* @__PURE__ */ wordsFrom(0);
+const lane1: Int32Array = /* @__PURE__ */ wordsFrom(1);
+const lane2: Int32Array = /* @__PURE__ */ wordsFrom(2);
+const lane3: Int32Array = /* @__PURE__ */ wordsFrom(3);
 
-/** Takes and returns the index of a word. The mask changes no index, but spares the bounds checks. */
-const skipPrintableBlocks = (start: number): number => {
-  for (let next = start; ; next += 8) {
-    const index = next & Window.WordMask;
-    const low = flagWord(index) | flagWord(index + 1) | flagWord(index + 2) | flagWord(index + 3);
-    const high =
-      flagWord(index + 4) | flagWord(index + 5) | flagWord(index + 6) | flagWord(index + 7);
-    if (((low | high) & EachByte.TopBit) !== 0)
-      return (low & EachByte.TopBit) !== 0 ? index : index + 4;
+const flagFourWords = (index: number): number =>
+  flagOutside(lane0[index], EachByte.Space) |
+  flagOutside(lane1[index], EachByte.Space) |
+  flagOutside(lane2[index], EachByte.Space) |
+  flagOutside(lane3[index], EachByte.Space);
+
+/** Goes 32 bytes a step from the word that holds `start`. The bytes before it have passed. */
+function skipLongPrintable(start: number): number {
+  let index = start >> 2;
+  while (((flagFourWords(index) | flagFourWords(index + 4)) & EachByte.TopBit) === 0) index += 8;
+  for (; ; index++) {
+    const flags = flagOutside(lane0[index], EachByte.Space) & EachByte.TopBit;
+    if (flags !== 0) return 4 * index + firstFlagged(flags);
   }
-};
+}

@@ -71,7 +71,10 @@ export class OutgoingFields {
         refuse('invalid-content-length', `Content-Length ${quote(value)} is not a number of bytes`);
       }
       if (this.contentLength !== null && this.contentLength !== length) {
-        refuse('invalid-content-length', `Content-Length is both ${this.contentLength} and ${length}`);
+        refuse(
+          'invalid-content-length',
+          `Content-Length is both ${this.contentLength} and ${length}`,
+        );
       }
       this.contentLength = length;
     }
@@ -80,7 +83,9 @@ export class OutgoingFields {
 
   /** RFC 9110 §8.6: a parsed response may repeat its length, but it must be sent on once. */
   private keepOneLength(): void {
-    const first = this.lines.findIndex((name, at) => at % 2 === 0 && identifyField(name) === Field.ContentLength);
+    const first = this.lines.findIndex(
+      (name, at) => at % 2 === 0 && identifyField(name) === Field.ContentLength,
+    );
     this.lines[first + 1] = String(this.contentLength);
     this.remove((field, at) => field === Field.ContentLength && at > first);
   }

@@ -82,7 +82,8 @@ function writeChecked(out: Uint8Array, start: number, text: string, allowed: Byt
 function refuseValue(name: string, value: string): never {
   const at = skipIn(ByteClass.Value, value, 0);
   const subject = `the value of ${quote(name)}`;
-  if (at === value.length) refuse('invalid-header-value', `${subject} starts or ends with a blank; trim it`);
+  if (at === value.length)
+    refuse('invalid-header-value', `${subject} starts or ends with a blank; trim it`);
   const code = value.charCodeAt(at);
   const remedy = code > 0xff ? '; encode such text, as with encodeURIComponent or encodeUtf8' : '';
   refuse('invalid-header-value', `${subject} has ${quoteByte(code)} at index ${at}${remedy}`);
