@@ -211,3 +211,10 @@ test("a Request's headers agree with its URL and its body", () => {
   const { headers } = requestOf(`${get('Content-Length: 2').replace('/', 'http://b.test/')}hi`);
   assert.deepEqual([...headers], [['host', 'b.test']]);
 });
+
+test('a response that cannot be written errors its bytes, and its body is cancelled', async () => {
+  const body = manualStream();
+  const response = new Response(body.stream, { headers: { 'Content-Length': 'x' } });
+  await assert.rejects(textOf(encodeFetchResponse(response)), { code: 'invalid-content-length' });
+  assert.ok(body.cancelled);
+});

@@ -1,0 +1,89 @@
+// An exported name can never be taken back. This list only grows.
+import assert from 'node:assert/strict';
+import { readdirSync, readFileSync } from 'node:fs';
+import { test } from 'node:test';
+
+const ENTRIES = {
+  '': {
+    values:
+      'HeaderList ParseError RequestDecoder RequestEncoder ResponseDecoder ResponseEncoder SerializeError errorResponse htmlResponse jsonResponse parseRequest parseResponse redirectResponse serializeRequest serializeResponse statusText textResponse',
+    types:
+      'BodyInput DecodeEvent DecodeOptions EncodeOptions Framing Head HeadersInput HttpRequest HttpResponse MessageResult ParseErrorCode ParseResult RequestHead RequestInput ResponseHead ResponseInput SerializeErrorCode Version',
+  },
+  '/fields': {
+    values:
+      'acceptsTrailers decodeUtf8 encodeUtf8 formatContentDisposition formatHttpDate formatServerSentEvent formatSetCookie negotiateEncoding negotiateMediaType parseBasicAuth parseCookies parseHttpDate parseMediaType',
+    types: 'CookieAttributes MediaType ServerSentEvent',
+  },
+  '/web': {
+    values: 'decodeFetchResponse encodeFetchRequest encodeFetchResponse respondWith toFetchRequest',
+    types: 'RespondOptions',
+  },
+  '/arbitraries': {
+    values: 'cutIntoReads invalidRequest validRequest validResponse',
+    types: 'InvalidRequest Spelling ValidRequest ValidResponse',
+  },
+};
+
+const sources = readdirSync('src', { recursive: true })
+  .filter((path) => path.endsWith('.ts'))
+  .map((path) => ({ path: path.replaceAll('\\', '/'), text: readFileSync(`src/${path}`, 'utf8') }));
+
+for (const [entry, { values, types }] of Object.entries(ENTRIES)) {
+  test(`h1codec${entry} exports exactly its public names`, async () => {
+    assert.equal(
+      Object.keys(await import(`../../dist${entry}/index.js`))
+        .sort()
+        .join(' '),
+      values,
+    );
+    const declarations = readFileSync(`dist${entry}/index.d.ts`, 'utf8');
+    const typeNames = [...declarations.matchAll(/export type \{(.*?)\}/gs)].flatMap(([, list]) =>
+      list.match(/\w+/g),
+    );
+    assert.equal(typeNames.sort().join(' '), types);
+  });
+
+  test(`each export of h1codec${entry} has JSDoc, and a place in the manual`, () => {
+    const manual = ['api', 'fields', 'web', 'fuzzing']
+      .map((page) => readFileSync(`docs/${page}.md`, 'utf8'))
+      .join('');
+    for (const name of `${values} ${types}`.split(' ')) {
+      const documented = new RegExp(
+        `\\*/\\nexport (async )?(class|function|interface|type) ${name}\\b`,
+      );
+      assert.ok(
+        sources.some(({ text }) => documented.test(text)),
+        name,
+      );
+    }
+    for (const name of values.split(' ')) assert.match(manual, new RegExp(`\\b${name}\\b`));
+  });
+}
+
+test('the manual explains every error code', () => {
+  const manual = readFileSync('docs/limits.md', 'utf8');
+  const codes = Array.from(
+    readFileSync('src/message/errors.ts', 'utf8').matchAll(/\| '([a-z\d-]+)'/g),
+    ([, code]) => code,
+  );
+  assert.ok(codes.length > 40);
+  for (const code of codes) assert.ok(manual.includes(`\`${code}\``), code);
+});
+
+test('imports point one way, and only the generators import a package', () => {
+  const MAY_IMPORT = {
+    syntax: [],
+    message: ['syntax'],
+    decode: ['syntax', 'message'],
+    encode: ['syntax', 'message'],
+    fields: ['syntax', 'message'],
+    web: ['syntax', 'message', 'decode', 'encode'],
+    arbitraries: ['syntax', 'message', 'fast-check'],
+  };
+  for (const { path, text } of sources.filter(({ path }) => path !== 'index.ts')) {
+    for (const [, other] of text.matchAll(/ from '(?!\.\/)(?:\.\.\/)?([^/']+)/g)) {
+      assert.ok(MAY_IMPORT[path.split('/')[0]].includes(other), `${path} imports ${other}`);
+    }
+  }
+});
