@@ -5,7 +5,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { type AddressInfo, connect } from 'node:net';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { type HttpResponse, ResponseDecoder } from 'h1codec';
 import { cutIntoReads, invalidRequest, validRequest } from 'h1codec/arbitraries';
 

@@ -1,4 +1,5 @@
-import fc, { type Arbitrary } from 'fast-check';
+import type { Arbitrary } from 'fast-check';
+import * as fc from 'fast-check';
 import { HeaderList } from '../message/header-list.js';
 import type { Framing } from '../message/types.js';
 import {

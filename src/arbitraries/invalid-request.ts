@@ -1,4 +1,5 @@
-import fc, { type Arbitrary } from 'fast-check';
+import type { Arbitrary } from 'fast-check';
+import * as fc from 'fast-check';
 import type { ParseErrorCode } from '../message/errors.js';
 import { fromByteString } from '../syntax/byte-string.js';
 import { join, LETTERS, ordinaryLines, textOf } from './pieces.js';

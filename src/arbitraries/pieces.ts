@@ -1,6 +1,7 @@
 // The generators spell out the RFCs' grammar themselves. They share no rule with the decoder or the
 // serializer, so that they are an independent oracle for both.
-import fc, { type Arbitrary } from 'fast-check';
+import type { Arbitrary } from 'fast-check';
+import * as fc from 'fast-check';
 import type { Version } from '../message/types.js';
 
 /** A legal but rare way to write a message. Filter on it to skip what a server is known to refuse. */

@@ -1,4 +1,6 @@
-import fc, { type Arbitrary } from 'fast-check';
+import type { Arbitrary } from 'fast-check';
+import * as fc from 'fast-check';
+import { checkBytes } from '../syntax/arguments.js';
 
 /**
  * Ways to cut bytes into reads: at a few points, or into pieces of one small size. The reads are
@@ -8,6 +10,7 @@ import fc, { type Arbitrary } from 'fast-check';
  * validRequest().chain((request) => fc.tuple(fc.constant(request), cutIntoReads(request.wire)));
  */
 export function cutIntoReads(bytes: Uint8Array): Arbitrary<Uint8Array[]> {
+  checkBytes('bytes', bytes);
   const scattered = fc.array(fc.nat(bytes.length), { maxLength: 8 });
   const even = fc
     .integer({ min: 1, max: 17 })

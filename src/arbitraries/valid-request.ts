@@ -1,5 +1,7 @@
-import fc, { type Arbitrary } from 'fast-check';
+import type { Arbitrary } from 'fast-check';
+import * as fc from 'fast-check';
 import type { HttpRequest, Version } from '../message/types.js';
+import { checkOptions, expected } from '../syntax/arguments.js';
 import { fromByteString } from '../syntax/byte-string.js';
 import { type Body, chunkedBody, headerList, lengthBody, NO_BODY } from './bodies.js';
 import {
@@ -145,8 +147,13 @@ function spell(outline: Outline, content: Body): Arbitrary<ValidRequest> {
 export function validRequest(
   options: { methods?: readonly string[] } = {},
 ): Arbitrary<ValidRequest> {
-  const methods = options.methods
-    ? fc.constantFrom(...options.methods)
+  checkOptions(options, ['methods']);
+  const given = options.methods;
+  if (given !== undefined && !(Array.isArray(given) && given.length > 0)) {
+    throw new TypeError(expected('methods', 'an array of one or more methods', given));
+  }
+  const methods = given
+    ? fc.constantFrom(...given)
     : mostly(fc.constantFrom(...USUAL_METHODS), token());
   return methods
     .chain((method) =>

@@ -39,3 +39,13 @@ export function checkObject(name: string, value: unknown): void {
     throw new TypeError(expected(name, 'an object', value));
   }
 }
+
+export function unknownOption(name: string, known: readonly string[]): TypeError {
+  return new TypeError(`unknown option ${quote(name)}; expected one of ${known.join(', ')}`);
+}
+
+/** A misspelt option must not pass in silence. */
+export function checkOptions(options: object, known: readonly string[]): void {
+  checkObject('options', options);
+  for (const name in options) if (!known.includes(name)) throw unknownOption(name, known);
+}

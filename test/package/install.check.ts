@@ -61,6 +61,13 @@ for (const [name, source] of [
   });
 }
 
+test('the generators work with fast-check 5 too', () => {
+  const folder = install('fast-check', tarball);
+  run(folder, 'npm', 'install', 'fast-check@5');
+  writeFileSync(join(folder, 'example.js'), codeBlocks('docs/fuzzing.md')[0].code);
+  run(folder, process.execPath, 'example.js');
+});
+
 test('require works where Node can require ES modules', {
   skip: !process.features.require_module,
 }, () => {
