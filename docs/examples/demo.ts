@@ -80,6 +80,6 @@ function main(): boolean {
 try {
   process.exitCode = main() ? 0 : 1;
 } catch (error) {
-  console.error((error as Error).message);
+  console.error(`${(error as Error).message} (usage: npm run demo -- [file] [--allow bareLf])`);
   process.exitCode = 2;
 }

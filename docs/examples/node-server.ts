@@ -105,9 +105,10 @@ class Connection {
         hasAnswered = true;
         const request = result.message;
         try {
-          const pending =
+          const pending: ReturnType<Handler> =
             request.expect === 'unsupported' ? { status: 417 } : this.handler(request);
-          const answer = 'then' in pending ? await pending : (pending as Answer);
+          const answer = pending instanceof Promise ? await pending : pending;
+          if (!answer) throw new TypeError('the handler returned no answer');
           if (answer.takeOver) return this.handOver(request, answer, answer.takeOver);
           if (answer.stream) await this.sendStream(request, answer, answer.stream);
           else this.sendWhole(request, answer);
@@ -144,9 +145,8 @@ class Connection {
   }
 
   private sendWhole(request: HttpRequest, answer: Answer): void {
-    const headers = new HeaderList(answer.headers);
-    this.send(serializeResponse({ ...answer, headers }, { request, allocate }));
-    if (endsConnection(headers)) this.close();
+    this.send(serializeResponse(answer, { request, allocate }));
+    if (endsConnection(new HeaderList(answer.headers))) this.close();
   }
 
   private async sendStream(

@@ -10,7 +10,7 @@ import {
   textResponse,
 } from 'h1codec';
 
-/** Bytes are sent as they are, and then the connection closes: the way to fake a faulty server. */
+/** A Uint8Array is sent as it is, and then the connection closes: the way to fake a faulty server. */
 export type Canned = ResponseInput | Uint8Array;
 
 export interface TestDouble {

@@ -1,5 +1,4 @@
-import { checkBoolean, checkObject, expected } from '../syntax/arguments.js';
-import { quote } from '../syntax/quote.js';
+import { checkBoolean, checkObject, expected, unknownOption } from '../syntax/arguments.js';
 
 /** Departures from the grammar to admit. One marked "responses only" has no effect on requests. */
 export interface Allow {
@@ -59,6 +58,9 @@ export interface Settings extends Required<Omit<DecodeOptions, 'allow'>> {
 
 const KIB = 1024;
 const MIB = 1024 * KIB;
+
+const OPTION_NAMES =
+  'maxHeadBytes maxHeaderCount maxTargetBytes maxBodyBytes maxChunkLineBytes maxTrailerBytes allow copy chunkEvents';
 
 const RESPONSE_ONLY: readonly (keyof Allow)[] = [
   'spaceBeforeColon',
@@ -152,7 +154,8 @@ export function resolveSettings(
         settings.allow = resolveAllow(defaults, value as Allow);
         break;
       default:
-        if (!others?.includes(name)) throw new TypeError(`unknown option ${quote(name)}`);
+        if (!others?.includes(name))
+          throw unknownOption(name, [...OPTION_NAMES.split(' '), ...(others ?? [])]);
     }
   }
   return settings;

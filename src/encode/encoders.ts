@@ -1,9 +1,9 @@
 import { refuse } from '../message/errors.js';
 import type { HeadersInput } from '../message/header-list.js';
-import { checkBytes, checkObject } from '../syntax/arguments.js';
+import { checkBytes } from '../syntax/arguments.js';
 import { flattenTrailers } from './fields.js';
 import type { BodyInput, EncodeOptions, RequestInput, ResponseInput } from './inputs.js';
-import { checkEncodeOptions } from './inputs.js';
+import { checkEncodeOptions, checkMessage } from './inputs.js';
 import {
   type Plan,
   type Planner,
@@ -27,7 +27,7 @@ import {
 } from './writer.js';
 
 /** What `ResponseEncoder` and `RequestEncoder` share. A call that throws changes nothing. */
-export abstract class Encoder<H> {
+export abstract class Encoder<H extends object> {
   /** The bytes to send first. */
   readonly head: Uint8Array;
   /** False: close the connection after the last byte. */
@@ -39,7 +39,7 @@ export abstract class Encoder<H> {
 
   /** @internal */
   constructor(planner: Planner<H>, head: H, options: EncodeOptions = {}) {
-    checkObject('head', head);
+    checkMessage('head', head);
     checkEncodeOptions(options);
     this.plan = planner(head, { length: null, hasTrailers: false }, options.request);
     this.allocate = options.allocate;

@@ -1,7 +1,6 @@
 import type { HeadersInput } from '../message/header-list.js';
 import type { RequestHead, Version } from '../message/types.js';
-import { checkObject } from '../syntax/arguments.js';
-import { quote } from '../syntax/quote.js';
+import { checkObject, unknownOption } from '../syntax/arguments.js';
 
 /** Bytes, or text to send as UTF-8. */
 export type BodyInput = Uint8Array | string;
@@ -51,8 +50,17 @@ export interface EncodeOptions {
 export function checkEncodeOptions(options: EncodeOptions): void {
   checkObject('options', options);
   for (const name in options) {
-    if (name !== 'request' && name !== 'allocate') {
-      throw new TypeError(`unknown option ${quote(name)}; expected { request, allocate }`);
-    }
+    if (name !== 'request' && name !== 'allocate')
+      throw unknownOption(name, ['request', 'allocate']);
+  }
+}
+
+/** Every property of a response is optional, so these two would pass for an empty 200. */
+export function checkMessage(name: string, message: object): void {
+  checkObject(name, message);
+  const { then, kind } = message as { then?: unknown; kind?: unknown };
+  if (then !== undefined) throw new TypeError(`${name}: got a promise; await it`);
+  if (kind === 'message' || kind === 'incomplete' || kind === 'error') {
+    throw new TypeError(`${name}: got a parse result; pass its message`);
   }
 }

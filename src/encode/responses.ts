@@ -1,7 +1,7 @@
 import type { ParseError } from '../message/errors.js';
 import { HeaderList } from '../message/header-list.js';
 import { statusText } from '../message/status.js';
-import { checkString, expected } from '../syntax/arguments.js';
+import { checkObject, checkString, expected } from '../syntax/arguments.js';
 import { toHex, toUtf8 } from '../syntax/byte-string.js';
 import type { ResponseInput } from './inputs.js';
 
@@ -9,6 +9,7 @@ type ResponseInit = Omit<ResponseInput, 'body'>;
 
 function withBody(body: string, type: string, init: ResponseInit | undefined): ResponseInput {
   if (init === undefined) return { status: 200, headers: [['Content-Type', type]], body };
+  checkObject('init', init);
   const given = new HeaderList(init.headers);
   const headers = given.toJSON();
   if (!given.has('Content-Type')) headers.push(['Content-Type', type]);

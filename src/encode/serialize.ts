@@ -1,7 +1,6 @@
-import { checkObject } from '../syntax/arguments.js';
 import { flattenTrailers } from './fields.js';
 import type { EncodeOptions, RequestInput, ResponseInput } from './inputs.js';
-import { checkEncodeOptions } from './inputs.js';
+import { checkEncodeOptions, checkMessage } from './inputs.js';
 import { type Planner, planRequest, planResponse } from './plan.js';
 import {
   allocateOutput,
@@ -24,7 +23,7 @@ import {
  * socket.write(serializeResponse({ status: 404, body: 'No such page' }, { request }));
  */
 export function serializeResponse(response: ResponseInput, options?: EncodeOptions): Uint8Array {
-  checkObject('response', response);
+  checkMessage('response', response);
   return serialize(planResponse, response, options);
 }
 
@@ -36,7 +35,7 @@ export function serializeResponse(response: ResponseInput, options?: EncodeOptio
  * socket.write(serializeRequest({ target: '/', headers: { Host: 'example.test' } }));
  */
 export function serializeRequest(request: RequestInput, options?: EncodeOptions): Uint8Array {
-  checkObject('request', request);
+  checkMessage('request', request);
   return serialize(planRequest, request, options);
 }
 

@@ -1,5 +1,5 @@
 import { refuse } from '../message/errors.js';
-import { checkBoolean, checkObject, checkString, expected } from '../syntax/arguments.js';
+import { checkBoolean, checkOptions, checkString, expected } from '../syntax/arguments.js';
 import { isToken } from '../syntax/bytes.js';
 import { quote } from '../syntax/quote.js';
 import { formatHttpDate } from './date.js';
@@ -20,7 +20,7 @@ export interface CookieAttributes {
 
 /** RFC 6265 §4.1.1: anything but a cookie-octet. */
 const UNSAFE_IN_VALUE = /[^!#-+\--:<-[\]-~]/;
-const ATTRIBUTE_NAMES = /^(expires|maxAge|domain|path|secure|httpOnly|sameSite|partitioned)$/;
+const ATTRIBUTE_NAMES = 'expires maxAge domain path secure httpOnly sameSite partitioned';
 
 /**
  * The value of a Set-Cookie field. The cookie's value is not encoded for you.
@@ -63,9 +63,7 @@ export function formatSetCookie(
 
 /** A misspelt `httpOnly` would otherwise leave a cookie open to scripts, without a word. */
 function checkAttributes(attributes: CookieAttributes): void {
-  checkObject('attributes', attributes);
-  const unknown = Object.keys(attributes).find((key) => !ATTRIBUTE_NAMES.test(key));
-  if (unknown !== undefined) throw new TypeError(`unknown cookie attribute ${quote(unknown)}`);
+  checkOptions(attributes, ATTRIBUTE_NAMES.split(' '));
   for (const flag of ['secure', 'httpOnly', 'partitioned'] as const)
     checkBoolean(flag, attributes[flag] ?? false);
   const { maxAge = 0, sameSite = 'Lax' } = attributes;

@@ -33,7 +33,7 @@ export function respondWith(
 ): { readable: ReadableStream<Uint8Array>; writable: WritableStream<Uint8Array> } {
   const { scheme, onError = ignore, ...decodeOptions } = options;
   if (typeof handler !== 'function')
-    throw new TypeError(expected('handler', 'a function', handler));
+    throw new TypeError(expected('handler', 'a function, such as app.fetch', handler));
   if (typeof onError !== 'function')
     throw new TypeError(expected('onError', 'a function', onError));
   const decoder = new RequestDecoder({ ...decodeOptions, copy: true, chunkEvents: false });

@@ -1,5 +1,5 @@
 import type { RequestHead } from '../message/types.js';
-import { expected } from '../syntax/arguments.js';
+import { checkOptions, expected } from '../syntax/arguments.js';
 import { toHex } from '../syntax/byte-string.js';
 import { Field, identifyField, isFramingField } from '../syntax/control-fields.js';
 import { isAuthority } from '../syntax/host.js';
@@ -64,6 +64,7 @@ export function toFetchRequest(
   request: RequestHead & { readonly body?: Uint8Array | ReadableStream<Uint8Array> },
   options: { scheme?: 'http' | 'https'; signal?: AbortSignal } = {},
 ): Request {
+  checkOptions(options, ['scheme', 'signal']);
   const body = mayHaveBody(request) && request.framing !== 'none' ? request.body : null;
   return makeRequest(
     request,

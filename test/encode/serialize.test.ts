@@ -210,6 +210,9 @@ test('arguments of a wrong type throw TypeError', () => {
     () => response({ body: {} }),
     () => response({}, {}),
     () => serializeResponse({}, HEAD),
+    () => serializeResponse(Promise.resolve({})),
+    () => serializeResponse(parseResponse('HTTP/1.1 204 \r\n\r\n')),
+    () => textResponse('a', 404),
     () => request({ target: undefined }),
     () => serializeResponse({}, { allocate: () => [] }),
   ]) {
