@@ -52,11 +52,10 @@ export function scanPlainLines(section: Section, start: number): number {
       if (view.getUint16(valueEnd, true) !== CRLF) break;
     }
     if (bytes[valueStart] <= Byte.SPACE || bytes[valueEnd - 1] <= Byte.SPACE) break;
-    if (
-      field !== Field.Other &&
-      !notePlainField(section, field, (mark >> 1) + 1, valueStart, valueEnd)
-    )
-      break;
+    if (field !== Field.Other) {
+      const valueIndex = (mark >> 1) + 1;
+      if (!notePlainField(section, field, valueIndex, valueStart, valueEnd)) break;
+    }
 
     marks[mark] = nameMark;
     marks[mark + 1] = valueStart - 2 + shift;
@@ -126,11 +125,8 @@ function notePlainLength(section: Section, start: number, end: number): boolean 
 
 function notePlainChunked(section: Section, start: number, end: number): boolean {
   if (end - start !== Chunked.Size || section.version !== '1.1') return false;
-  if (
-    view.getInt32(start, true) !== Chunked.Start ||
-    view.getInt32(start + 3, true) !== Chunked.End
-  )
-    return false;
+  if (view.getInt32(start, true) !== Chunked.Start) return false;
+  if (view.getInt32(start + 3, true) !== Chunked.End) return false;
   section.codings = ['chunked'];
   return true;
 }

@@ -109,8 +109,9 @@ const flagFourWords = (index: number): number =>
 function skipLongPrintable(start: number): number {
   let index = start >> 2;
   while (((flagFourWords(index) | flagFourWords(index + 4)) & EachByte.TopBit) === 0) index += 8;
-  for (; ; index++) {
-    const flags = flagOutside(lane0[index], EachByte.Space) & EachByte.TopBit;
-    if (flags !== 0) return 4 * index + firstFlagged(flags);
+  // Not from the lanes, whose byte order is the machine's.
+  for (let at = 4 * index; ; at += 4) {
+    const flags = flagOutside(words.getInt32(at, true), EachByte.Space) & EachByte.TopBit;
+    if (flags !== 0) return at + firstFlagged(flags);
   }
 }

@@ -61,11 +61,15 @@ for (const [name, source] of [
   });
 }
 
-test('the generators work with fast-check 5 too', () => {
+// fast-check 5 needs a newer Node than this package does. `npm run test:runtimes` installs one.
+const newestNode = resolve('test/runtimes/node_modules/.bin/node');
+const skip = !process.env.CI && !existsSync(newestNode);
+
+test('the generators work with fast-check 5 too', { skip }, () => {
   const folder = install('fast-check', tarball);
   run(folder, 'npm', 'install', 'fast-check@5');
   writeFileSync(join(folder, 'example.js'), codeBlocks('docs/fuzzing.md')[0].code);
-  run(folder, process.execPath, 'example.js');
+  run(folder, newestNode, 'example.js');
 });
 
 test('require works where Node can require ES modules', {
