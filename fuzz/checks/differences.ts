@@ -52,6 +52,9 @@ export const MISREADINGS: Record<string, Rule> = {
     /\n(?:content-length|transfer-encoding):[^\r\n]*[^\s,] *\t[ \t]*(?:\r|,|$)/i.test(
       headOf(disagreement),
     ),
+  'comma-after-codings': (disagreement) =>
+    disagreement.side === 'response' &&
+    /\ntransfer-encoding:[^\r\n]*,[ \t]*(?:\r|$)/i.test(headOf(disagreement)),
   'unassigned-1xx': (disagreement) =>
     /^HTTP\/1\.\d 1(?!0[0-3]).*\n(?:content-length|transfer-encoding):/is.test(
       headOf(disagreement),

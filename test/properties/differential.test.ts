@@ -50,6 +50,7 @@ const EXAMPLES = {
   'tunnel-framing': ok('Content-Length: x'),
   'response-habits': 'HTTP/1.1 204 \n\n',
   'tab-after-framing-value': post('Content-Length: 0\t'),
+  'comma-after-codings': `${ok('Transfer-Encoding: chunked,')}0\r\n\r\n`,
   'unassigned-1xx': 'HTTP/1.1 199 \r\nContent-Length: 1\r\n\r\nx',
 };
 
