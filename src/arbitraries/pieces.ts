@@ -70,7 +70,7 @@ export function anyCase(text: string): Arbitrary<string> {
 }
 
 /** field-line = field-name ":" OWS field-value OWS */
-export function fieldLine(name: Arbitrary<string>, value: Arbitrary<string>): Arbitrary<FieldLine> {
+function fieldLine(name: Arbitrary<string>, value: Arbitrary<string>): Arbitrary<FieldLine> {
   return fc
     .tuple(name, usually(' ', '', '\t', ' \t '), value, usually('', ' ', '  ', '\t'))
     .map(([name, before, value, after]) => ({
