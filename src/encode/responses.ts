@@ -2,7 +2,7 @@ import type { ParseError } from '../message/errors.js';
 import { HeaderList } from '../message/header-list.js';
 import { statusText } from '../message/status.js';
 import { checkObject, checkString, expected } from '../syntax/arguments.js';
-import { toHex, toUtf8 } from '../syntax/byte-string.js';
+import { percentEncode, toUtf8ByteString } from '../syntax/byte-string.js';
 import type { ResponseInput } from './inputs.js';
 
 type ResponseInit = Omit<ResponseInput, 'body'>;
@@ -59,8 +59,9 @@ export function redirectResponse(location: string, status = 302): ResponseInput 
   if (!(Number.isInteger(status) && status >= 300 && status <= 399)) {
     throw new RangeError(expected('status', 'a whole number from 300 to 399', status));
   }
-  const encoded = checkString('location', location).replace(/[^\0-\x1f!-\x7f]+/g, (text) =>
-    Array.from(toUtf8(text), (byte) => `%${toHex(byte)}`).join(''),
+  const encoded = percentEncode(
+    toUtf8ByteString(checkString('location', location)),
+    /[ \x80-\xff]/g,
   );
   return { status, headers: [['Location', encoded]] };
 }

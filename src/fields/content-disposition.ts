@@ -1,5 +1,5 @@
 import { expected } from '../syntax/arguments.js';
-import { toHex } from '../syntax/byte-string.js';
+import { percentEncode } from '../syntax/byte-string.js';
 import { checkPart } from './field-value.js';
 import { encodeUtf8 } from './utf8.js';
 
@@ -26,9 +26,6 @@ export function formatContentDisposition(type: 'attachment' | 'inline', filename
   const fallback = filename.replace(UNSAFE_IN_FALLBACK, '_');
   const plain = `${type}; filename="${fallback}"`;
   if (fallback === filename) return plain;
-  const exact = encodeUtf8(filename).replace(
-    UNSAFE_IN_EXTENDED,
-    (byte) => `%${toHex(byte.charCodeAt(0))}`,
-  );
+  const exact = percentEncode(encodeUtf8(filename), UNSAFE_IN_EXTENDED);
   return `${plain}; filename*=UTF-8''${exact}`;
 }

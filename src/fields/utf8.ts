@@ -1,4 +1,4 @@
-import { fromByteString, toByteString, toUtf8 } from '../syntax/byte-string.js';
+import { fromByteString, toUtf8ByteString } from '../syntax/byte-string.js';
 import { checkPart, type FieldValue, isPresent } from './field-value.js';
 
 /**
@@ -24,8 +24,6 @@ export function decodeUtf8(value: FieldValue): string | null {
  * encodeUtf8('café'); // 'caf\xc3\xa9'
  */
 export function encodeUtf8(text: string): string {
-  const bytes = toUtf8(
-    checkPart('text', text, /\p{Surrogate}/u, 'UTF-8 cannot hold a lone surrogate'),
-  );
-  return toByteString(bytes, 0, bytes.length);
+  checkPart('text', text, /\p{Surrogate}/u, 'UTF-8 cannot hold a lone surrogate');
+  return toUtf8ByteString(text);
 }

@@ -49,6 +49,11 @@ export function toUtf8(text: string): Uint8Array {
   return utf8Encoder.encode(text);
 }
 
+export function toUtf8ByteString(text: string): string {
+  const bytes = toUtf8(text);
+  return toByteString(bytes, 0, bytes.length);
+}
+
 export function writeUtf8(text: string, target: Uint8Array): void {
   utf8Encoder.encodeInto(text, target);
 }
@@ -79,4 +84,9 @@ export function equalsIgnoreCase(left: string, right: string): boolean {
 /** Two hex digits, or more for a code unit above 0xFF. */
 export function toHex(code: number): string {
   return code.toString(16).toUpperCase().padStart(2, '0');
+}
+
+/** RFC 3986 §2.1, for each byte of a byte string that the global pattern matches. */
+export function percentEncode(text: string, unsafe: RegExp): string {
+  return text.replace(unsafe, (byte) => `%${toHex(byte.charCodeAt(0))}`);
 }

@@ -1,6 +1,6 @@
 import type { RequestHead } from '../message/types.js';
 import { checkOptions, expected } from '../syntax/arguments.js';
-import { toHex } from '../syntax/byte-string.js';
+import { percentEncode } from '../syntax/byte-string.js';
 import { Field, identifyField, isFramingField } from '../syntax/control-fields.js';
 import { isAuthority } from '../syntax/host.js';
 import { quote } from '../syntax/quote.js';
@@ -18,7 +18,7 @@ export function urlOf({ host, path, query }: RequestHead, scheme: Scheme): URL {
   const authority = host !== null && isAuthority(host) ? host : 'localhost';
   const reference = (path.startsWith('/') ? path : '/') + (query === '' ? '' : `?${query}`);
   // URL would take a high byte for a character, and a backslash for a slash.
-  const escaped = reference.replace(/[\\\x80-\xff]/g, (byte) => `%${toHex(byte.charCodeAt(0))}`);
+  const escaped = percentEncode(reference, /[\\\x80-\xff]/g);
   return new URL(`${scheme}://${authority}${escaped}`);
 }
 
