@@ -1,4 +1,4 @@
-import { adoptFields, HeaderList } from '../message/header-list.js';
+import { HeaderList } from '../message/header-list.js';
 import type { Head } from '../message/types.js';
 import { Byte } from '../syntax/bytes.js';
 import { ChunkFraming } from './chunk-framing.js';
@@ -135,7 +135,7 @@ export class BodyReader {
       this.step = Step.Trailers;
       this.section ??= new Section(this.settings, input, true);
       if (!readSection(this.section)) return Found.Nothing;
-      this.trailers = adoptFields(collectFields(this.section, takeText(this.section)));
+      this.trailers = collectFields(this.section, takeText(this.section));
     }
     this.step = Step.End;
     return Found.End;

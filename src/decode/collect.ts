@@ -1,5 +1,6 @@
 // A complete section becomes strings by one conversion and then slices, which is far cheaper than
 // a conversion each. Only the section is converted, so a header that is kept pins no more than it.
+import { adoptFields, type HeaderList } from '../message/header-list.js';
 import { sliceTrimmed } from '../syntax/byte-string.js';
 import { COMMON_TEXTS } from './common-words.js';
 import { recycle } from './held-text.js';
@@ -14,8 +15,7 @@ export function takeText(section: Section): string {
   return text;
 }
 
-/** Name, value, and so on. */
-export function collectFields(section: Section, text: string): string[] {
+export function collectFields(section: Section, text: string): HeaderList {
   const { marks, markCount } = section;
   const fields = new Array<string>(markCount >> 1);
   for (let mark = 0; mark < markCount; mark += 4) {
@@ -23,7 +23,7 @@ export function collectFields(section: Section, text: string): string[] {
     fields[mark >> 1] = start < 0 ? commonTexts[~start] : text.substring(start, marks[mark + 1]);
     fields[(mark >> 1) + 1] = text.substring(marks[mark + 2], marks[mark + 3]);
   }
-  return section.hasFolds ? fields.map(unfold) : fields;
+  return adoptFields(section.hasFolds ? fields.map(unfold) : fields);
 }
 
 /** RFC 9112 §5.2: each fold becomes one space. */

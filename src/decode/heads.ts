@@ -1,6 +1,6 @@
 // What a complete head means. A fault here is placed at the head's last byte.
 import type { ParseErrorCode } from '../message/errors.js';
-import { adoptFields, type HeaderList } from '../message/header-list.js';
+import type { HeaderList } from '../message/header-list.js';
 import type { Framing, RequestHead, ResponseHead } from '../message/types.js';
 import { equalsIgnoreCase } from '../syntax/byte-string.js';
 import { ConnectionOption, parseConnection, persists } from '../syntax/control-fields.js';
@@ -39,8 +39,7 @@ export function buildRequestHead(section: Section): RequestHead {
     throw headFault(section, 'body-not-allowed', 'CONNECT declares a body');
   }
   const text = takeText(section);
-  const fields = collectFields(section, text);
-  const headers = adoptFields(fields);
+  const headers = collectFields(section, text);
   const target = text.slice(section.targetStart, section.targetEnd);
   const { authority, path, query } = splitTarget(method, target) as TargetParts;
   const options = connectionOptions(section, headers);
@@ -52,7 +51,7 @@ export function buildRequestHead(section: Section): RequestHead {
     path,
     query,
     version,
-    host: authority ?? (section.hostIndex < 0 ? null : fields[section.hostIndex]),
+    host: authority ?? (section.hostIndex < 0 ? null : headers.raw[section.hostIndex]),
     headers,
     framing,
     contentLength,
@@ -90,7 +89,7 @@ export function buildResponseHead(section: Section): ResponseHead {
   const framing = responseFraming(section);
   const upgrade = switchesProtocol(status, method);
   const text = takeText(section);
-  const headers = adoptFields(collectFields(section, text));
+  const headers = collectFields(section, text);
   const closes = upgrade || framing === 'close' || section.mustClose;
   return {
     version,

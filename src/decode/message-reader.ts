@@ -114,7 +114,7 @@ export class MessageReader<H extends Head, M> {
     if (this.outcome !== Outcome.Open) return null;
     if (input.position < input.end) {
       const section = this.section ?? new Section(this.settings, input, false);
-      if (!this.settings.forRequests) section.method = this.side.answeredMethod();
+      if (this.side.answeredMethod !== undefined) section.method = this.side.answeredMethod();
       if (readSection(section)) return this.beginMessage(section, bodyLimit);
       this.section = section;
     }

@@ -14,15 +14,14 @@ import type { Section } from './section.js';
 
 /** What differs between reading requests and reading responses. */
 export interface Side<H extends Head, M> {
-  /** The method of the request that the next response answers. */
-  answeredMethod(): string;
+  /** Responses only: the method of the request that the next response answers. */
+  answeredMethod?(): string;
   buildHead(section: Section): H;
   /** Spelt out on both sides, because a spread takes longer than parsing a small head. */
   buildMessage(head: H, body: Uint8Array, trailers: HeaderList): M;
 }
 
 export const REQUEST_SIDE: Side<RequestHead, HttpRequest> = {
-  answeredMethod: () => '',
   buildHead: buildRequestHead,
   buildMessage: (head, body, trailers) => ({
     method: head.method,
