@@ -44,25 +44,17 @@ function fieldParsing(size: number): () => void {
   const values = ['', 'a/b;a="', 'Basic '].flatMap((start) =>
     units.map((unit) => `${start}${unit.repeat(size / unit.length)}!`),
   );
-  const {
-    parseMediaType,
-    parseCookies,
-    parseBasicAuth,
-    parseHttpDate,
-    acceptsTrailers,
-    decodeUtf8,
-  } = fields;
+  const parsers = [
+    fields.parseMediaType,
+    fields.parseCookies,
+    fields.parseBasicAuth,
+    fields.parseHttpDate,
+    fields.acceptsTrailers,
+    fields.decodeUtf8,
+  ];
   return () => {
     for (const value of values) {
-      for (const parse of [
-        parseMediaType,
-        parseCookies,
-        parseBasicAuth,
-        parseHttpDate,
-        acceptsTrailers,
-        decodeUtf8,
-      ])
-        parse(value);
+      for (const parse of parsers) parse(value);
       fields.negotiateMediaType(value, ['a/b']);
       fields.negotiateEncoding(value, ['gzip']);
     }

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { decode, eventPuller, type Message, openDecoder, parseAll } from './outcome.ts';
 import type { Random } from './random.ts';
-import { type Scenario, SWITCHES } from './scenario.ts';
+import { everySwitch, type Scenario } from './scenario.ts';
 
 const WHOLE_RESPONSE_LIMIT = 256 * 2 ** 20;
 const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
@@ -69,7 +69,7 @@ function checkSound(message: Message, { options }: Scenario): void {
 }
 
 function checkSwitchesAddNothing(scenario: Scenario, messages: Message[]): void {
-  const allow = Object.fromEntries(SWITCHES.map((name) => [name, true]));
+  const allow = everySwitch(true);
   const lenient = decode({ ...scenario, options: { ...scenario.options, allow } });
   assert.deepEqual(
     [lenient.messages, lenient.error],

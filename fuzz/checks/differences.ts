@@ -2,7 +2,7 @@
 import { ParseError, type ParseErrorCode } from 'h1codec';
 import { LLHTTP_METHODS, type Reading, type Refusal } from './llhttp.ts';
 import { type Message, parseFirst } from './outcome.ts';
-import { type Side, SWITCHES } from './scenario.ts';
+import { everySwitch, type Side } from './scenario.ts';
 
 export interface Disagreement {
   readonly side: Side;
@@ -42,7 +42,7 @@ const headOf = ({ text }: Disagreement): string =>
 
 function needsResponseSwitch({ side, wire, method, ours }: Disagreement): boolean {
   if (side !== 'response' || ours instanceof ParseError) return false;
-  const allow = Object.fromEntries(SWITCHES.map((name) => [name, false]));
+  const allow = everySwitch(false);
   return parseFirst(side, wire, method, { allow, eof: true }).kind === 'error';
 }
 

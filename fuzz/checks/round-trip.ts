@@ -11,11 +11,11 @@ import {
 } from 'h1codec';
 import { type Message, parseFirst } from './outcome.ts';
 import { cutAtRandom, type Random } from './random.ts';
-import { type Side, SWITCHES } from './scenario.ts';
+import { everySwitch, type Side } from './scenario.ts';
 
 const FRAMING_NAME = /^(content-length|transfer-encoding)$/i;
 const STRICT = {
-  allow: Object.fromEntries(SWITCHES.map((name) => [name, false])),
+  allow: everySwitch(false),
   maxHeadBytes: Infinity,
   maxHeaderCount: Infinity,
   maxTargetBytes: Infinity,

@@ -25,6 +25,10 @@ export const SWITCHES = [
   'legacyTransferEncoding',
 ] as const;
 
+export function everySwitch(on: boolean): DecodeOptions['allow'] {
+  return Object.fromEntries(SWITCHES.map((name) => [name, on]));
+}
+
 export const LIMITS = [
   'maxHeadBytes',
   'maxHeaderCount',
