@@ -41,6 +41,7 @@ export const CORPUS: Record<string, Uint8Array[]> = {
   responses: withDefaults(RESPONSES),
   'round-trip': withDefaults([...REQUESTS, ...RESPONSES]),
   differential: withDefaults([...REQUESTS, ...RESPONSES]),
+  release: withDefaults([...REQUESTS, ...RESPONSES]),
   fields: FIELD_VALUES.map(toBytes),
 };
 

@@ -7,7 +7,7 @@ import { CORPUS, DICTIONARY } from './corpus.ts';
 import { Coverage } from './engine/coverage.ts';
 import { type Failure, search } from './engine/search.ts';
 
-const USAGE = `usage: npm run fuzz -- [target] [--seconds 60] [--seed N] [--runs N] [--out folder]
+const USAGE = `usage: npm run fuzz -- [target] [--seconds 60] [--seed N] [--runs N] [--out folder] [--commit C]
 target: ${Object.keys(CORPUS).join(', ')}, or a file that exports fuzz(data). Default: each in turn.`;
 const PROGRESS_MS = 5000;
 
@@ -24,7 +24,7 @@ function readArguments(): {
   out: string;
 } {
   const text = { type: 'string' } as const;
-  const options = { seconds: text, seed: text, runs: text, out: text };
+  const options = { seconds: text, seed: text, runs: text, out: text, commit: text };
   const { values, positionals } = parseArgs({ options, allowPositionals: true });
   const count = (name: keyof typeof options, otherwise: number): number => {
     const value = values[name];
@@ -36,6 +36,8 @@ function readArguments(): {
     (name) => !Object.hasOwn(CORPUS, name) && !/\.m?[jt]s$/.test(name),
   );
   if (unknown !== undefined) throw new Error(`no target is named ${unknown}`);
+  // A target is a plain module, so its one setting reaches it through the environment.
+  if (values.commit !== undefined) process.env.H1CODEC_COMMIT = values.commit;
   return {
     names: positionals.length > 0 ? positionals : Object.keys(CORPUS),
     seconds: count('seconds', values.runs ? Infinity : 60),

@@ -11,7 +11,7 @@ import {
 } from 'h1codec';
 import { type Message, parseFirst } from './outcome.ts';
 import { cutAtRandom, type Random } from './random.ts';
-import { everySwitch, type Side } from './scenario.ts';
+import { everySwitch, type Scenario, type Side } from './scenario.ts';
 
 const FRAMING_NAME = /^(content-length|transfer-encoding)$/i;
 const STRICT = {
@@ -90,4 +90,36 @@ export function checkSerializer(input: RequestInput | ResponseInput): 'refused' 
   assert.deepEqual(message.trailers, new HeaderList(input.version === '1.0' ? [] : trailers));
   assert.deepEqual(message.body, new Uint8Array(Buffer.from(body)));
   return 'written';
+}
+
+/** A message to write, with its fields as pairs. */
+export type Input = (RequestInput | ResponseInput) & {
+  headers: [string, string][];
+  trailers: [string, string][];
+};
+
+function toPairs(lines: string[]): [string, string][] {
+  return lines.map((line) => {
+    const [name, ...value] = line.split(': ');
+    return [name, value.join(': ')];
+  });
+}
+
+/** Splits the wire as if it were a message, but checks nothing: that is the serializer's job. */
+export function splitUnchecked({ wire, eof }: Scenario): [request: Input, response: Input] {
+  // UTF-8 brings in code units above 0xFF.
+  const text = Buffer.from(wire).toString(eof ? 'latin1' : 'utf8');
+  const [head, body = '', trailers = ''] = text.split('\r\n\r\n');
+  const [startLine, ...lines] = head.split('\r\n');
+  const [first, second = '', ...others] = startLine.split(' ');
+  const common = {
+    version: startLine.includes('1.0') ? ('1.0' as const) : ('1.1' as const),
+    headers: toPairs(lines),
+    body,
+    trailers: toPairs(trailers === '' ? [] : trailers.split('\r\n')),
+  };
+  return [
+    { ...common, method: first, target: second },
+    { ...common, status: Number(second), reason: others.join(' ') },
+  ];
 }

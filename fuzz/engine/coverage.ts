@@ -1,9 +1,14 @@
 import { Session } from 'node:inspector';
 
+// A feature is one number, made of a group size, a script, a place in it and an order of counts.
+const MOST_SCRIPTS = 2 ** 16;
+const LONGEST_SCRIPT = 2 ** 22;
+const ORDERS = 5;
+
 /** V8's block coverage. It sees the blocks only of code that is loaded after it starts. */
 export class Coverage {
   private readonly session: Session = new Session();
-  private readonly seen: Set<string> = new Set();
+  private readonly seen: Set<number> = new Set();
   private readonly urlPart: string;
 
   /** Counts the scripts whose URL contains `urlPart`. */
@@ -19,22 +24,27 @@ export class Coverage {
   }
 
   reset(): void {
-    this.grew('group');
+    this.grew(0);
     this.seen.clear();
   }
 
-  /** Has a block run, or been passed over, a new order of times since the last call? */
-  grew(scale: 'group' | 'input'): boolean {
+  /**
+   * Has a block run, or been passed over, a new order of times since the last call? Counts are
+   * compared only among groups of the same size.
+   */
+  grew(groupSize: number): boolean {
     const before = this.seen.size;
     // A session in the same thread answers before `post` returns.
     this.session.post('Profiler.takePreciseCoverage', (error, coverage) => {
       if (error) throw error;
       for (const { url, scriptId, functions } of coverage.result) {
         if (!url.includes(this.urlPart)) continue;
-        for (const { startOffset, count } of functions.flatMap(({ ranges }) => ranges)) {
-          this.seen.add(
-            `${scale}:${scriptId}:${startOffset}:${Math.min(32 - Math.clz32(count), 4)}`,
-          );
+        const script = (groupSize * MOST_SCRIPTS + Number(scriptId)) * LONGEST_SCRIPT;
+        for (const { ranges } of functions) {
+          for (const { startOffset, count } of ranges) {
+            const order = Math.min(32 - Math.clz32(count), ORDERS - 1);
+            this.seen.add((script + startOffset) * ORDERS + order);
+          }
         }
       }
     });

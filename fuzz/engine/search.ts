@@ -20,8 +20,8 @@ export interface Failure {
   readonly error: unknown;
 }
 
-const BATCH = 100;
-const GROUP = 10;
+const PARTS = 6;
+const BATCH = PARTS ** 3;
 const HANG_MS = 30_000;
 
 /** Runs `work`, and returns what it throws. A hang throws too. */
@@ -31,6 +31,17 @@ function attempt(work: () => void): { error: unknown } | null {
     return null;
   } catch (error) {
     return { error };
+  }
+}
+
+/** Most inputs are refused, and an error's stack costs more than the rest of such a run. */
+function withoutStacks<T>(work: () => T): T {
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  try {
+    return work();
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
   }
 }
 
@@ -52,23 +63,23 @@ export function search({
     const parents = random(4) === 0 ? corpus : kept;
     return corpus[runs++] ?? mutate(parents[random(parents.length)], kept, dictionary, random);
   };
-  // Taking coverage costs as much as many runs, so inputs are measured alone only in a group that grew.
-  const runBatch = (): void => {
-    for (let count = 0; count < BATCH; count += GROUP) {
-      const group = Array.from({ length: GROUP }, nextInput);
-      for (input of group) target(input);
-      if (!coverage.grew('group')) continue;
-      for (input of group) {
-        target(input);
-        if (coverage.grew('input')) kept.push(input);
-      }
+  // Taking coverage costs as much as dozens of runs, so a group is split only if it found something.
+  const explore = (group: Uint8Array[]): void => {
+    for (input of group) target(input);
+    if (!coverage.grew(group.length)) return;
+    if (group.length === 1) kept.push(input);
+    else {
+      const size = group.length / PARTS;
+      for (let at = 0; at < group.length; at += size) explore(group.slice(at, at + size));
     }
   };
+  const runBatch = (): void => explore(Array.from({ length: BATCH }, nextInput));
   while (goOn(runs, kept.length)) {
-    const failed = attempt(runBatch);
+    const failed = withoutStacks(() => attempt(runBatch));
     if (failed === null) continue;
     const isHang = (failed.error as { code?: string })?.code === 'ERR_SCRIPT_EXECUTION_TIMEOUT';
-    return isHang ? { input, ...failed } : shrink(target, { input, ...failed });
+    if (isHang) return { input, ...failed };
+    return shrink(target, { input, ...(attempt(() => target(input)) ?? failed) });
   }
   return null;
 }

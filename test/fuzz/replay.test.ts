@@ -5,15 +5,19 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { CORPUS } from '../../fuzz/corpus.ts';
+import { hasCommit, RELEASE } from '../../fuzz/release/build.ts';
 
 for (const [name, corpus] of Object.entries(CORPUS)) {
-  const { fuzz } = await import(`../../fuzz/targets/${name}.ts`);
-  test(`${name}: the corpus and an empty input pass`, () => {
+  const skip = name === 'release' && !hasCommit(RELEASE) && 'this copy lacks the git history';
+  const { fuzz } = skip ? {} : await import(`../../fuzz/targets/${name}.ts`);
+  test(`${name}: the corpus and an empty input pass`, { skip }, () => {
     for (const input of [...corpus, new Uint8Array(0)]) fuzz(input);
   });
   const folder = join('fuzz/failures', name);
   for (const file of existsSync(folder) ? readdirSync(folder) : []) {
-    test(`${name}: the saved input ${file} passes`, () => fuzz(readFileSync(join(folder, file))));
+    test(`${name}: the saved input ${file} passes`, { skip }, () =>
+      fuzz(readFileSync(join(folder, file))),
+    );
   }
 }
 
