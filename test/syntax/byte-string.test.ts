@@ -8,7 +8,7 @@ async function loadWith(buffer, name) {
   const original = Object.getOwnPropertyDescriptor(globalThis, 'Buffer');
   Object.defineProperty(globalThis, 'Buffer', { value: buffer, configurable: true });
   try {
-    return await import(`../../dist/syntax/byte-string.js?${name}`);
+    return await import(`../../src/syntax/byte-string.ts?${name}`);
   } finally {
     Object.defineProperty(globalThis, 'Buffer', original);
   }
