@@ -1,48 +1,65 @@
-import { NO_BYTES } from './input.js';
+export const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
 
-/** V8 keeps an array this small on its heap, at a tenth of the cost of any larger one. */
-const SMALL_CAPACITY = 64;
-const LEAST_LARGE_CAPACITY = 1024;
-/** Below this, a loop copies faster than making a view for `set`. */
-const SHORT_COPY = 48;
+const enum Size {
+  /** V8 keeps an array this small on its heap, at a tenth of the cost of any larger one. */
+  Small = 64,
+  LeastLarge = 1024,
+  /** Below this, a loop copies faster than making a view for `set`. */
+  ShortCopy = 48,
+}
+
+export function copyBytes(
+  source: Uint8Array,
+  start: number,
+  end: number,
+  target: Uint8Array,
+  at: number,
+): void {
+  if (start === 0 && end === source.length) target.set(source, at);
+  else if (end - start >= Size.ShortCopy) target.set(source.subarray(start, end), at);
+  else for (let from = start, to = at; from < end; ) target[to++] = source[from++];
+}
 
 /** Collects bytes. It grows with the bytes appended, never ahead to a declared size. */
 export class ByteBuffer {
+  bytes: Uint8Array = NO_BYTES;
   length = 0;
+  private isBorrowed = false;
 
   /** `most` caps the growth, so that a buffer of known final size ends up exact. */
-  constructor(
-    private readonly most: number,
-    public bytes: Uint8Array = NO_BYTES,
-  ) {}
+  constructor(private readonly most: number) {}
 
-  appendAll(source: Uint8Array, count: number): void {
-    const length = this.length + count;
-    if (length > this.bytes.length) this.grow(length);
-    this.bytes.set(source, this.length);
-    this.length = length;
+  /** Starts out with a view, which is copied only if it has to be. */
+  borrow(view: Uint8Array): void {
+    this.bytes = view;
+    this.length = view.length;
+    this.isBorrowed = true;
   }
 
   append(source: Uint8Array, start: number, end: number): void {
     const length = this.length + (end - start);
     if (length > this.bytes.length) this.grow(length);
-    const { bytes } = this;
-    if (end - start >= SHORT_COPY) bytes.set(source.subarray(start, end), this.length);
-    else for (let from = start, to = this.length; from < end; ) bytes[to++] = source[from++];
+    copyBytes(source, start, end, this.bytes, this.length);
     this.length = length;
   }
 
-  contents(): Uint8Array {
-    return this.length === this.bytes.length ? this.bytes : this.bytes.subarray(0, this.length);
+  /** Stops borrowing. */
+  release(): void {
+    if (this.isBorrowed) this.grow(this.length);
+  }
+
+  /** With `copy`, never the view that was borrowed. */
+  contents(copy: boolean): Uint8Array {
+    const { bytes, length } = this;
+    if (copy && this.isBorrowed) return bytes.slice();
+    return length === bytes.length ? bytes : bytes.subarray(0, length);
   }
 
   private grow(needed: number): void {
-    const capacity =
-      needed <= SMALL_CAPACITY
-        ? SMALL_CAPACITY
-        : Math.max(needed, 2 * this.bytes.length, LEAST_LARGE_CAPACITY);
-    const grown = new Uint8Array(Math.max(needed, Math.min(capacity, this.most)));
-    if (this.length > 0) grown.set(this.bytes);
+    const roomy = needed <= Size.Small ? Size.Small : Math.max(2 * this.length, Size.LeastLarge);
+    const grown = new Uint8Array(Math.max(needed, Math.min(roomy, this.most)));
+    if (this.length > 0) grown.set(this.contents(false));
     this.bytes = grown;
+    this.isBorrowed = false;
   }
 }

@@ -6,6 +6,8 @@ import type {
   ResponseHead,
 } from '../message/types.js';
 import { checkBytes } from '../syntax/arguments.js';
+import { REQUESTS } from './head/requests.js';
+import { Responses } from './head/responses.js';
 import { MessageReader } from './message-reader.js';
 import {
   type DecodeOptions,
@@ -14,7 +16,6 @@ import {
   resolveSettings,
 } from './options.js';
 import type { DecodeEvent, DecoderState, MessageResult } from './results.js';
-import { REQUEST_SIDE, ResponseSide } from './sides.js';
 
 /** What `RequestDecoder` and `ResponseDecoder` share. */
 export abstract class Decoder<H extends Head, M> {
@@ -83,7 +84,7 @@ export abstract class Decoder<H extends Head, M> {
  */
 export class RequestDecoder extends Decoder<RequestHead, HttpRequest> {
   constructor(options?: DecodeOptions) {
-    super(new MessageReader(REQUEST_SIDE, resolveSettings(REQUEST_DEFAULTS, options)));
+    super(new MessageReader(REQUESTS, resolveSettings(REQUEST_DEFAULTS, options)));
   }
 }
 
@@ -97,10 +98,10 @@ export class RequestDecoder extends Decoder<RequestHead, HttpRequest> {
  * const result = decoder.nextMessage();
  */
 export class ResponseDecoder extends Decoder<ResponseHead, HttpResponse> {
-  private readonly side: ResponseSide;
+  private readonly side: Responses;
 
   constructor(options?: DecodeOptions) {
-    const side = new ResponseSide();
+    const side = new Responses();
     super(new MessageReader(side, resolveSettings(RESPONSE_DEFAULTS, options)));
     this.side = side;
   }

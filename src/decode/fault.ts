@@ -12,17 +12,19 @@ const REQUEST_STATUS: Partial<Record<ParseErrorCode, number>> = {
   'http2-preface': 505,
 };
 
-/** Thrown by the grammar and caught by the reader, which returns it as a `ParseError`. */
+/** What is wrong, and what to do about it. */
+export type Objection = readonly [code: ParseErrorCode, cause: string, remedy?: string];
+
+/** Thrown where input is refused, and caught by the reader, which returns it as a `ParseError`. */
 export class Fault {
   constructor(
-    readonly code: ParseErrorCode,
     readonly offset: number,
-    readonly cause: string,
-    readonly remedy?: string,
+    readonly objection: Objection,
   ) {}
 
   toParseError(inRequest: boolean): ParseError {
-    const { code, offset, cause, remedy } = this;
+    const { offset } = this;
+    const [code, cause, remedy] = this.objection;
     const status = inRequest ? (REQUEST_STATUS[code] ?? 400) : 502;
     const message = `${cause} at byte ${offset}${remedy ? `; ${remedy}` : ''}`;
     return new ParseError(message, { code, status, offset });
@@ -31,15 +33,21 @@ export class Fault {
 
 export function overLimit(
   code: ParseErrorCode,
-  offset: number,
   subject: string,
   option: string,
   limit: number,
-): Fault {
+): Objection {
   const remedy = limit < Number.MAX_SAFE_INTEGER ? `raise ${option} to admit it` : undefined;
-  return new Fault(code, offset, `${subject} passes the limit of ${limit}`, remedy);
+  return [code, `${subject} passes the limit of ${limit}`, remedy];
 }
 
 export function bodyTooLarge(offset: number, limit: number): Fault {
-  return overLimit('body-too-large', offset, 'the size of the body', 'maxBodyBytes', limit);
+  return new Fault(
+    offset,
+    overLimit('body-too-large', 'the size of the body', 'maxBodyBytes', limit),
+  );
+}
+
+export function truncatedHead(offset: number): Fault {
+  return new Fault(offset, ['truncated', 'the input ends before the blank line that ends a head']);
 }

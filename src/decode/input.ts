@@ -1,6 +1,4 @@
-import { isLoaded, load, Window } from './window.js';
-
-export const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
+import { NO_BYTES } from './byte-buffer.js';
 
 /**
  * The bytes pushed and not yet read, as one run: the caller's array while it is borrowed, else a
@@ -12,12 +10,10 @@ export class Input {
   end = 0;
   /** The peer has closed. */
   ended = false;
-  /** `bytes[windowStart]` to `bytes[windowEnd]` are in the window, if the ticket holds. */
-  windowStart = 0;
-  windowEnd = 0;
-  private ticket = 0;
+  /** Tells whether the window still holds what was last loaded from here. */
+  ticket = -1;
   private pushed = 0;
-  private borrowed = false;
+  private isBorrowed = false;
   // Reading these two from the array is a slow call on Node 20, so it is done once.
   private buffer: ArrayBufferLike | null = null;
   private byteOffset = 0;
@@ -28,12 +24,11 @@ export class Input {
 
   /** The stream offset of the next byte. */
   get offset(): number {
-    return this.pushed - this.unread;
+    return this.offsetOf(this.position);
   }
 
-  /** The stream offset of a position in the window. */
-  offsetInWindow(at: number): number {
-    return this.pushed - this.end + this.windowStart + at;
+  offsetOf(position: number): number {
+    return this.pushed - (this.end - position);
   }
 
   push(bytes: Uint8Array): void {
@@ -44,7 +39,7 @@ export class Input {
       this.replace(bytes, length, true);
       return;
     }
-    if (this.borrowed || this.end + length > this.bytes.length) {
+    if (this.isBorrowed || this.end + length > this.bytes.length) {
       this.moveToOwnBuffer(2 * this.unread + length);
     }
     this.bytes.set(bytes, this.end);
@@ -56,26 +51,12 @@ export class Input {
     if (this.position === this.end) {
       this.bytes = NO_BYTES;
       this.buffer = null;
-    } else if (this.borrowed) this.moveToOwnBuffer(this.unread);
+    } else if (this.isBorrowed) this.moveToOwnBuffer(this.unread);
   }
 
   discard(): void {
     this.position = this.end;
     this.release();
-  }
-
-  /** Makes sure that the window holds the next byte, and as many after it as fit. */
-  fillWindow(): void {
-    if (this.position < this.windowEnd && isLoaded(this.ticket)) return;
-    this.windowStart = this.position;
-    this.windowEnd = Math.min(this.end, this.position + Window.Capacity);
-    this.ticket = load(this.peek(this.windowEnd), this.windowEnd - this.windowStart);
-  }
-
-  /** The unread bytes before `end`, to copy from. */
-  peek(end: number): Uint8Array {
-    const isWhole = this.position === 0 && end === this.end && this.borrowed;
-    return isWhole ? this.bytes : this.view(this.position, end);
   }
 
   /** Always a plain Uint8Array, whatever subclass was pushed. */
@@ -93,12 +74,11 @@ export class Input {
     this.replace(own, this.unread, false);
   }
 
-  private replace(bytes: Uint8Array, end: number, borrowed: boolean): void {
+  private replace(bytes: Uint8Array, end: number, isBorrowed: boolean): void {
     this.bytes = bytes;
     this.position = 0;
     this.end = end;
-    this.windowEnd = 0;
-    this.borrowed = borrowed;
+    this.isBorrowed = isBorrowed;
     this.buffer = null;
   }
 }

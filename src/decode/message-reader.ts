@@ -1,14 +1,14 @@
 import type { ParseError } from '../message/errors.js';
 import type { Head, RequestHead } from '../message/types.js';
-import { BodyReader, Found, NO_TRAILERS } from './body-reader.js';
-import { Fault } from './fault.js';
+import { BodyReader, Found, NO_TRAILERS } from './body/body-reader.js';
+import type { ChunkLines } from './body/chunk-lines.js';
+import { ByteBuffer } from './byte-buffer.js';
+import { Fault, truncatedHead } from './fault.js';
+import { readSection } from './head/read-section.js';
+import { Section, type Side } from './head/section.js';
 import { Input } from './input.js';
 import type { Settings } from './options.js';
-import { readSection } from './read-section.js';
 import type { DecodeEvent, DecoderState } from './results.js';
-import { Section, Step } from './section.js';
-import type { Side } from './sides.js';
-import { WholeBody } from './whole-body.js';
 
 const enum Outcome {
   Open,
@@ -30,7 +30,7 @@ export class MessageReader<H extends Head, M> {
   private section: Section | null = null;
   /** Null for a message without a body. */
   private body: BodyReader | null = null;
-  private whole: WholeBody | null = null;
+  private whole: ByteBuffer | null = null;
   private headDelivered = false;
   private continueDelivered = false;
 
@@ -47,8 +47,9 @@ export class MessageReader<H extends Head, M> {
   }
 
   get buffered(): number {
-    const head = this.isInsideHead() ? (this.section as Section).size : 0;
-    return this.input.unread + head + (this.whole?.length ?? 0) + (this.body?.buffered ?? 0);
+    const { input } = this;
+    const section = this.isInsideHead() ? this.section : this.body?.section;
+    return input.unread + (section ? input.offset - section.start : 0) + (this.whole?.length ?? 0);
   }
 
   push(bytes: Uint8Array): void {
@@ -104,18 +105,16 @@ export class MessageReader<H extends Head, M> {
     return rest;
   }
 
-  /** Empty lines before a message do not begin it. */
   private isInsideHead(): boolean {
-    return this.section !== null && this.section.step !== Step.MessageStart;
+    return this.section?.hasBegun === true;
   }
 
   private readHead(bodyLimit: number): H | null {
     const { input } = this;
     if (this.outcome !== Outcome.Open) return null;
     if (input.position < input.end) {
-      const section = this.section ?? new Section(this.settings, input, false);
-      if (this.side.answeredMethod !== undefined) section.method = this.side.answeredMethod();
-      if (readSection(section)) return this.beginMessage(section, bodyLimit);
+      const section = this.section ?? new Section(this.settings, input.offset, this.side);
+      if (readSection(section, input)) return this.beginMessage(section, bodyLimit);
       this.section = section;
     }
     if (!input.ended) return null;
@@ -125,7 +124,7 @@ export class MessageReader<H extends Head, M> {
   }
 
   private beginMessage(section: Section, bodyLimit: number): H {
-    const head = this.side.buildHead(section);
+    const head = this.side.buildHead(section, this.input.offset);
     if (head.framing !== 'none' && head.contentLength !== 0) {
       this.body = new BodyReader(this.settings, head);
       this.body.checkSize(this.input, bodyLimit);
@@ -138,16 +137,16 @@ export class MessageReader<H extends Head, M> {
   private nextInBody(limit: number): DecodeEvent<H> | null {
     const { body, input, settings } = this;
     if (this.whole?.length) return { kind: 'data', bytes: this.takeWhole() };
-    while (body !== null) {
+    if (body !== null) {
       const found = body.read(input, limit);
       if (found === Found.Nothing) return null;
-      if (found === Found.End) break;
       if (found === Found.Data) {
         const bytes = input.view(body.dataStart, input.position);
         return { kind: 'data', bytes: settings.copy ? bytes.slice() : bytes };
       }
-      if (settings.chunkEvents && body.chunks !== null) {
-        return { kind: 'chunk', size: body.chunks.size, extensions: body.chunks.extensions ?? [] };
+      if (found === Found.ChunkLine) {
+        const { size, extensions } = body.chunks as ChunkLines;
+        return { kind: 'chunk', size, extensions };
       }
     }
     this.finishMessage();
@@ -162,18 +161,22 @@ export class MessageReader<H extends Head, M> {
   }
 
   private readWholeBody(head: H, body: BodyReader, limit: number): boolean {
-    this.whole ??= new WholeBody(head.contentLength ?? limit);
+    this.whole ??= new ByteBuffer(head.contentLength ?? limit);
+    const { input, whole } = this;
     for (;;) {
-      const found = body.read(this.input, limit);
-      if (found === Found.Data) this.whole.add(this.input, body.dataStart);
-      else if (found !== Found.ChunkLine) return found === Found.End;
+      const found = body.read(input, limit);
+      if (found === Found.Nothing || found === Found.End) return found === Found.End;
+      if (found === Found.ChunkLine) continue;
+      // A body in one piece stays a view of the input.
+      if (whole.length === 0) whole.borrow(input.view(body.dataStart, input.position));
+      else whole.append(input.bytes, body.dataStart, input.position);
     }
   }
 
   private takeWhole(): Uint8Array {
     const { whole, settings } = this;
     this.whole = null;
-    if (whole?.length) return whole.bytes(settings.copy);
+    if (whole?.length) return whole.contents(settings.copy);
     // Not a shared one: a caller that transferred it would detach it for every later message.
     return new Uint8Array(0);
   }
@@ -196,8 +199,4 @@ export class MessageReader<H extends Head, M> {
     this.stop(Outcome.Failed);
     return { kind: 'error', error: error.toParseError(this.settings.forRequests) };
   }
-}
-
-export function truncatedHead(offset: number): Fault {
-  return new Fault('truncated', offset, 'the input ends before the blank line that ends a head');
 }

@@ -1,7 +1,11 @@
 import type { Head, HttpRequest, HttpResponse } from '../message/types.js';
 import { checkBoolean, expected, isBytes } from '../syntax/arguments.js';
 import { toUtf8 } from '../syntax/byte-string.js';
-import { MessageReader, truncatedHead } from './message-reader.js';
+import { truncatedHead } from './fault.js';
+import { REQUESTS } from './head/requests.js';
+import { Responses } from './head/responses.js';
+import type { Side } from './head/section.js';
+import { MessageReader } from './message-reader.js';
 import {
   type DecodeOptions,
   REQUEST_DEFAULTS,
@@ -10,7 +14,6 @@ import {
   type Settings,
 } from './options.js';
 import type { ParseResult } from './results.js';
-import { REQUEST_SIDE, ResponseSide, type Side } from './sides.js';
 
 /**
  * Reads the first request in the input. A string is taken as UTF-8. With `eof`, an unfinished
@@ -25,7 +28,7 @@ export function parseRequest(
   options?: DecodeOptions & { eof?: boolean },
 ): ParseResult<HttpRequest> {
   const settings = resolveSettings(REQUEST_DEFAULTS, options, ['eof']);
-  return parseFirst(REQUEST_SIDE, settings, input, options?.eof);
+  return parseFirst(REQUESTS, settings, input, options?.eof);
 }
 
 /**
@@ -41,7 +44,7 @@ export function parseResponse(
   options?: DecodeOptions & { eof?: boolean; method?: string },
 ): ParseResult<HttpResponse> {
   const settings = resolveSettings(RESPONSE_DEFAULTS, options, ['eof', 'method']);
-  const side = new ResponseSide();
+  const side = new Responses();
   if (options?.method !== undefined) side.expect(options.method);
   return parseFirst(side, settings, input, options?.eof);
 }

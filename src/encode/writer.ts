@@ -2,12 +2,12 @@
 import { refuse } from '../message/errors.js';
 import { expected, isBytes } from '../syntax/arguments.js';
 import { writeUtf8 } from '../syntax/byte-string.js';
-import { Byte, ByteClass, buildByteClasses, isBlank, skipIn } from '../syntax/bytes.js';
+import { BYTE_CLASSES, Byte, ByteClass, isBlank, skipIn } from '../syntax/bytes.js';
 import { quote, quoteByte } from '../syntax/quote.js';
 import type { BodyInput, EncodeOptions } from './inputs.js';
 import type { Plan } from './plan.js';
 
-const classes: Uint8Array = /* @__PURE__ */ buildByteClasses();
+const classes: Uint8Array = BYTE_CLASSES;
 
 const CRLF_SIZE = 2;
 const COLON_SPACE_SIZE = 2;

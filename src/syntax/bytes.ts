@@ -1,5 +1,3 @@
-// Constants are `const enum`s, which compile to literals: V8 reloads an imported `const` at each use.
-
 export const enum Byte {
   NUL = 0x00,
   TAB = 0x09,
@@ -27,6 +25,7 @@ export const enum Byte {
 
 /** Sets of bytes, one bit each in `BYTE_CLASSES`. NUL, CR and LF are in none. */
 export const enum ByteClass {
+  None = 0,
   /** tchar (RFC 9110 §5.6.2) */
   Token = 1,
   /** VCHAR / obs-text */
@@ -41,10 +40,11 @@ export const enum ByteClass {
   HostValue = 32,
   /** Every byte that occurs in some valid Content-Length line. */
   LengthValue = 64,
+  /** SP / HTAB */
+  Blank = 128,
 }
 
-/** Builds the table of classes. A hot loop keeps its own, which V8 then treats as a constant. */
-export function buildByteClasses(): Uint8Array {
+function buildByteClasses(): Uint8Array {
   const members: [ByteClass, RegExp][] = [
     [ByteClass.Token, /[!#$%&'*+\-.^_`|~0-9A-Za-z]/],
     [ByteClass.Target, /[\x21-\x7e\x80-\xff]/],
@@ -53,6 +53,7 @@ export function buildByteClasses(): Uint8Array {
     [ByteClass.RegName, /[\w\-.~!$&'()*+,;=]/],
     [ByteClass.HostValue, /[\w\-.~!$&'()*+,;=%:[\] \t]/],
     [ByteClass.LengthValue, /[0-9, \t]/],
+    [ByteClass.Blank, /[ \t]/],
   ];
   const table = new Uint8Array(256);
   for (const [byteClass, pattern] of members) {
@@ -63,7 +64,7 @@ export function buildByteClasses(): Uint8Array {
   return table;
 }
 
-const BYTE_CLASSES: Uint8Array = /* @__PURE__ */ buildByteClasses();
+export const BYTE_CLASSES: Uint8Array = /* @__PURE__ */ buildByteClasses();
 
 /** Takes a byte or a UTF-16 code unit; one above 0xFF is in no class. */
 export function isIn(byteClass: ByteClass, code: number): boolean {

@@ -61,7 +61,8 @@ export function parseLength(text: string): number {
 
 /** The members of a list of tokens. Quotes mean nothing here, so they cannot hide a member. */
 export function splitTokens(text: string): string[] {
-  return text.split(',').map((member) => sliceTrimmed(member, 0, member.length));
+  if (!text.includes(',')) return [sliceTrimmed(text, 0, text.length)];
+  return text.split(',').flatMap(splitTokens);
 }
 
 /**
@@ -96,6 +97,7 @@ function identifyOption(token: string): ConnectionOption {
 
 /** Connection = #connection-option. Returns a set of `ConnectionOption` bits. */
 export function parseConnection(text: string): number {
+  if (text === '') return ConnectionOption.None;
   if (text === 'keep-alive') return ConnectionOption.KeepAlive;
   let options = ConnectionOption.None;
   for (const token of splitTokens(text)) options |= identifyOption(token);

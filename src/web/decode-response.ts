@@ -1,5 +1,5 @@
 import { ResponseDecoder } from '../decode/decoders.js';
-import { truncatedHead } from '../decode/message-reader.js';
+import { truncatedHead } from '../decode/fault.js';
 import type { DecodeOptions } from '../decode/options.js';
 import type { DecodeEvent } from '../decode/results.js';
 import type { ResponseHead } from '../message/types.js';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { COMMON_TEXTS } from '../../src/decode/common-words.ts';
+import { COMMON_TEXTS } from '../../src/decode/head/common-words.ts';
 import {
   accepted,
   bytes,

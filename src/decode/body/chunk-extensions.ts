@@ -1,4 +1,4 @@
-import { Byte, ByteClass, isBlank, isIn } from '../syntax/bytes.js';
+import { Byte, ByteClass, isBlank, isIn } from '../../syntax/bytes.js';
 
 /** A name, and its value without quotes and escapes; null if it has none. */
 export type ChunkExtension = [name: string, value: string | null];
@@ -26,7 +26,7 @@ export class ExtensionScanner {
   private step: Step = Step.BeforeName;
 
   /** `found` receives the extensions; with null they are only checked. */
-  constructor(private readonly found: ChunkExtension[] | null) {}
+  constructor(readonly found: ChunkExtension[] | null) {}
 
   /** May the line end here? */
   get isComplete(): boolean {

@@ -1,0 +1,121 @@
+import { adoptFields, HeaderList } from '../../message/header-list.js';
+import type { Head } from '../../message/types.js';
+import { Byte } from '../../syntax/bytes.js';
+import { bodyTooLarge, Fault } from '../fault.js';
+import { readSection } from '../head/read-section.js';
+import { Section } from '../head/section.js';
+import type { Input } from '../input.js';
+import type { Settings } from '../options.js';
+import { ChunkLines, unexpected } from './chunk-lines.js';
+
+export const NO_TRAILERS: HeaderList = /* @__PURE__ */ Object.freeze(
+  /* @__PURE__ */ new HeaderList(),
+);
+
+/** What one call of `BodyReader.read` came to. */
+export const enum Found {
+  Nothing,
+  /** The input's bytes from `dataStart` up to its position. */
+  Data,
+  /** Only with `chunkEvents`. */
+  ChunkLine,
+  End,
+}
+
+const enum Step {
+  Data,
+  UntilClose,
+  ChunkLine,
+  Trailers,
+  LastLineFeed,
+  End,
+}
+
+/** Finds the data in one message's body, and its end. */
+export class BodyReader {
+  dataStart = 0;
+  trailers: HeaderList = NO_TRAILERS;
+  readonly chunks: ChunkLines | null;
+  /** The trailers, while they are being read. */
+  section: Section | null = null;
+  private step: Step;
+  /** Of the declared length, or of the current chunk. */
+  private remaining: number;
+  /** Declared, or so far received without a declaration. Chunks keep their own count. */
+  private length: number;
+
+  constructor(
+    private readonly settings: Settings,
+    { framing, contentLength }: Head,
+  ) {
+    this.chunks = framing === 'chunked' ? new ChunkLines(settings) : null;
+    this.remaining = this.length = contentLength ?? 0;
+    if (framing === 'length') this.step = Step.Data;
+    else this.step = framing === 'chunked' ? Step.ChunkLine : Step.UntilClose;
+  }
+
+  /** Has the last byte been read? */
+  get isFinished(): boolean {
+    return this.step === Step.End;
+  }
+
+  /** Fails if what is known of the size is past the limit already. */
+  checkSize(input: Input, limit: number): void {
+    if ((this.chunks?.total ?? this.length) > limit) throw bodyTooLarge(input.offset - 1, limit);
+  }
+
+  read(input: Input, limit: number): Found {
+    const { chunks } = this;
+    if (this.step === Step.ChunkLine && chunks?.read(input, limit)) {
+      this.remaining = chunks.size;
+      this.step = chunks.size > 0 ? Step.Data : Step.Trailers;
+      if (this.settings.chunkEvents) return Found.ChunkLine;
+    }
+    if (input.position < input.end) {
+      if (this.step === Step.Data) {
+        this.remaining -= this.take(input, this.remaining);
+        if (this.remaining === 0) this.step = chunks === null ? Step.End : Step.ChunkLine;
+        return Found.Data;
+      }
+      if (this.step === Step.UntilClose) {
+        if (this.length >= limit) throw bodyTooLarge(input.offset, limit);
+        this.length += this.take(input, limit - this.length);
+        return Found.Data;
+      }
+      if (this.step !== Step.End) this.readTrailers(input);
+    }
+    if (this.step === Step.End) return Found.End;
+    if (!input.ended) return Found.Nothing;
+    if (this.step === Step.UntilClose) return Found.End;
+    const place = chunks
+      ? 'inside a chunked body'
+      : `${this.remaining} bytes short of Content-Length ${this.length}`;
+    throw new Fault(input.offset, ['truncated', `the input ends ${place}`]);
+  }
+
+  private take(input: Input, most: number): number {
+    const count = Math.min(most, input.unread);
+    this.dataStart = input.position;
+    input.position += count;
+    return count;
+  }
+
+  /** trailer-section CRLF. No limit applies to the CRLF alone. */
+  private readTrailers(input: Input): void {
+    if (this.step === Step.Trailers && !this.section && input.bytes[input.position] === Byte.CR) {
+      this.step = Step.LastLineFeed;
+      if (++input.position === input.end) return;
+    }
+    if (this.step === Step.LastLineFeed) {
+      if (input.bytes[input.position] !== Byte.LF) {
+        throw unexpected(input, input.position, 'bare-cr', 'LF after CR in an empty line');
+      }
+      input.position++;
+    } else {
+      this.section ??= new Section(this.settings, input.offset, null);
+      if (!readSection(this.section, input)) return;
+      this.trailers = adoptFields(this.section.fields as string[]);
+    }
+    this.step = Step.End;
+  }
+}

@@ -1,0 +1,73 @@
+import { checkBoolean, checkObject, expected } from '../syntax/arguments.js';
+
+/** Departures from the grammar to admit. One marked "responses only" has no effect on requests. */
+export interface Allow {
+  /** LF alone ends a line of the head; never in chunk framing or trailers. On for responses. */
+  bareLf?: boolean;
+  /** A folded value, joined by one space; never a framing field. On for responses. */
+  obsFold?: boolean;
+  /** `Name : value`; never a framing field. Responses only, and on. */
+  spaceBeforeColon?: boolean;
+  /** The same Content-Length twice, or `2, 2`. On for responses. */
+  repeatedContentLength?: boolean;
+  /** Blanks between a chunk size and its CRLF. On for responses. */
+  spaceAfterChunkSize?: boolean;
+  /** Control bytes in values, but for NUL, CR and LF. */
+  controlsInValues?: boolean;
+  /** A missing or malformed Host, as local socket APIs send; never two. */
+  anyHost?: boolean;
+  /** Drops header lines that have no valid name, and ends keep-alive. Responses only. */
+  invalidHeaderLines?: boolean;
+  /** Chunked wins over Content-Length, and ends keep-alive. Responses only. */
+  chunkedWithLength?: boolean;
+  /** Ignores `identity`, and `chunked` said twice; ends keep-alive. Responses only. */
+  legacyTransferEncoding?: boolean;
+}
+
+/** The switches of `Allow`, one bit each. */
+export const enum Switch {
+  BareLf = 1 << 0,
+  ObsFold = 1 << 1,
+  SpaceBeforeColon = 1 << 2,
+  RepeatedContentLength = 1 << 3,
+  SpaceAfterChunkSize = 1 << 4,
+  ControlsInValues = 1 << 5,
+  AnyHost = 1 << 6,
+  InvalidHeaderLines = 1 << 7,
+  ChunkedWithLength = 1 << 8,
+  LegacyTransferEncoding = 1 << 9,
+
+  ResponseDefaults = BareLf |
+    ObsFold |
+    SpaceBeforeColon |
+    RepeatedContentLength |
+    SpaceAfterChunkSize,
+  ResponseOnly = SpaceBeforeColon | InvalidHeaderLines | ChunkedWithLength | LegacyTransferEncoding,
+}
+
+const SWITCHES: Record<keyof Allow, Switch> = {
+  bareLf: Switch.BareLf,
+  obsFold: Switch.ObsFold,
+  spaceBeforeColon: Switch.SpaceBeforeColon,
+  repeatedContentLength: Switch.RepeatedContentLength,
+  spaceAfterChunkSize: Switch.SpaceAfterChunkSize,
+  controlsInValues: Switch.ControlsInValues,
+  anyHost: Switch.AnyHost,
+  invalidHeaderLines: Switch.InvalidHeaderLines,
+  chunkedWithLength: Switch.ChunkedWithLength,
+  legacyTransferEncoding: Switch.LegacyTransferEncoding,
+};
+
+/** The `Switch` bits that are on for one side, given the caller's choices. */
+export function resolveAllow(forRequests: boolean, given: Allow = {}): number {
+  checkObject('allow', given);
+  let on = forRequests ? 0 : Switch.ResponseDefaults;
+  for (const name of Object.keys(given) as (keyof Allow)[]) {
+    if (!Object.hasOwn(SWITCHES, name)) {
+      throw new TypeError(expected('allow', `one of ${Object.keys(SWITCHES).join(', ')}`, name));
+    }
+    if (given[name] === undefined) continue;
+    on = checkBoolean(`allow.${name}`, given[name]) ? on | SWITCHES[name] : on & ~SWITCHES[name];
+  }
+  return forRequests ? on & ~Switch.ResponseOnly : on;
+}
