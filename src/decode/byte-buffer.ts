@@ -8,7 +8,7 @@ const enum Size {
   ShortCopy = 48,
 }
 
-export function copyBytes(
+function copyBytes(
   source: Uint8Array,
   start: number,
   end: number,
@@ -27,7 +27,7 @@ export class ByteBuffer {
   private isBorrowed = false;
 
   /** `most` caps the growth, so that a buffer of known final size ends up exact. */
-  constructor(private readonly most: number) {}
+  constructor(private readonly most: number | null) {}
 
   /** Starts out with a view, which is copied only if it has to be. */
   borrow(view: Uint8Array): void {
@@ -57,7 +57,7 @@ export class ByteBuffer {
 
   private grow(needed: number): void {
     const roomy = needed <= Size.Small ? Size.Small : Math.max(2 * this.length, Size.LeastLarge);
-    const grown = new Uint8Array(Math.max(needed, Math.min(roomy, this.most)));
+    const grown = new Uint8Array(Math.max(needed, Math.min(roomy, this.most ?? roomy)));
     if (this.length > 0) grown.set(this.contents(false));
     this.bytes = grown;
     this.isBorrowed = false;

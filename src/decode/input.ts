@@ -79,6 +79,7 @@ export class Input {
     this.position = 0;
     this.end = end;
     this.isBorrowed = isBorrowed;
+    this.ticket = -1;
     this.buffer = null;
   }
 }

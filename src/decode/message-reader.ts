@@ -5,7 +5,7 @@ import type { ChunkLines } from './body/chunk-lines.js';
 import { ByteBuffer } from './byte-buffer.js';
 import { Fault, truncatedHead } from './fault.js';
 import { readSection } from './head/read-section.js';
-import { Section, type Side } from './head/section.js';
+import { openSection, type Section, type Side } from './head/section.js';
 import { Input } from './input.js';
 import type { Settings } from './options.js';
 import type { DecodeEvent, DecoderState } from './results.js';
@@ -49,7 +49,7 @@ export class MessageReader<H extends Head, M> {
   get buffered(): number {
     const { input } = this;
     const section = this.isInsideHead() ? this.section : this.body?.section;
-    return input.unread + (section ? input.offset - section.start : 0) + (this.whole?.length ?? 0);
+    return input.unread + (section?.size ?? 0) + (this.whole?.length ?? 0);
   }
 
   push(bytes: Uint8Array): void {
@@ -65,10 +65,11 @@ export class MessageReader<H extends Head, M> {
 
   next(): DecodeEvent<H> | null {
     try {
-      const limit = this.settings.maxBodyBytes;
-      const head = this.head ?? this.readHead(limit);
+      if (this.headDelivered === true) return this.nextInBody();
+      const isNew = this.head === null;
+      const head = this.head ?? this.readHead();
       if (head === null) return null;
-      if (this.headDelivered) return this.nextInBody(limit);
+      if (isNew) this.body?.checkSize(this.input, this.settings.maxBodyBytes);
       this.headDelivered = true;
       return { kind: 'head', head };
     } catch (error) {
@@ -78,11 +79,11 @@ export class MessageReader<H extends Head, M> {
 
   nextMessage(): WholeResult<H, M> | null {
     try {
-      const limit = this.settings.maxWholeBodyBytes;
-      const head = this.head ?? this.readHead(limit);
+      const head = this.head ?? this.readHead();
       if (head === null) return null;
       const { body } = this;
       if (body !== null) {
+        const limit = this.settings.maxWholeBodyBytes;
         // A body begun through `next` may have had a higher limit.
         body.checkSize(this.input, limit);
         if (this.owesContinue(head)) return { kind: 'continue', head };
@@ -106,16 +107,17 @@ export class MessageReader<H extends Head, M> {
   }
 
   private isInsideHead(): boolean {
-    return this.section?.hasBegun === true;
+    return Boolean(this.section?.held?.length);
   }
 
-  private readHead(bodyLimit: number): H | null {
+  private readHead(): H | null {
     const { input } = this;
     if (this.outcome !== Outcome.Open) return null;
     if (input.position < input.end) {
-      const section = this.section ?? new Section(this.settings, input.offset, this.side);
-      if (readSection(section, input)) return this.beginMessage(section, bodyLimit);
-      this.section = section;
+      const section = this.section ?? openSection(this.settings, input, this.side);
+      const whole = readSection(section);
+      if (whole !== null) return this.beginMessage(whole);
+      this.section ??= section;
     }
     if (!input.ended) return null;
     if (this.isInsideHead()) throw truncatedHead(input.offset);
@@ -123,26 +125,25 @@ export class MessageReader<H extends Head, M> {
     return null;
   }
 
-  private beginMessage(section: Section, bodyLimit: number): H {
-    const head = this.side.buildHead(section, this.input.offset);
+  private beginMessage(section: Section): H {
+    const head = this.side.buildHead(section);
     if (head.framing !== 'none' && head.contentLength !== 0) {
       this.body = new BodyReader(this.settings, head);
-      this.body.checkSize(this.input, bodyLimit);
     }
     this.section = null;
     this.head = head;
     return head;
   }
 
-  private nextInBody(limit: number): DecodeEvent<H> | null {
+  private nextInBody(): DecodeEvent<H> | null {
     const { body, input, settings } = this;
     if (this.whole?.length) return { kind: 'data', bytes: this.takeWhole() };
     if (body !== null) {
-      const found = body.read(input, limit);
+      const found = body.read(input, settings.maxBodyBytes);
       if (found === Found.Nothing) return null;
       if (found === Found.Data) {
         const bytes = input.view(body.dataStart, input.position);
-        return { kind: 'data', bytes: settings.copy ? bytes.slice() : bytes };
+        return { kind: 'data', bytes: settings.copy === true ? bytes.slice() : bytes };
       }
       if (found === Found.ChunkLine) {
         const { size, extensions } = body.chunks as ChunkLines;
@@ -182,14 +183,15 @@ export class MessageReader<H extends Head, M> {
   }
 
   private finishMessage(): void {
-    if (!(this.head as H).keepAlive) this.outcome = Outcome.Done;
+    if ((this.head as H).keepAlive === false) this.outcome = Outcome.Done;
     this.head = this.body = this.whole = null;
     this.headDelivered = this.continueDelivered = false;
-    if (this.input.unread === 0) this.input.release();
+    if (this.input.position === this.input.end) this.input.release();
   }
 
   private stop(outcome: Outcome): void {
     this.outcome = outcome;
+    this.headDelivered = false;
     this.head = this.section = this.body = this.whole = null;
     this.input.discard();
   }

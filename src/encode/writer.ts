@@ -7,7 +7,7 @@ import { quote, quoteByte } from '../syntax/quote.js';
 import type { BodyInput, EncodeOptions } from './inputs.js';
 import type { Plan } from './plan.js';
 
-const classes: Uint8Array = BYTE_CLASSES;
+const classes: Uint16Array = BYTE_CLASSES;
 
 const CRLF_SIZE = 2;
 const COLON_SPACE_SIZE = 2;

@@ -13,6 +13,7 @@ export const enum Byte {
   COLON = 0x3a,
   SEMICOLON = 0x3b,
   EQUALS = 0x3d,
+  QUESTION_MARK = 0x3f,
   UPPER_A = 0x41,
   UPPER_Z = 0x5a,
   LEFT_BRACKET = 0x5b,
@@ -42,9 +43,12 @@ export const enum ByteClass {
   LengthValue = 64,
   /** SP / HTAB */
   Blank = 128,
+  /** `Target` but for "#", and for "?" too. */
+  Query = 256,
+  Path = 512,
 }
 
-function buildByteClasses(): Uint8Array {
+function buildByteClasses(): Uint16Array {
   const members: [ByteClass, RegExp][] = [
     [ByteClass.Token, /[!#$%&'*+\-.^_`|~0-9A-Za-z]/],
     [ByteClass.Target, /[\x21-\x7e\x80-\xff]/],
@@ -53,9 +57,11 @@ function buildByteClasses(): Uint8Array {
     [ByteClass.RegName, /[\w\-.~!$&'()*+,;=]/],
     [ByteClass.HostValue, /[\w\-.~!$&'()*+,;=%:[\] \t]/],
     [ByteClass.LengthValue, /[0-9, \t]/],
+    [ByteClass.Query, /[^\0- #\x7f]/],
+    [ByteClass.Path, /[^\0- #?\x7f]/],
     [ByteClass.Blank, /[ \t]/],
   ];
-  const table = new Uint8Array(256);
+  const table = new Uint16Array(256);
   for (const [byteClass, pattern] of members) {
     for (let byte = 0; byte < 256; byte++) {
       if (pattern.test(String.fromCharCode(byte))) table[byte] |= byteClass;
@@ -64,7 +70,7 @@ function buildByteClasses(): Uint8Array {
   return table;
 }
 
-export const BYTE_CLASSES: Uint8Array = /* @__PURE__ */ buildByteClasses();
+export const BYTE_CLASSES: Uint16Array = /* @__PURE__ */ buildByteClasses();
 
 /** Takes a byte or a UTF-16 code unit; one above 0xFF is in no class. */
 export function isIn(byteClass: ByteClass, code: number): boolean {

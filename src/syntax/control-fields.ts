@@ -97,7 +97,6 @@ function identifyOption(token: string): ConnectionOption {
 
 /** Connection = #connection-option. Returns a set of `ConnectionOption` bits. */
 export function parseConnection(text: string): number {
-  if (text === '') return ConnectionOption.None;
   if (text === 'keep-alive') return ConnectionOption.KeepAlive;
   let options = ConnectionOption.None;
   for (const token of splitTokens(text)) options |= identifyOption(token);

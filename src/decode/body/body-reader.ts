@@ -1,9 +1,11 @@
-import { adoptFields, HeaderList } from '../../message/header-list.js';
+import { HeaderList } from '../../message/header-list.js';
 import type { Head } from '../../message/types.js';
 import { Byte } from '../../syntax/bytes.js';
 import { bodyTooLarge, Fault } from '../fault.js';
+import { collectFields } from '../head/collect.js';
 import { readSection } from '../head/read-section.js';
-import { Section } from '../head/section.js';
+import { openSection, type Section } from '../head/section.js';
+import { theWindow } from '../head/window.js';
 import type { Input } from '../input.js';
 import type { Settings } from '../options.js';
 import { ChunkLines, unexpected } from './chunk-lines.js';
@@ -66,10 +68,10 @@ export class BodyReader {
 
   read(input: Input, limit: number): Found {
     const { chunks } = this;
-    if (this.step === Step.ChunkLine && chunks?.read(input, limit)) {
+    if (this.step === Step.ChunkLine && chunks !== null && chunks.read(input, limit) === true) {
       this.remaining = chunks.size;
       this.step = chunks.size > 0 ? Step.Data : Step.Trailers;
-      if (this.settings.chunkEvents) return Found.ChunkLine;
+      if (this.settings.chunkEvents === true) return Found.ChunkLine;
     }
     if (input.position < input.end) {
       if (this.step === Step.Data) {
@@ -94,9 +96,10 @@ export class BodyReader {
   }
 
   private take(input: Input, most: number): number {
-    const count = Math.min(most, input.unread);
-    this.dataStart = input.position;
-    input.position += count;
+    const { position, end } = input;
+    const count = most < end - position ? most | 0 : end - position;
+    this.dataStart = position;
+    input.position = position + count;
     return count;
   }
 
@@ -112,9 +115,10 @@ export class BodyReader {
       }
       input.position++;
     } else {
-      this.section ??= new Section(this.settings, input.offset, null);
-      if (!readSection(this.section, input)) return;
-      this.trailers = adoptFields(this.section.fields as string[]);
+      this.section ??= openSection(this.settings, input, null);
+      const whole = readSection(this.section);
+      if (whole === null) return;
+      this.trailers = collectFields(whole, theWindow().text(theWindow().start, theWindow().end));
     }
     this.step = Step.End;
   }

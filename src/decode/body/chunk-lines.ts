@@ -42,51 +42,57 @@ export class ChunkLines {
   /** Returns true after a size line, or false if the input ran out first. */
   read(input: Input, limit: number): boolean {
     const { bytes, end } = input;
+    let { step, size } = this;
     let at = input.position;
-    for (; this.step < Step.Size; this.step++, at++) {
-      if (at === end) return this.pause(input, at, at);
-      if (bytes[at] !== (this.step === Step.DataCr ? Byte.CR : Byte.LF)) {
-        throw unexpected(
-          input,
-          at,
-          'invalid-chunk-end',
-          `CRLF after a chunk of ${this.size} bytes`,
-        );
-      }
+    if (step === Step.DataCr && at < end) {
+      if (bytes[at] !== Byte.CR) throw this.badDataEnd(input, at);
+      step = Step.DataLf;
+      at++;
+    }
+    if (step === Step.DataLf && at < end) {
+      if (bytes[at] !== Byte.LF) throw this.badDataEnd(input, at);
+      step = Step.Size;
+      size = 0;
+      this.scanner = null;
+      at++;
     }
 
     const start = at - this.length;
-    const stop = start + Math.min(end - start, this.settings.maxChunkLineBytes);
-    if (at === start) {
-      this.size = 0;
-      this.scanner = null;
+    const { maxChunkLineBytes } = this.settings;
+    const stop = end - start > maxChunkLineBytes ? (start + maxChunkLineBytes) | 0 : end;
+    if (step === Step.Size) {
+      // chunk-size = 1*HEXDIG
+      for (; at < stop; at++) {
+        const digit = hexValue(bytes[at]);
+        if (digit < 0) break;
+        size = 16 * size + digit;
+        if (size > limit - this.total) throw bodyTooLarge(input.offsetOf(at), limit);
+      }
+      if (at < stop) {
+        if (at === start) throw unexpected(input, at, 'invalid-chunk-size', 'a chunk size in hex');
+        step = bytes[at] === Byte.CR ? Step.LineFeed : Step.Extensions;
+        if (step === Step.LineFeed) at++;
+      }
     }
-    // chunk-size = 1*HEXDIG
-    for (; this.step === Step.Size && at < stop; at++) {
-      const digit = hexValue(bytes[at]);
-      if (digit < 0) break;
-      this.size = 16 * this.size + digit;
-      if (this.size > limit - this.total) throw bodyTooLarge(input.offsetOf(at), limit);
-    }
-    if (at === start && at < stop)
-      throw unexpected(input, at, 'invalid-chunk-size', 'a chunk size in hex');
+    this.size = size;
+    for (; step === Step.Extensions && at < stop; at++) step = this.readExtension(input, at, limit);
 
-    for (; this.step !== Step.LineFeed && at < stop; at++) {
-      if (bytes[at] === Byte.CR && this.step === Step.Size) this.step = Step.LineFeed;
-      else this.readExtension(input, at, limit);
-    }
-    if (at === stop) return this.pause(input, at, start);
+    if (at === stop) return this.pause(input, at, start, step);
     if (bytes[at] !== Byte.LF)
       throw unexpected(input, at, 'bare-cr', 'LF after CR in a chunk line');
-
     input.position = at + 1;
-    this.total += this.size;
+    this.total += size;
     this.length = 0;
     this.step = Step.DataCr;
     return true;
   }
 
-  private pause(input: Input, at: number, start: number): false {
+  private badDataEnd(input: Input, at: number): Fault {
+    return unexpected(input, at, 'invalid-chunk-end', `CRLF after a chunk of ${this.size} bytes`);
+  }
+
+  private pause(input: Input, at: number, start: number, step: Step): false {
+    this.step = step;
     input.position = at;
     this.length = at - start;
     if (at === input.end) return false;
@@ -99,12 +105,11 @@ export class ChunkLines {
   }
 
   /** One byte of what stands between the size and LF: BWS, and from the first ";" the extensions. */
-  private readExtension(input: Input, at: number, limit: number): void {
+  private readExtension(input: Input, at: number, limit: number): Step {
     const { scanner, settings } = this;
     const byte = input.bytes[at];
     if (byte === Byte.CR && (scanner === null || scanner.isComplete)) {
-      this.step = Step.LineFeed;
-      if (scanner !== null || settings.allow & Switch.SpaceAfterChunkSize) return;
+      if (scanner !== null || settings.allow & Switch.SpaceAfterChunkSize) return Step.LineFeed;
       const remedy = 'remove them, or set allow.spaceAfterChunkSize';
       throw new Fault(input.offsetOf(at), [
         'invalid-chunk-size',
@@ -121,8 +126,8 @@ export class ChunkLines {
     } else if (!isBlank(byte)) {
       throw unexpected(input, at, 'invalid-chunk-size', 'CRLF after a chunk size in hex');
     }
-    this.step = Step.Extensions;
     if (this.size > limit - ++this.total) throw bodyTooLarge(input.offsetOf(at), limit);
+    return Step.Extensions;
   }
 }
 

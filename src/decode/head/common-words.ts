@@ -1,18 +1,22 @@
 // Common methods and field names are recognised four bytes at a time. That spares checking each
 // byte and making a new string, and tells at once whether the codec acts on the field.
 import { fromByteString } from '../../syntax/byte-string.js';
+import { constant } from '../../syntax/constant.js';
 import { type Field, identifyField } from '../../syntax/control-fields.js';
-import { wordAt } from './window.js';
+import { theWindow } from './window.js';
 
-/** A token, with the space or colon that ends it. */
+/** A method with its space, or a field name with its colon and space. */
 interface CommonWord {
   /** Its place in `COMMON_TEXTS`. */
   readonly id: number;
-  /** Of the token alone. */
-  readonly length: number;
+  /** In bytes, with what follows the text. */
+  readonly size: number;
   readonly field: Field;
-  /** Its bytes as `wordAt` reads them. The last four may overlap those before. */
-  readonly leading: readonly number[];
+  /** Its first four bytes, two times eight more as far as it is long, and its last four or eight. */
+  readonly first: number;
+  readonly second: number;
+  readonly third: number;
+  readonly shortLast: number;
   readonly last: number;
   /** Another word in the same bucket. */
   readonly next: CommonWord | null;
@@ -38,41 +42,56 @@ const enum Hash {
   Spread = 0x9e3779b1 | 0,
 }
 
+/** Where its buckets start. */
+export const enum Word {
+  Name = 0,
+  Method = 256,
+}
+
 const bucketOf = (word: number): number => Math.imul(word, Hash.Spread) >>> (32 - Hash.Bits);
 
 function fillBuckets(): (CommonWord | null)[] {
-  const buckets = Array.from({ length: 1 << Hash.Bits }, (): CommonWord | null => null);
+  const buckets = Array.from({ length: 2 << Hash.Bits }, (): CommonWord | null => null);
   // Backwards, so that within a bucket the earlier word is tried first.
   for (let id = COMMON_TEXTS.length - 1; id >= 0; id--) {
     const text = COMMON_TEXTS[id];
-    const { length } = text;
-    const wire = new DataView(fromByteString(text + (id < METHODS.length ? ' ' : ':')).buffer);
-    const leading: number[] = [];
-    for (let at = 0; at < length - 3; at += 4) leading.push(wire.getInt32(at, true));
-    const last = wire.getInt32(length - 3, true);
-    const bucket = bucketOf(wire.getInt32(0, true));
+    const kind = id < METHODS.length ? Word.Method : Word.Name;
+    const ended = kind === Word.Method ? `${text} ` : `${text}: `;
+    const size = ended.length;
+    const wire = new DataView(fromByteString(ended.padEnd(28)).buffer);
+    const first = wire.getInt32(0, true);
+    const bucket = kind + bucketOf(first);
     buckets[bucket] = {
       id,
-      length,
+      size,
       field: identifyField(text),
-      leading,
-      last,
+      first,
+      second: wire.getFloat64(4, true),
+      third: wire.getFloat64(12, true),
+      shortLast: wire.getInt32(size - 4, true),
+      last: wire.getFloat64(Math.max(0, size - 8), true),
       next: buckets[bucket],
     };
   }
   return buckets;
 }
 
-const BUCKETS: readonly (CommonWord | null)[] = /* @__PURE__ */ fillBuckets();
+const theBuckets = /* @__PURE__ */ constant(/* @__PURE__ */ fillBuckets());
 
 /** The window's closing NUL is in no word, so a match never reaches past it. */
-export const matchWord = (start: number): CommonWord | null => {
-  for (let word = BUCKETS[bucketOf(wordAt(start))]; word !== null; word = word.next) {
-    if (wordAt(start + word.length - 3) !== word.last) continue;
-    const { leading } = word;
-    let index = 0;
-    while (index < leading.length && wordAt(start + 4 * index) === leading[index]) index++;
-    if (index === leading.length) return word;
+export function matchWord(kind: Word, start: number): CommonWord | null {
+  const { view } = theWindow();
+  const first = view.getInt32(start, true);
+  for (let word = theBuckets()[kind + bucketOf(first)]; word !== null; word = word.next) {
+    const { size } = word;
+    if (first !== word.first) continue;
+    if (size <= 8) {
+      if (view.getInt32(start + size - 4, true) === word.shortLast) return word;
+    } else if (view.getFloat64(start + size - 8, true) === word.last) {
+      if (size <= 12) return word;
+      if (view.getFloat64(start + 4, true) !== word.second) continue;
+      if (size <= 20 || view.getFloat64(start + 12, true) === word.third) return word;
+    }
   }
   return null;
-};
+}

@@ -1,16 +1,18 @@
 // Words for what is wrong in a head or among trailers. Nothing here decides that it is wrong.
 import type { ParseErrorCode } from '../../message/errors.js';
+import { toByteString } from '../../syntax/byte-string.js';
 import { Byte, ByteClass, isBlank, isIn, skipIn } from '../../syntax/bytes.js';
 import { identifyField, isFramingField } from '../../syntax/control-fields.js';
 import { quote, quoteByte } from '../../syntax/quote.js';
 import { Fault, type Objection, overLimit } from '../fault.js';
-import { scan } from './grammar.js';
-import { Line, type Section } from './section.js';
-import { byteAt, textAt, window } from './window.js';
+import { Line, roomIn, type Section } from './section.js';
+import { theWindow } from './window.js';
 
-export function sizeFault({ isTrailer, settings, limit }: Section): Fault {
+export function sizeFault(section: Section): Fault {
+  const { side, settings, input } = section;
+  const isTrailer = side === null;
   return new Fault(
-    limit,
+    input.offset + roomIn(section),
     isTrailer
       ? overLimit(
           'trailers-too-large',
@@ -24,37 +26,40 @@ export function sizeFault({ isTrailer, settings, limit }: Section): Fault {
 
 /** The scan runs ahead of the size limit. The earlier fault wins, as it would byte by byte. */
 function faultAt(section: Section, at: number, objection: Objection): Fault {
-  const offset = window.origin + at;
-  return offset < section.limit ? new Fault(offset, objection) : sizeFault(section);
+  const { input } = section;
+  const offset = input.offsetOf(theWindow().shift + at);
+  return offset < input.offset + roomIn(section)
+    ? new Fault(offset, objection)
+    : sizeFault(section);
 }
 
 /** A fault in what a whole line means is raised by its LF. */
 export function meaningFault(
   section: Section,
   valueEnd: number,
-  [name, value]: string[],
+  name: string,
+  value: string,
   [code, problem, remedy]: Objection,
 ): Fault {
   const cause = `${name} ${quote(value)} ${problem}, in the line that ends`;
-  return faultAt(section, window.bytes.indexOf(Byte.LF, valueEnd), [code, cause, remedy]);
+  return faultAt(section, theWindow().bytes.indexOf(Byte.LF, valueEnd), [code, cause, remedy]);
 }
 
 /** A fault in what a whole head means is raised by its last byte. */
 export function headFault(
-  end: number,
+  section: Section,
   code: ParseErrorCode,
   cause: string,
   remedy?: string,
 ): Fault {
-  return new Fault(end - 1, [code, `${cause}, in the head that ends`, remedy]);
+  return new Fault(section.input.offset - 1, [code, `${cause}, in the head that ends`, remedy]);
 }
 
 /** For the byte that stopped the last scan. */
-export function syntaxFault(section: Section): Fault {
-  const at = scan.stoppedAt;
-  const before = textAt(scan.end, at);
+export function syntaxFault(section: Section, at: number, code: ParseErrorCode): Fault {
+  const before = theWindow().text(theWindow().end, at);
   const describe = section.lastLine === Line.None ? describeStartLine : describeFieldLine;
-  return faultAt(section, at, describe(section, scan.code, before, byteAt(at)));
+  return faultAt(section, at, describe(section, code, before, theWindow().bytes[at]));
 }
 
 function describeLineEnd(
@@ -65,7 +70,7 @@ function describeLineEnd(
 ): Objection {
   const subject = /^\r?$/.test(before) ? 'an empty line' : line;
   if (code === 'bare-cr') return [code, `${subject} has a CR without an LF after it`];
-  const option = section.isTrailer ? '' : ', or set allow.bareLf';
+  const option = section.side === null ? '' : ', or set allow.bareLf';
   return [code, `${subject} ends in LF without CR`, `send CRLF${option}`];
 }
 
@@ -137,7 +142,8 @@ function describeFieldLine(
   before: string,
   byte: number,
 ): Objection {
-  const { isTrailer, settings, fields, lastLine } = section;
+  const { settings, lastLine } = section;
+  const isTrailer = section.side === null;
   const noun = isTrailer ? 'trailer' : 'header';
   const name = before.slice(0, skipIn(ByteClass.Token, before, 0));
   const got = quoteByte(byte);
@@ -148,7 +154,7 @@ function describeFieldLine(
     case 'forbidden-trailer':
       return [code, `framing field ${quote(name)} is among the trailers`];
     case 'obs-fold': {
-      const cause = `${noun} ${quote(fields?.at(-2) as string)} is folded onto another line`;
+      const cause = `${noun} ${quote(lastName(section))} is folded onto another line`;
       return [
         code,
         cause,
@@ -175,10 +181,10 @@ function describeFieldLine(
 }
 
 function describeValue(cause: string, byte: number): Objection {
-  if (scan.run === ByteClass.LengthValue) {
+  if (theWindow().run === ByteClass.LengthValue) {
     return ['invalid-content-length', cause, 'a length is digits alone'];
   }
-  if (scan.run === ByteClass.HostValue) {
+  if (theWindow().run === ByteClass.HostValue) {
     const remedy = isIn(ByteClass.Value, byte)
       ? 'send host:port, or set allow.anyHost'
       : 'remove it';
@@ -186,4 +192,12 @@ function describeValue(cause: string, byte: number): Objection {
   }
   const remedy = byte === Byte.NUL ? undefined : 'remove it, or set allow.controlsInValues';
   return ['invalid-header-value', cause, remedy];
+}
+
+function lastName({ held }: Section): string {
+  const { start, end } = theWindow();
+  const earlier = held === null ? '' : toByteString(held.bytes, 0, held.lineStart);
+  const lines = (earlier + theWindow().text(start, end)).split('\n');
+  const line = lines.filter((text) => /^\S/.test(text)).pop() as string;
+  return line.slice(0, skipIn(ByteClass.Token, line, 0));
 }

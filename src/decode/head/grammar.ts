@@ -6,56 +6,20 @@ import type { ParseErrorCode } from '../../message/errors.js';
 import { Byte, ByteClass, isBlank, isDigit } from '../../syntax/bytes.js';
 import { FIELD_NAMES, Field, fieldOfLength, isFramingField } from '../../syntax/control-fields.js';
 import { opensTunnel } from '../../syntax/status-rules.js';
-import { matchWord } from './common-words.js';
-import { Line, type Section, type Side } from './section.js';
-import { byteAt, EachByte, firstSet, Size, skip, skipAscii, window, wordAt } from './window.js';
+import { matchWord, Word } from './common-words.js';
+import { syntaxFault } from './faults.js';
+import { checkTarget, noteField, noteFold } from './field-rules.js';
+import { allows, Line, type Section, Seen, type Side } from './section.js';
+import { Mark, skip, skipPlainPath, skipPrintable, theWindow } from './window.js';
 
-/** The numbers that `marks` holds for each line. */
-export const enum Mark {
-  /** A `Field` or a `Line`. */
-  Kind,
-  /** Of the name or method; `~id` for a common word. */
-  NameStart,
-  NameEnd,
-  /** Of the value, target or reason. */
-  ValueStart,
-  ValueEnd,
-  Size,
-}
+const CRLF = Byte.CR | (Byte.LF << 8);
 
-/** What the last scan found. */
-class Scan {
-  /** The shortest line has two bytes. */
-  readonly marks: Int32Array = new Int32Array((Size.Piece / 2 + 1) * Mark.Size);
-  markCount = 0;
-  /** The position after the last whole line. */
-  end = 0;
-  /** Where the next line stopped: at the end of the window, or at a byte that raises `code`. */
-  stoppedAt = 0;
-  code: ParseErrorCode = 'truncated';
-  /** Up to `room` more bytes of this class would only have moved that place on. */
-  run: ByteClass = ByteClass.None;
-  room = 0;
-}
-
-export const scan: Scan = /* @__PURE__ */ new Scan();
-
-function stop(at: number, code: ParseErrorCode, run = ByteClass.None, room = Infinity): -1 {
-  scan.stoppedAt = at;
-  scan.code = code;
-  scan.run = run;
-  scan.room = room;
+/** The rule cannot go on: the input has ended, inside a run of this class, or the byte raises `code`. */
+function stop(section: Section, at: number, code: ParseErrorCode, run = ByteClass.None): -1 {
+  const window = theWindow();
+  window.run = run;
+  if (at < window.length) throw syntaxFault(section, at, code);
   return -1;
-}
-
-function mark(kind: Field | Line, name: number, nameEnd: number, start: number, end: number): void {
-  const { marks, markCount } = scan;
-  marks[markCount + Mark.Kind] = kind;
-  marks[markCount + Mark.NameStart] = name;
-  marks[markCount + Mark.NameEnd] = nameEnd;
-  marks[markCount + Mark.ValueStart] = start;
-  marks[markCount + Mark.ValueEnd] = end;
-  scan.markCount = markCount + Mark.Size;
 }
 
 const isLineBreak = (byte: number): boolean => byte === Byte.CR || byte === Byte.LF;
@@ -65,190 +29,278 @@ const isLineBreak = (byte: number): boolean => byte === Byte.CR || byte === Byte
  *
  *     head = *CRLF start-line CRLF *( field-line CRLF ) CRLF
  */
-export function scanLines(section: Section, start: number): boolean {
-  scan.markCount = 0;
-  for (let at = start; ; ) {
-    const isEmpty = isLineBreak(byteAt(at));
-    const hasBegun = section.lastLine !== Line.None;
-    let next: number;
-    if (isEmpty) next = lineEnd(section, at, 'bare-cr', ByteClass.None);
-    else next = hasBegun ? fieldLine(section, at) : (section.side as Side).startLine(section, at);
-    if (next >= 0) at = next;
-    if (next < 0 || (isEmpty && hasBegun)) {
-      scan.end = at;
-      return next >= 0;
-    }
+export function scanLines(section: Section): boolean {
+  const window = theWindow();
+  let at = window.start;
+  while (section.lastLine === Line.None) {
+    window.start = window.end = at;
+    at = isLineBreak(window.bytes[at])
+      ? lineEnd(section, at, 'bare-cr', ByteClass.None)
+      : (section.side as Side).startLine(section, at);
+    if (at < 0) return false;
   }
+  return fieldLines(section, at);
 }
 
 /** CRLF, after a run of the class. Any other byte raises `code`. */
 function lineEnd(section: Section, at: number, code: ParseErrorCode, run: ByteClass): number {
-  const byte = byteAt(at);
-  if (byte === Byte.CR) return byteAt(at + 1) === Byte.LF ? at + 2 : stop(at + 1, 'bare-cr');
-  if (byte !== Byte.LF) return stop(at, code, run);
-  return section.allows(Switch.BareLf) ? at + 1 : stop(at, 'bare-lf');
+  const { bytes } = theWindow();
+  if (bytes[at] === Byte.CR)
+    return bytes[at + 1] === Byte.LF ? at + 2 : stop(section, at + 1, 'bare-cr');
+  if (bytes[at] !== Byte.LF) return stop(section, at, code, run);
+  return allows(section, Switch.BareLf) ? at + 1 : stop(section, at, 'bare-lf');
 }
 
 /** request-line = method SP request-target SP HTTP-version */
 export function requestLine(section: Section, start: number): number {
-  const word = matchWord(start);
-  const methodEnd = word === null ? skip(ByteClass.Token, start) : start + word.length;
-  if (methodEnd === start || byteAt(methodEnd) !== Byte.SPACE) {
-    return stop(methodEnd, 'invalid-method', ByteClass.Token);
+  const window = theWindow();
+  const { bytes, view } = window;
+  const word = matchWord(Word.Method, start);
+  const space = word === null ? skip(ByteClass.Token, start) : start + word.size - 1;
+  if (word === null && (space === start || bytes[space] !== Byte.SPACE)) {
+    return stop(section, space, 'invalid-method', ByteClass.Token);
+  }
+  window.method = word === null ? -1 : word.id;
+
+  const target = space + 1;
+  let targetEnd = skipPlainPath(target) | 0;
+  window.pathEnd = window.queryEnd = targetEnd;
+  if (bytes[targetEnd] !== Byte.SPACE) targetEnd = restOfTarget(targetEnd) | 0;
+  const { maxTargetBytes } = section.settings;
+  window.targetStart = target;
+  window.targetEnd = targetEnd;
+  if (targetEnd - target > maxTargetBytes)
+    return stop(section, target + maxTargetBytes, 'target-too-long');
+  if (targetEnd === target || bytes[targetEnd] !== Byte.SPACE) {
+    return stop(section, targetEnd, 'invalid-target', ByteClass.Target);
   }
 
-  // Only the target's bytes are checked here. Its form waits for the version, which may not be ours.
-  const target = methodEnd + 1;
-  const targetEnd = skip(ByteClass.Target, skipAscii(EachByte.PastSpace, target));
-  const room = section.settings.maxTargetBytes - (targetEnd - target);
-  if (room < 0) return stop(targetEnd + room, 'target-too-long');
-  if (targetEnd === target || byteAt(targetEnd) !== Byte.SPACE) {
-    return stop(targetEnd, 'invalid-target', ByteClass.Target, room);
-  }
-
-  const end = version(section, targetEnd + 1);
-  const next = end < 0 ? end : lineEnd(section, end, 'invalid-version', ByteClass.None);
+  const end = targetEnd + 1 + Version.Size;
+  if (!version(section, targetEnd + 1)) return versionStop(section, targetEnd + 1);
+  const next =
+    view.getUint16(end, true) === CRLF
+      ? end + 2
+      : lineEnd(section, end, 'invalid-version', ByteClass.None);
   if (next < 0) return next;
-  mark(Line.Start, word === null ? start : ~word.id, methodEnd, target, targetEnd);
+  // The target's form waits for the version, which may not be ours. A path suits any common method.
+  if (word === null || bytes[target] !== Byte.SLASH) checkTarget(section, next - 1);
   section.lastLine = Line.Start;
   return next;
 }
 
+/** [ "?" query ], after the rest of the path. Some clients add a fragment, which is in neither. */
+function restOfTarget(from: number): number {
+  const window = theWindow();
+  let at = skip(ByteClass.Path, from);
+  window.pathEnd = at;
+  if (window.bytes[at] === Byte.QUESTION_MARK) at = skip(ByteClass.Query, skipPlainPath(at + 1));
+  window.queryEnd = at;
+  return skip(ByteClass.Target, at);
+}
+
 /** status-line = HTTP-version SP 3DIGIT SP [ reason-phrase ]. Some servers omit the last SP too. */
 export function statusLine(section: Section, start: number): number {
-  let at = version(section, start);
-  if (at < 0) return at;
-  if (byteAt(at) !== Byte.SPACE) return stop(at, 'invalid-version');
+  const window = theWindow();
+  const { bytes } = window;
+  if (!version(section, start)) return versionStop(section, start);
+  let at = start + Version.Size;
+  if (bytes[at] !== Byte.SPACE) return stop(section, at, 'invalid-version');
 
   let status = 0;
   for (at++; status < 100; at++) {
-    status = 10 * status + (byteAt(at) - Byte.ZERO);
-    if (!isDigit(byteAt(at)) || status === 0) return stop(at, 'invalid-status');
+    status = 10 * status + (bytes[at] - Byte.ZERO);
+    if (!isDigit(bytes[at]) || status === 0) return stop(section, at, 'invalid-status');
   }
-  if (byteAt(at) === Byte.SPACE) at++;
-  else if (!isLineBreak(byteAt(at))) return stop(at, 'invalid-status');
+  if (bytes[at] === Byte.SPACE) at++;
+  else if (!isLineBreak(bytes[at])) return stop(section, at, 'invalid-status');
 
-  const end = skip(ByteClass.Value, at);
-  const next = lineEnd(section, end, 'invalid-reason', ByteClass.Value);
+  window.targetStart = at;
+  window.targetEnd = skip(ByteClass.Value, at);
+  const next = lineEnd(section, window.targetEnd, 'invalid-reason', ByteClass.Value);
   if (next < 0) return next;
-  mark(Line.Start, start, start, at, end);
   section.status = status;
   section.lastLine = Line.Start;
   return next;
 }
 
-/** "HTTP" and "/1." as `wordAt` reads them. */
-const enum VersionWord {
+const enum Version {
+  /** "HTTP" and "/1.0" as little-endian words. */
   Name = 0x50545448,
-  Major = 0x2e312f,
-  MajorMask = 0xffffff,
+  Number = 0x302e312f,
+  Size = 8,
 }
 
-/** HTTP-version = "HTTP/1." DIGIT */
-function version(section: Section, start: number): number {
-  const inName = wordAt(start) ^ VersionWord.Name;
-  if (inName !== 0) return stop(start + firstSet(inName), 'invalid-version');
-  const inMajor = (wordAt(start + 4) & VersionWord.MajorMask) ^ VersionWord.Major;
-  if (inMajor !== 0) return stop(start + 4 + firstSet(inMajor), 'invalid-version');
-  const minor = byteAt(start + 7);
-  if (!isDigit(minor)) return stop(start + 7, 'invalid-version');
-  if (minor === Byte.ZERO) section.version = '1.0';
-  return start + 8;
+/** HTTP-version = "HTTP/1." DIGIT. Returns whether it stands here. */
+function version(section: Section, start: number): boolean {
+  const { view } = theWindow();
+  const difference = view.getInt32(start + 4, true) ^ Version.Number;
+  if (view.getInt32(start, true) !== Version.Name || (difference & 0xffffff) !== 0) return false;
+  if (difference === 0) section.version = '1.0';
+  return difference >>> 24 <= 9;
 }
 
-/** field-line = field-name ":" OWS field-value OWS */
-function fieldLine(section: Section, start: number): number {
-  if (isBlank(byteAt(start))) return foldedLine(section, start);
-  if (section.lineCount >= section.settings.maxHeaderCount) return stop(start, 'too-many-headers');
+function versionStop(section: Section, start: number): number {
+  let matched = 0;
+  while (theWindow().bytes[start + matched] === 'HTTP/1.'.charCodeAt(matched)) matched++;
+  return stop(section, start + matched, 'invalid-version');
+}
 
-  const word = matchWord(start);
-  const nameEnd = word === null ? skip(ByteClass.Token, start) : start + word.length;
-  let field = word === null ? identifyName(start, nameEnd) : word.field;
-  if (field !== Field.Other) {
-    // RFC 9110 §6.5.1
-    if (section.isTrailer && isFramingField(field)) {
-      return stop(nameEnd, 'forbidden-trailer', ByteClass.Token);
+/** *( field-line CRLF ) CRLF, where field-line = field-name ":" OWS field-value OWS */
+function fieldLines(section: Section, from: number): boolean {
+  const window = theWindow();
+  const { bytes, view, marks } = window;
+  let mark = 0;
+  for (let start = from | 0, next = 0; start >= 0; start = next) {
+    window.end = start;
+    if (bytes[start] <= Byte.SPACE) {
+      if (isLineBreak(bytes[start])) {
+        window.markCount = mark;
+        window.end = start + 2;
+        return view.getUint16(start, true) === CRLF || lastLine(section, start);
+      }
+      if (isBlank(bytes[start])) {
+        next = foldedLine(section, start, mark) | 0;
+        continue;
+      }
     }
-    if (!actsOn(section, field)) field = Field.Other;
-  }
+    if (section.lineCount >= section.settings.maxHeaderCount) {
+      next = stop(section, start, 'too-many-headers');
+      continue;
+    }
 
-  let kind: Field | Line = field;
-  let colon = nameEnd;
-  if (nameEnd === start || byteAt(colon) !== Byte.COLON) {
-    colon = missingColon(section, field, nameEnd);
-    if (colon < 0) return colon;
-    if (nameEnd === start || byteAt(colon) !== Byte.COLON) kind = Line.Dropped;
-  }
+    const word = matchWord(Word.Name, start);
+    let field: Field;
+    let value: number;
+    if (word !== null) {
+      marks[mark + Mark.NameStart] = ~word.id;
+      value = start + word.size;
+      field =
+        word.field === Field.Other ? Field.Other : controlField(section, word.field, value - 2) | 0;
+    } else {
+      let colon = skip(ByteClass.Token, start) | 0;
+      marks[mark + Mark.NameStart] = start;
+      marks[mark + Mark.NameEnd] = colon;
+      field = identifyName(section, start, colon) | 0;
+      if (bytes[colon] !== Byte.COLON || colon === start) {
+        colon = missingColon(section, field, colon) | 0;
+        if (colon <= start || bytes[colon] !== Byte.COLON) {
+          next = colon < 0 ? colon : droppedLine(section, colon, 1) | 0;
+          continue;
+        }
+      }
+      value = colon + 1;
+    }
 
-  const name = word === null ? start : ~word.id;
-  const next = value(section, kind, name, nameEnd, kind === Line.Dropped ? colon : colon + 1);
-  if (next >= 0) section.lineCount++;
-  return next;
+    if (bytes[value] <= Byte.SPACE) value = skip(ByteClass.Blank, value) | 0;
+    const isNarrow = field === Field.Host || field === Field.ContentLength;
+    const plainEnd = isNarrow ? skipPlainValue(field, value) | 0 : skipPrintable(value) | 0;
+    let end = plainEnd;
+    next = end + 2;
+    if (view.getUint16(end, true) !== CRLF || bytes[end - 1] === Byte.SPACE) {
+      next = valueEnd(section, field, end) | 0;
+      if (next < 0) continue;
+      end = trimEnd(value, next) | 0;
+    }
+
+    marks[mark + Mark.ValueStart] = value;
+    marks[mark + Mark.ValueEnd] = end;
+    if (field !== Field.Other) noteField(section, field, mark, end === plainEnd);
+    mark += Mark.Size;
+    section.lineCount++;
+    section.lastLine = field;
+  }
+  return false;
+}
+
+function lastLine(section: Section, start: number): boolean {
+  theWindow().end = start;
+  const end = lineEnd(section, start, 'bare-cr', ByteClass.None);
+  if (end < 0) return false;
+  theWindow().end = end;
+  return true;
+}
+
+/** Passes what a Host or Content-Length mostly is, and is valid as: reg-name [ ":" port ], or digits. */
+function skipPlainValue(field: Field, start: number): number {
+  const { bytes } = theWindow();
+  let at = start;
+  if (field === Field.Host) {
+    at = skip(ByteClass.RegName, start);
+    if (at === start || bytes[at] !== Byte.COLON) return at;
+    at++;
+  }
+  while (isDigit(bytes[at])) at++;
+  return at;
 }
 
 /** Which control field a name is, in any case. */
-function identifyName(start: number, end: number): Field {
+function identifyName(section: Section, start: number, end: number): Field {
   const field = fieldOfLength(end - start);
-  const name = FIELD_NAMES[field];
-  for (let index = 0; index < name.length; index++) {
-    if (((byteAt(start + index) ^ name.charCodeAt(index)) & ~Byte.CASE_BIT) !== 0)
-      return Field.Other;
-  }
-  return field;
+  const isControl = field !== Field.Other && theWindow().spells(start, FIELD_NAMES[field]);
+  return isControl ? controlField(section, field, end) : Field.Other;
 }
 
-function actsOn(section: Section, field: Field): boolean {
-  if (isFramingField(field))
-    return !opensTunnel(section.status, section.side?.answeredMethod ?? '');
-  return !section.isTrailer && (section.settings.forRequests || field === Field.Connection);
+/** The field, if the codec acts on it here. */
+function controlField(section: Section, field: Field, nameEnd: number): Field {
+  const { side } = section;
+  if (!isFramingField(field)) {
+    const counts =
+      side !== null && (section.settings.forRequests === true || field === Field.Connection);
+    return counts ? field : Field.Other;
+  }
+  // RFC 9110 §6.5.1
+  if (side === null) stop(section, nameEnd, 'forbidden-trailer');
+  return opensTunnel(section.status, side?.answeredMethod ?? '') ? Field.Other : field;
 }
 
 /** No colon follows the name. Returns where a later one stands, or where to drop the line from. */
 function missingColon(section: Section, field: Field, nameEnd: number): number {
-  const maySpace = section.allows(Switch.SpaceBeforeColon) && !isFramingField(field);
-  const mayDrop = section.allows(Switch.InvalidHeaderLines) && !isFramingField(field);
+  const { bytes, length } = theWindow();
+  const maySpace = allows(section, Switch.SpaceBeforeColon) && !isFramingField(field);
+  const mayDrop = allows(section, Switch.InvalidHeaderLines) && !isFramingField(field);
   const at = maySpace || mayDrop ? skip(ByteClass.Blank, nameEnd) : nameEnd;
-  const isSpaced = at > nameEnd && byteAt(at) === Byte.COLON;
-  if (isSpaced ? maySpace : mayDrop && at < window.length) return at;
-  return stop(at, 'invalid-header-name', at > nameEnd ? ByteClass.Blank : ByteClass.Token);
+  const isSpaced = at > nameEnd && bytes[at] === Byte.COLON;
+  if (isSpaced ? maySpace : mayDrop && at < length) return at;
+  return stop(section, at, 'invalid-header-name', at > nameEnd ? ByteClass.Blank : ByteClass.Token);
 }
 
 /** obs-fold = OWS CRLF RWS. With no field to continue, it is an invalid line (RFC 9112 §2.2). */
-function foldedLine(section: Section, start: number): number {
+function foldedLine(section: Section, start: number, mark: number): number {
   const { lastLine } = section;
-  if (lastLine === Line.Start || lastLine === Line.Dropped) {
-    if (!section.allows(Switch.InvalidHeaderLines)) return stop(start, 'invalid-header-name');
-    return value(section, Line.Dropped, start, start, start);
+  if (lastLine >= Line.Start) {
+    if (allows(section, Switch.InvalidHeaderLines)) return droppedLine(section, start, 0);
+    return stop(section, start, 'invalid-header-name');
   }
-  if (!section.allows(Switch.ObsFold) || isFramingField(lastLine)) return stop(start, 'obs-fold');
-  return value(section, Line.Folded, start, start, start);
+  if (!allows(section, Switch.ObsFold) || isFramingField(lastLine))
+    return stop(section, start, 'obs-fold');
+  const value = skip(ByteClass.Blank, start);
+  const next = valueEnd(section, lastLine, value);
+  if (next >= 0) noteFold(section, mark, value, trimEnd(value, next));
+  return next;
 }
 
-/** OWS field-value OWS CRLF */
-function value(
-  section: Section,
-  kind: Field | Line,
-  name: number,
-  nameEnd: number,
-  from: number,
-): number {
-  const owner = kind === Line.Folded ? section.lastLine : kind;
-  // Host and Content-Length have narrower classes, so that a hopeless byte fails at once.
-  let run = ByteClass.Value;
-  let end = from;
-  if (owner === Field.ContentLength) run = ByteClass.LengthValue;
-  else if (owner === Field.Host && !section.allows(Switch.AnyHost)) run = ByteClass.HostValue;
-  else {
-    if (owner === Line.Dropped || section.allows(Switch.ControlsInValues)) run = ByteClass.Line;
-    end = skipAscii(EachByte.Space, from);
-  }
-  end = skip(run, end);
-  const next = lineEnd(section, end, 'invalid-header-value', run);
+function droppedLine(section: Section, from: number, count: 0 | 1): number {
+  const next = valueEnd(section, Line.Dropped, from);
   if (next < 0) return next;
-
-  const start = skip(ByteClass.Blank, from);
-  while (end > start && isBlank(byteAt(end - 1))) end--;
-  mark(kind, name, nameEnd, start, end);
-  section.lastLine = owner;
+  section.seen |= Seen.Doubt;
+  section.lineCount += count;
+  section.lastLine = Line.Dropped;
   return next;
+}
+
+/** The rest of a value, and CRLF. Host and Content-Length are narrow, so that a hopeless byte fails at once. */
+function valueEnd(section: Section, line: Field | Line, from: number): number {
+  let run = ByteClass.Value;
+  if (line === Field.ContentLength) run = ByteClass.LengthValue;
+  else if (line === Field.Host && !allows(section, Switch.AnyHost)) run = ByteClass.HostValue;
+  else if (line === Line.Dropped || allows(section, Switch.ControlsInValues)) run = ByteClass.Line;
+  return lineEnd(section, skip(run, from), 'invalid-header-value', run);
+}
+
+/** Where a value ends, without its blanks and line break. */
+function trimEnd(start: number, next: number): number {
+  const { bytes } = theWindow();
+  let end = next;
+  while (end > start && (isLineBreak(bytes[end - 1]) || isBlank(bytes[end - 1]))) end--;
+  return end;
 }

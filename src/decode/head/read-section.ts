@@ -1,79 +1,81 @@
-import { Field } from '../../syntax/control-fields.js';
-import type { Objection } from '../fault.js';
-import type { Input } from '../input.js';
-import { COMMON_TEXTS } from './common-words.js';
-import { CutLine } from './cut-line.js';
-import { meaningFault, sizeFault, syntaxFault } from './faults.js';
-import { noteField, noteFold } from './field-rules.js';
-import { Mark, scan, scanLines } from './grammar.js';
-import { Line, type Section, type Side } from './section.js';
-import { load, shrink, textAt, window } from './window.js';
-
-/** Reads on in a head or trailer section. Returns false if the input ran out before its end. */
-export function readSection(section: Section, input: Input): boolean {
-  while (input.position < input.end) {
-    if (section.cut?.extend(input)) continue;
-    try {
-      if (readPiece(section, input)) return true;
-    } finally {
-      shrink();
-    }
-  }
-  return false;
-}
-
-/** The meaning of the whole lines comes before a fault in the next, so the first fault wins. */
-function readPiece(section: Section, input: Input): boolean {
-  const start = load(input, section.cut);
-  const isComplete = scanLines(section, start);
-  if (scan.markCount > 0) takeLines(section, start);
-  if (!isComplete && scan.stoppedAt < window.length) throw syntaxFault(section);
-
-  const reached = window.origin + (isComplete ? scan.end : window.length);
-  if (reached > section.limit) throw sizeFault(section);
-  input.position += reached - input.offset;
-  if (!isComplete) {
-    section.cut ??= new CutLine();
-    section.cut.hold(section.limit - reached);
-  }
-  return isComplete;
-}
+// Feeds the grammar. A section that comes at once is scanned once. Otherwise its text is held, and
+// the line that was cut is read again from its start when its run ends or meets a limit. A line has
+// few runs, so the cost stays linear however it is cut, and a hopeless byte still fails at once.
+import { ByteClass } from '../../syntax/bytes.js';
+import { sizeFault } from './faults.js';
+import { scanLines } from './grammar.js';
+import { HeldText } from './held-text.js';
+import { Line, openSection, roomIn, type Section } from './section.js';
+import { Size, theWindow } from './window.js';
 
 /**
- * Turns the marked lines into strings by one conversion and then slices, which is far cheaper than
- * a conversion each. Only those lines are converted, so a header that is kept pins no more.
+ * Reads on in a head or trailer section. Once it has ended, returns it, whole in the window and
+ * marked. Returns null if the input ran out first.
  */
-function takeLines(section: Section, start: number): void {
-  const { marks, markCount } = scan;
-  const text = textAt(start, scan.end);
-  let count = section.fields === null ? 0 : section.fields.length;
-  section.fields ??= new Array<string>(2 * section.lineCount);
-  const { fields } = section;
-
-  for (let line = 0; line < markCount; line += Mark.Size) {
-    const kind = marks[line + Mark.Kind];
-    const nameStart = marks[line + Mark.NameStart];
-    const valueEnd = marks[line + Mark.ValueEnd];
-    const name =
-      nameStart < 0
-        ? COMMON_TEXTS[~nameStart]
-        : text.substring(nameStart - start, marks[line + Mark.NameEnd] - start);
-    const value = text.substring(marks[line + Mark.ValueStart] - start, valueEnd - start);
-
-    let objection: Objection | null = null;
-    if (kind < Line.None) {
-      fields[count++] = name;
-      fields[count++] = value;
-      if (kind !== Field.Other) objection = noteField(section, kind, value);
-    } else if (kind === Line.Start) {
-      objection = (section.side as Side).noteStartLine(section, name, value);
-    } else if (kind === Line.Dropped) section.mustClose = true;
-    else if (value !== '') objection = noteFold(section, fields, count - 1, value);
-
-    if (objection !== null) {
-      const subject = kind === Line.Start ? ['target', value] : fields.slice(count - 2, count);
-      throw meaningFault(section, valueEnd, subject, objection);
-    }
+export function readSection(section: Section): Section | null {
+  if (section.held === null) {
+    theWindow().loadInput(section.input);
+    if (scanPiece(section)) return section;
   }
-  if (count < fields.length) fields.length = count;
+  return resume(section, section.held as HeldText);
+}
+
+/** Scans what was loaded, takes it from the input, and returns whether the section has ended. */
+function scanPiece(section: Section): boolean {
+  const window = theWindow();
+  const { input } = section;
+  const hasEnded = scanLines(section) === true;
+  const position = window.shift + (hasEnded ? window.end : window.length);
+  section.size += position - input.position;
+  input.position = position;
+  if (roomIn(section) < 0) throw sizeFault(section);
+  if (!hasEnded) hold(section);
+  return hasEnded;
+}
+
+function hold(section: Section): void {
+  const { bytes, start, end, length, run, targetStart } = theWindow();
+  if (section.held === null) {
+    section.held = new HeldText();
+    section.held.append(bytes, start, length);
+  }
+  const { held } = section;
+  // Empty lines before a message do not begin it.
+  if (section.lastLine === Line.None && end === length) held.length = 0;
+  held.lineStart = held.length - (length - end);
+  held.run = end === length ? ByteClass.None : run;
+  held.room = roomIn(section);
+  if (run === ByteClass.Target) {
+    held.room = Math.min(held.room, section.settings.maxTargetBytes - (length - targetStart));
+  }
+}
+
+function resume(section: Section, held: HeldText): Section | null {
+  const window = theWindow();
+  const { input } = section;
+  while (input.position < input.end) {
+    const { position } = input;
+    const end = Math.min(input.end, position + Size.Piece);
+    if (held.extend(input.bytes, position, end)) {
+      section.size += end - position;
+      input.position = end;
+      continue;
+    }
+    window.fit(held.length - held.lineStart, 0);
+    window.load(held.bytes, held.lineStart, held.length, end);
+    if (scanPiece(section)) return readWhole(section, held);
+  }
+  return null;
+}
+
+/** One more scan, of all the text, spares keeping the marks of each piece. */
+function readWhole({ settings, input, side, lineCount }: Section, held: HeldText): Section {
+  const window = theWindow();
+  const length = held.length - (window.length - window.end);
+  const whole = openSection(settings, input, side);
+  window.fit(length, lineCount);
+  window.load(held.bytes, 0, length, input.position);
+  held.recycle();
+  scanLines(whole);
+  return whole;
 }

@@ -1,20 +1,21 @@
 // What the head of a request means.
 import { Switch } from '../../message/allow.js';
-import { adoptFields, type HeaderList } from '../../message/header-list.js';
+import type { HeaderList } from '../../message/header-list.js';
 import type { Framing, HttpRequest, RequestHead } from '../../message/types.js';
 import { equalsIgnoreCase } from '../../syntax/byte-string.js';
-import { ConnectionOption, parseConnection, persists } from '../../syntax/control-fields.js';
+import { ConnectionOption, persists } from '../../syntax/control-fields.js';
 import { splitList } from '../../syntax/list.js';
 import { quote } from '../../syntax/quote.js';
 import { splitTarget, type TargetParts } from '../../syntax/target.js';
-import type { Objection } from '../fault.js';
+import { collectFields, connectionOptions } from './collect.js';
+import { COMMON_TEXTS } from './common-words.js';
 import { headFault } from './faults.js';
 import { requestLine } from './grammar.js';
-import type { Section, Side } from './section.js';
+import { allows, Place, type Section, Seen, type Side } from './section.js';
+import { theWindow } from './window.js';
 
 export const REQUESTS: Side<RequestHead, HttpRequest> = {
   startLine: requestLine,
-  noteStartLine,
   buildHead,
   buildMessage: (head, body, trailers) => ({
     method: head.method,
@@ -34,58 +35,62 @@ export const REQUESTS: Side<RequestHead, HttpRequest> = {
   }),
 };
 
-function noteStartLine(section: Section, method: string, target: string): Objection | null {
-  const parts = splitTarget(method, target);
-  if (typeof parts === 'string') return ['invalid-target', parts];
-  section.method = method;
-  section.target = target;
-  section.parts = parts;
-  return null;
-}
-
-function buildHead(section: Section, end: number): RequestHead {
-  const { version, method, contentLength } = section;
-  if (section.host === null && version === '1.1' && !section.allows(Switch.AnyHost)) {
+function buildHead(section: Section): RequestHead {
+  const window = theWindow();
+  const { start, targetStart, targetEnd, pathEnd, queryEnd } = window;
+  const text = window.text(start, window.end);
+  const method =
+    window.method < 0 ? text.slice(0, targetStart - 1 - start) : COMMON_TEXTS[window.method];
+  const target = text.slice(targetStart - start, targetEnd - start);
+  const { version, contentLength } = section;
+  if (section.host === Place.Nowhere && version === '1.1' && !allows(section, Switch.AnyHost)) {
     const remedy = 'send one, or set allow.anyHost';
-    throw headFault(end, 'missing-host', 'an HTTP/1.1 request has no Host', remedy);
+    throw headFault(section, 'missing-host', 'an HTTP/1.1 request has no Host', remedy);
   }
-  const framing = chooseFraming(section, end);
+  const framing = chooseFraming(section);
   const isConnect = method === 'CONNECT';
   // RFC 9110 §9.3.6 gives CONNECT no content, so readers would disagree on where its tunnel starts.
   if (isConnect && (framing === 'chunked' || contentLength)) {
-    throw headFault(end, 'body-not-allowed', 'CONNECT declares a body');
+    throw headFault(section, 'body-not-allowed', 'CONNECT declares a body');
   }
-  const headers = adoptFields(section.fields as string[]);
-  const { authority, path, query } = section.parts as TargetParts;
-  const options = parseConnection(section.connection);
+  const headers = collectFields(section, text);
+  let path = pathEnd === targetEnd ? target : text.slice(targetStart - start, pathEnd - start);
+  let host = section.host === Place.Nowhere ? null : headers.raw[section.host];
+  if (section.seen & Seen.OtherForm) {
+    const parts = splitTarget(method, target, pathEnd - targetStart) as TargetParts;
+    path = parts.path;
+    host = parts.authority ?? host;
+  }
+  const options = connectionOptions(section, headers);
   const offersUpgrade =
     (options & ConnectionOption.Upgrade) !== 0 && headers.getAll('Upgrade').some(Boolean);
   return {
     method,
-    target: section.target,
+    target,
     path,
-    query,
+    query: queryEnd === pathEnd ? '' : text.slice(pathEnd + 1 - start, queryEnd - start),
     version,
-    host: authority ?? section.host,
+    host,
     headers,
     framing,
     contentLength,
     keepAlive: !isConnect && persists(version, options),
     upgrade: isConnect || (offersUpgrade && version === '1.1'),
-    expect: section.hasExpect && version === '1.1' ? parseExpect(headers) : 'none',
+    expect: section.seen & Seen.Expect && version === '1.1' ? parseExpect(headers) : 'none',
   };
 }
 
 /** RFC 9112 §6.3, for a server that decodes no coding but chunked. */
-function chooseFraming({ codings, contentLength }: Section, end: number): Framing {
+function chooseFraming(section: Section): Framing {
+  const { codings, contentLength } = section;
   if (codings === null) return contentLength === null ? 'none' : 'length';
   if (codings.at(-1) !== 'chunked') {
     const cause = `Transfer-Encoding ${quote(codings.join(', '))} does not end in chunked`;
-    throw headFault(end, 'invalid-transfer-encoding', cause);
+    throw headFault(section, 'invalid-transfer-encoding', cause);
   }
   if (codings.length > 1) {
     const cause = `Transfer-Encoding ${quote(codings[0])} is not supported`;
-    throw headFault(end, 'unsupported-transfer-encoding', cause, 'send chunked alone');
+    throw headFault(section, 'unsupported-transfer-encoding', cause, 'send chunked alone');
   }
   return 'chunked';
 }

@@ -1,14 +1,16 @@
 // What the head of a response means, which depends on the request that it answers.
-import { adoptFields, type HeaderList } from '../../message/header-list.js';
+import type { HeaderList } from '../../message/header-list.js';
 import type { Framing, HttpResponse, ResponseHead } from '../../message/types.js';
 import { checkString, expected } from '../../syntax/arguments.js';
 import { isToken } from '../../syntax/bytes.js';
-import { parseConnection, persists } from '../../syntax/control-fields.js';
+import { persists } from '../../syntax/control-fields.js';
 import { quote } from '../../syntax/quote.js';
 import { isBodiless, isInterim, switchesProtocol } from '../../syntax/status-rules.js';
+import { collectFields, connectionOptions } from './collect.js';
 import { headFault } from './faults.js';
 import { statusLine } from './grammar.js';
-import type { Section, Side } from './section.js';
+import { type Section, Seen, type Side } from './section.js';
+import { theWindow } from './window.js';
 
 /** RFC 9112 §9.2: a response answers the first request that has no final response yet. */
 export class Responses implements Side<ResponseHead, HttpResponse> {
@@ -30,27 +32,26 @@ export class Responses implements Side<ResponseHead, HttpResponse> {
     return statusLine(section, start);
   }
 
-  noteStartLine(section: Section, _: string, reason: string): null {
-    section.target = reason;
-    return null;
-  }
-
-  buildHead(section: Section, end: number): ResponseHead {
+  buildHead(section: Section): ResponseHead {
+    const window = theWindow();
+    const { start } = window;
+    const text = window.text(start, window.end);
+    const headers = collectFields(section, text);
     const { version, status } = section;
     const method = this.answeredMethod;
-    const framing = chooseFraming(section, method, end);
+    const framing = chooseFraming(section, method);
     const upgrade = switchesProtocol(status, method);
-    const closes = upgrade || framing === 'close' || section.mustClose;
+    const closes = upgrade || framing === 'close' || (section.seen & Seen.Doubt) !== 0;
     if (!isInterim(status)) this.dropMethod();
     return {
       version,
       status,
-      reason: section.target,
-      headers: adoptFields(section.fields as string[]),
+      reason: text.slice(window.targetStart - start, window.targetEnd - start),
+      headers,
       framing,
       contentLength: section.codings?.length ? null : section.contentLength,
       keepAlive:
-        isInterim(status) || (!closes && persists(version, parseConnection(section.connection))),
+        isInterim(status) || (!closes && persists(version, connectionOptions(section, headers))),
       upgrade,
     };
   }
@@ -79,15 +80,15 @@ export class Responses implements Side<ResponseHead, HttpResponse> {
 }
 
 /** RFC 9112 §6.3 */
-function chooseFraming(section: Section, method: string, end: number): Framing {
+function chooseFraming(section: Section, method: string): Framing {
   const { codings, contentLength } = section;
   const lastCoding = codings?.at(-1);
-  if (codings?.length === 0 && !section.mustClose) {
-    throw headFault(end, 'invalid-transfer-encoding', 'Transfer-Encoding names no coding');
+  if (codings?.length === 0 && !(section.seen & Seen.Doubt)) {
+    throw headFault(section, 'invalid-transfer-encoding', 'Transfer-Encoding names no coding');
   }
   if (lastCoding !== undefined && lastCoding !== 'chunked' && contentLength !== null) {
     const cause = `Content-Length meets Transfer-Encoding ${quote(lastCoding)}`;
-    throw headFault(end, 'conflicting-framing', cause, 'send one');
+    throw headFault(section, 'conflicting-framing', cause, 'send one');
   }
   if (isBodiless(section.status, method)) return 'none';
   if (lastCoding === 'chunked') return 'chunked';

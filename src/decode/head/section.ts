@@ -2,17 +2,20 @@ import { Switch } from '../../message/allow.js';
 import type { HeaderList } from '../../message/header-list.js';
 import type { Head, Version } from '../../message/types.js';
 import type { Field } from '../../syntax/control-fields.js';
-import type { TargetParts } from '../../syntax/target.js';
-import type { Objection } from '../fault.js';
+import type { Input } from '../input.js';
 import type { Settings } from '../options.js';
-import type { CutLine } from './cut-line.js';
+import type { HeldText } from './held-text.js';
 
-/** The kinds of line that are not a field. The numbers go on from those of `Field`. */
+/** What stands before a line, if not a `Field`. The numbers go on from those. */
 export const enum Line {
   None = 8,
   Start,
-  Folded,
   Dropped,
+}
+
+export const enum Place {
+  Nowhere = -1,
+  Several = -2,
 }
 
 /** What differs between reading requests and reading responses. */
@@ -21,69 +24,75 @@ export interface Side<H extends Head = Head, M = unknown> {
   readonly answeredMethod?: string;
   /** The rule of the grammar. */
   startLine(section: Section, start: number): number;
-  /** Takes note of the method and target, or of the reason. */
-  noteStartLine(section: Section, method: string, text: string): Objection | null;
-  /** `end` is the stream offset after the head. */
-  buildHead(section: Section, end: number): H;
+  /** For a section that `readSection` has just completed. */
+  buildHead(section: Section): H;
   /** Spelt out on both sides, because a spread takes longer than parsing a small head. */
   buildMessage(head: H, body: Uint8Array, trailers: HeaderList): M;
 }
 
 /** What the whole lines of a head, or of a trailer section, have said so far. */
-export class Section {
-  /** Name, value, and so on. */
-  fields: string[] | null = null;
-  cut: CutLine | null = null;
+export interface Section {
+  readonly settings: Settings;
+  readonly input: Input;
+  /** Trailers have none. */
+  readonly side: Side | null;
+  /** The bytes read. */
+  size: number;
+  /** The text, if it did not all come at once. */
+  held: HeldText | null;
   /** Field lines, dropped ones too. */
-  lineCount = 0;
+  lineCount: number;
   /** What a folded line would continue. */
   lastLine: Field | Line;
-  private readonly allow: number;
 
-  // The start line. In a response, `target` is the reason.
-  method = '';
-  target = '';
-  parts: TargetParts | null = null;
-  version: Version = '1.1';
-  status = 0;
+  version: Version;
+  status: number;
+  /** A `Place`, or the index of the field's value among the names and values. */
+  host: number;
+  connection: number;
+  contentLength: number | null;
+  codings: string[] | null;
+  /** `Seen` bits. */
+  seen: number;
+}
 
-  // The control fields.
-  host: string | null = null;
-  connection = '';
-  hasExpect = false;
-  contentLength: number | null = null;
-  codings: string[] | null = null;
-  /** Something was admitted that another reader could frame differently. */
-  mustClose = false;
+export const enum Seen {
+  HostValue = 1,
+  Expect = 2,
+  Fold = 4,
+  /** A target that may be more than a path and query. */
+  OtherForm = 16,
+  /** Something that another reader could frame differently, so that the connection must end. */
+  Doubt = 8,
+}
 
-  /** `start` is the stream offset of the first byte. Trailers have no side. */
-  constructor(
-    readonly settings: Settings,
-    readonly start: number,
-    readonly side: Side | null,
-  ) {
-    this.lastLine = side === null ? Line.Start : Line.None;
-    // Trailers end a chunked body, and come after the head has said whether the connection stays.
-    this.allow =
-      settings.allow & (side === null ? ~(Switch.BareLf | Switch.InvalidHeaderLines) : -1);
-  }
+/** A literal, because V8 does not inline a constructor of this size. */
+export function openSection(settings: Settings, input: Input, side: Side | null): Section {
+  return {
+    settings,
+    input,
+    side,
+    size: 0,
+    held: null,
+    lineCount: 0,
+    lastLine: side === null ? Line.Start : Line.None,
+    version: '1.1',
+    status: 0,
+    host: Place.Nowhere,
+    connection: Place.Nowhere,
+    contentLength: null,
+    codings: null,
+    seen: 0,
+  };
+}
 
-  get isTrailer(): boolean {
-    return this.side === null;
-  }
+/** How many more bytes the limit admits. */
+export function roomIn({ side, settings, size }: Section): number {
+  return (side === null ? settings.maxTrailerBytes : settings.maxHeadBytes) - size;
+}
 
-  /** Empty lines before a message do not begin it. */
-  get hasBegun(): boolean {
-    return this.lastLine !== Line.None || (this.cut !== null && this.cut.length > 0);
-  }
-
-  /** The stream offset of the first byte that is past the limit. */
-  get limit(): number {
-    const { settings } = this;
-    return this.start + (this.isTrailer ? settings.maxTrailerBytes : settings.maxHeadBytes);
-  }
-
-  allows(name: Switch): boolean {
-    return (this.allow & name) !== 0;
-  }
+/** Trailers end a chunked body, and come after the head has said whether the connection stays. */
+export function allows({ side, settings }: Section, name: Switch): boolean {
+  const barred = side === null ? Switch.BareLf | Switch.InvalidHeaderLines : 0;
+  return (settings.allow & name & ~barred) !== 0;
 }

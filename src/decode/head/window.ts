@@ -3,94 +3,142 @@
 // A NUL follows the last byte. It is in no byte class, so no loop needs to test for the end.
 // Nothing lives here between calls: a reader only checks whether its bytes are still loaded.
 import { toByteString } from '../../syntax/byte-string.js';
-import { BYTE_CLASSES, Byte, type ByteClass } from '../../syntax/bytes.js';
-import { type ByteBuffer, copyBytes } from '../byte-buffer.js';
+import { BYTE_CLASSES, Byte, ByteClass } from '../../syntax/bytes.js';
+import { constant } from '../../syntax/constant.js';
 import type { Input } from '../input.js';
 
 export const enum Size {
   /** The most bytes taken from the input at once. */
   Piece = 8192,
+  /** Up to this size, copying all of an array is faster than making a view of a part. */
+  CopiedWhole = 1024,
   /** Room for the NUL, and for a block or a common word that is read from there on. */
-  Margin = 64,
-  /** Takes a piece after the longest line that the default limits admit. */
+  Margin = 48,
+  /** Takes a piece after the longest head that the default limits admit. */
   Window = 256 * 1024 + Piece + Margin,
   /** After so many bytes a value counts as long. */
-  ShortValue = 24,
+  ShortValue = 128,
+  /** The window has marks for one field in so many bytes: enough for any piece. */
+  PerField = 64,
+}
+
+/** The numbers that `marks` holds for each field. */
+export const enum Mark {
+  /** `~id` for a common word, which has no `NameEnd`. */
+  NameStart,
+  NameEnd,
+  ValueStart,
+  ValueEnd,
+  Size,
 }
 
 class Window {
   bytes!: Uint8Array;
   view!: DataView;
+  // Aligned words, each lane one further on. Equal in length and read at one index, they share V8's
+  // bounds check, which costs as much as the test itself.
   lane0!: Int32Array;
   lane1!: Int32Array;
   lane2!: Int32Array;
   lane3!: Int32Array;
-  /** The stream offset of the first byte. */
-  origin = 0;
+  readonly classes: Uint16Array = BYTE_CLASSES;
+  /** What turns a position here into one in the input. */
+  shift = 0;
   length = 0;
-  ticket = 0;
+  private ticket = 0;
+
+  // What the last scan found.
+  start = 0;
+  /** The position after the last whole line. */
+  end = 0;
+  /** The class of the run that the next line was cut in. */
+  run: ByteClass = ByteClass.None;
+  /** The id of a common method, or -1. */
+  method = 0;
+  /** Of a request's target, or a response's reason. */
+  targetStart = 0;
+  targetEnd = 0;
+  /** At the target's first "?" or "#", and at its first "#"; else at its end. */
+  pathEnd = 0;
+  queryEnd = 0;
+  marks!: Int32Array;
+  markCount = 0;
 
   constructor() {
     this.resize(Size.Window);
   }
 
-  resize(size: number): void {
+  /** Makes sure that the window holds the next byte of the input, and starts the next scan there. */
+  loadInput(input: Input): void {
+    const { position } = input;
+    this.start = position - this.shift;
+    if (input.ticket === this.ticket && this.start < this.length) return;
+    const end = Math.min(input.end, position + Size.Piece);
+    this.load(input.bytes, position, end, end);
+    input.ticket = this.ticket;
+  }
+
+  /** `inputEnd` is where in the input these bytes end. */
+  load(source: Uint8Array, start: number, end: number, inputEnd: number): void {
+    const skipped = source.length <= Size.CopiedWhole ? 0 : start;
+    const length = end - skipped;
+    if (source.length <= Size.CopiedWhole || length === source.length) this.bytes.set(source);
+    else this.bytes.set(source.subarray(start, end));
+    this.bytes[length] = Byte.NUL;
+    this.start = start - skipped;
+    this.shift = inputEnd - length;
+    this.length = length;
+    this.ticket++;
+  }
+
+  /** Does this text, in any case, stand here? It must hold only letters and hyphens. */
+  spells(start: number, text: string): boolean {
+    for (let index = 0; index < text.length; index++) {
+      if (((this.bytes[start + index] ^ text.charCodeAt(index)) & ~Byte.CASE_BIT) !== 0)
+        return false;
+    }
+    return true;
+  }
+
+  text(start: number, end: number): string {
+    return toByteString(this.bytes, start, end);
+  }
+
+  /** Makes room for an outsize section, or with no need gives that memory back. */
+  fit(length: number, fieldCount: number): void {
+    const size = Math.max(Size.Window, length + Size.Margin, fieldCount * Size.PerField);
+    if (size !== this.bytes.length) this.resize(size);
+  }
+
+  private resize(size: number): void {
     const buffer = new ArrayBuffer(size);
+    const lane = (first: number): Int32Array => new Int32Array(buffer, 4 * first, (size >> 2) - 3);
     this.bytes = new Uint8Array(buffer);
     this.view = new DataView(buffer);
-    const lane = (first: number): Int32Array => new Int32Array(buffer, 4 * first, (size >> 2) - 3);
     this.lane0 = lane(0);
     this.lane1 = lane(1);
     this.lane2 = lane(2);
     this.lane3 = lane(3);
+    this.marks = new Int32Array((Math.ceil(size / Size.PerField) + 1) * Mark.Size);
     this.ticket++;
   }
 }
 
-export const window: Window = /* @__PURE__ */ new Window();
-
-/** Loads the line that was cut, if any, and the input after it. Returns the position of the first. */
-export function load(input: Input, cut: ByteBuffer | null): number {
-  const held = cut === null ? 0 : cut.length;
-  const start = input.offset - window.origin;
-  if (held === 0 && input.ticket === window.ticket && start < window.length) return start | 0;
-
-  const count = Math.min(input.unread, Size.Piece);
-  const length = held + count;
-  if (length + Size.Margin > Size.Window) window.resize(length + Size.Margin);
-  if (cut !== null) copyBytes(cut.bytes, 0, held, window.bytes, 0);
-  copyBytes(input.bytes, input.position, input.position + count, window.bytes, held);
-  window.bytes[length] = Byte.NUL;
-  window.origin = input.offset - held;
-  window.length = length;
-  input.ticket = ++window.ticket;
-  return 0;
-}
-
-/** Gives back the memory that an outsize line needed. */
-export function shrink(): void {
-  if (window.bytes.length > Size.Window) window.resize(Size.Window);
-}
-
-export const byteAt = (at: number): number => window.bytes[at];
-
-/** The four bytes at `at`, the first of them lowest. */
-export const wordAt = (at: number): number => window.view.getInt32(at, true);
-
-export const textAt = (start: number, end: number): string =>
-  toByteString(window.bytes, start, end);
+export const theWindow: () => Window = /* @__PURE__ */ constant(/* @__PURE__ */ new Window());
 
 /** The first position from `start` whose byte is not in the class. */
-export const skip = (byteClass: ByteClass, start: number): number => {
-  let at = start;
-  while ((BYTE_CLASSES[window.bytes[at]] & byteClass) !== 0) at++;
+export function skip(byteClass: ByteClass, start: number): number {
+  const { bytes, classes } = theWindow();
+  let at = start | 0;
+  while ((classes[bytes[at]] & byteClass) !== 0) at++;
   return at;
-};
+}
 
-export const enum EachByte {
+const enum EachByte {
   One = 0x01010101,
   Space = 0x20202020,
-  PastSpace = 0x21212121,
+  PastHash = 0x24242424,
+  QuestionMark = 0x3f3f3f3f,
   TopBit = 0x80808080 | 0,
 }
 
@@ -102,31 +150,45 @@ export const enum EachByte {
 const flagOutside = (word: number, lowest: EachByte): number =>
   (word - lowest) | (word + EachByte.One);
 
-/** Which byte of a word is the first that is not zero. */
-export const firstSet = (word: number): number => (31 - Math.clz32(word & -word)) >> 3;
+/** Which byte of a little-endian word is the first that is not zero. */
+const firstSet = (word: number): number => (31 - Math.clz32(word & -word)) >> 3;
 
-/** The first position from `start` whose byte is outside `lowest` to 0x7E. */
-export const skipAscii = (lowest: EachByte, start: number): number => {
-  for (let at = start; ; at += 4) {
-    const flags = flagOutside(wordAt(at), lowest) & EachByte.TopBit;
+/** The first position from `start` whose byte is "?", or outside 0x24 to 0x7E. */
+export function skipPlainPath(start: number): number {
+  const { view } = theWindow();
+  for (let at = start | 0; ; at += 4) {
+    const word = view.getInt32(at, true);
+    const marks = (word ^ EachByte.QuestionMark) - EachByte.One;
+    const flags = (flagOutside(word, EachByte.PastHash) | marks) & EachByte.TopBit;
     if (flags !== 0) return at + firstSet(flags);
-    if (at === start + Size.ShortValue) at = (skipBlocks(lowest, at) | 0) - 4;
   }
-};
+}
 
-const flagFourWords = (lowest: EachByte, index: number): number =>
-  flagOutside(window.lane0[index], lowest) |
-  flagOutside(window.lane1[index], lowest) |
-  flagOutside(window.lane2[index], lowest) |
-  flagOutside(window.lane3[index], lowest);
+/** The first position from `start` whose byte is outside 0x20 to 0x7E. */
+export function skipPrintable(start: number): number {
+  const { view } = theWindow();
+  for (let at = start | 0; ; at += 8) {
+    if (at === start + Size.ShortValue) at = skipBlocks(at) | 0;
+    const low = flagOutside(view.getInt32(at, true), EachByte.Space) & EachByte.TopBit;
+    if (low !== 0) return at + firstSet(low);
+    const high = flagOutside(view.getInt32(at + 4, true), EachByte.Space) & EachByte.TopBit;
+    if (high !== 0) return at + 4 + firstSet(high);
+  }
+}
 
-/** Goes 32 bytes a step from the word after `start`'s, and stops at the block with a flag. */
-const skipBlocks = (lowest: EachByte, start: number): number => {
-  let index = (start >> 2) + 1;
-  while (
-    ((flagFourWords(lowest, index) | flagFourWords(lowest, index + 4)) & EachByte.TopBit) ===
-    0
-  )
-    index += 8;
-  return 4 * index;
-};
+/** Goes 32 bytes a step from the word that holds `start`, and stops at the block with a flag. */
+function skipBlocks(start: number): number {
+  const { lane0, lane1, lane2, lane3 } = theWindow();
+  for (let index = start >> 2; ; index += 8) {
+    const flags =
+      flagOutside(lane0[index], EachByte.Space) |
+      flagOutside(lane1[index], EachByte.Space) |
+      flagOutside(lane2[index], EachByte.Space) |
+      flagOutside(lane3[index], EachByte.Space) |
+      flagOutside(lane0[index + 4], EachByte.Space) |
+      flagOutside(lane1[index + 4], EachByte.Space) |
+      flagOutside(lane2[index + 4], EachByte.Space) |
+      flagOutside(lane3[index + 4], EachByte.Space);
+    if ((flags & EachByte.TopBit) !== 0) return 4 * index;
+  }
+}

@@ -1,0 +1,37 @@
+// A whole section becomes strings by one conversion and then slices, which is far cheaper than a
+// conversion each. Only the section is converted, so a header that is kept pins no more than it.
+import { adoptFields, type HeaderList } from '../../message/header-list.js';
+import { sliceTrimmed } from '../../syntax/byte-string.js';
+import { ConnectionOption, parseConnection } from '../../syntax/control-fields.js';
+import { COMMON_TEXTS } from './common-words.js';
+import { Place, type Section, Seen } from './section.js';
+import { Mark, theWindow } from './window.js';
+
+export function collectFields(section: Section, text: string): HeaderList {
+  const { marks, markCount, start } = theWindow();
+  const fields = new Array<string>(markCount >> 1);
+  for (let mark = 0; mark < markCount; mark += Mark.Size) {
+    const name = marks[mark + Mark.NameStart];
+    fields[mark >> 1] =
+      name < 0 ? COMMON_TEXTS[~name] : text.slice(name - start, marks[mark + Mark.NameEnd] - start);
+    fields[(mark >> 1) + 1] = text.slice(
+      marks[mark + Mark.ValueStart] - start,
+      marks[mark + Mark.ValueEnd] - start,
+    );
+  }
+  return adoptFields(section.seen & Seen.Fold ? fields.map(unfold) : fields);
+}
+
+/** RFC 9112 §5.2: each fold becomes one space. */
+function unfold(value: string): string {
+  const lines = value.split(/\r?\n/).map((line) => sliceTrimmed(line, 0, line.length));
+  return lines.filter((line) => line !== '').join(' ');
+}
+
+/** `ConnectionOption` bits. */
+export function connectionOptions({ connection }: Section, headers: HeaderList): number {
+  if (connection === Place.Nowhere) return ConnectionOption.None;
+  return parseConnection(
+    connection === Place.Several ? headers.getAll('Connection').join() : headers.raw[connection],
+  );
+}
