@@ -115,24 +115,20 @@ export class MessageReader<H extends Head, M> {
     if (this.outcome !== Outcome.Open) return null;
     if (input.position < input.end) {
       const section = this.section ?? openSection(this.settings, input, this.side);
-      const whole = readSection(section);
-      if (whole !== null) return this.beginMessage(whole);
+      const head = readSection(section, this.side);
+      if (head !== null) {
+        const hasBody = head.framing !== 'none' && head.contentLength !== 0;
+        if (hasBody) this.body = new BodyReader(this.settings, head);
+        this.section = null;
+        this.head = head;
+        return head;
+      }
       this.section ??= section;
     }
     if (!input.ended) return null;
     if (this.isInsideHead()) throw truncatedHead(input.offset);
     this.stop(Outcome.Done);
     return null;
-  }
-
-  private beginMessage(section: Section): H {
-    const head = this.side.buildHead(section);
-    if (head.framing !== 'none' && head.contentLength !== 0) {
-      this.body = new BodyReader(this.settings, head);
-    }
-    this.section = null;
-    this.head = head;
-    return head;
   }
 
   private nextInBody(): DecodeEvent<H> | null {

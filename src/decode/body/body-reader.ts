@@ -2,10 +2,9 @@ import { HeaderList } from '../../message/header-list.js';
 import type { Head } from '../../message/types.js';
 import { Byte } from '../../syntax/bytes.js';
 import { bodyTooLarge, Fault } from '../fault.js';
-import { collectFields } from '../head/collect.js';
+import { TRAILERS } from '../head/collect.js';
 import { readSection } from '../head/read-section.js';
 import { openSection, type Section } from '../head/section.js';
-import { theWindow } from '../head/window.js';
 import type { Input } from '../input.js';
 import type { Settings } from '../options.js';
 import { ChunkLines, unexpected } from './chunk-lines.js';
@@ -116,9 +115,9 @@ export class BodyReader {
       input.position++;
     } else {
       this.section ??= openSection(this.settings, input, null);
-      const whole = readSection(this.section);
-      if (whole === null) return;
-      this.trailers = collectFields(whole, theWindow().text(theWindow().start, theWindow().end));
+      const trailers = readSection(this.section, TRAILERS);
+      if (trailers === null) return;
+      this.trailers = trailers;
     }
     this.step = Step.End;
   }

@@ -4,10 +4,10 @@ import { adoptFields, type HeaderList } from '../../message/header-list.js';
 import { sliceTrimmed } from '../../syntax/byte-string.js';
 import { ConnectionOption, parseConnection } from '../../syntax/control-fields.js';
 import { COMMON_TEXTS } from './common-words.js';
-import { Place, type Section, Seen } from './section.js';
+import { type Builder, Place, type Section, Seen } from './section.js';
 import { Mark, theWindow } from './window.js';
 
-export function collectFields(section: Section, text: string): HeaderList {
+export const collectFields = (section: Section, text: string): HeaderList => {
   const { marks, markCount, start } = theWindow();
   const fields = new Array<string>(markCount >> 1);
   for (let mark = 0; mark < markCount; mark += Mark.Size) {
@@ -20,7 +20,11 @@ export function collectFields(section: Section, text: string): HeaderList {
     );
   }
   return adoptFields(section.seen & Seen.Fold ? fields.map(unfold) : fields);
-}
+};
+
+export const TRAILERS: Builder<HeaderList> = {
+  build: (section) => collectFields(section, theWindow().text(theWindow().start, theWindow().end)),
+};
 
 /** RFC 9112 §5.2: each fold becomes one space. */
 function unfold(value: string): string {
@@ -29,9 +33,9 @@ function unfold(value: string): string {
 }
 
 /** `ConnectionOption` bits. */
-export function connectionOptions({ connection }: Section, headers: HeaderList): number {
+export const connectionOptions = ({ connection }: Section, headers: HeaderList): number => {
   if (connection === Place.Nowhere) return ConnectionOption.None;
   return parseConnection(
     connection === Place.Several ? headers.getAll('Connection').join() : headers.raw[connection],
   );
-}
+};

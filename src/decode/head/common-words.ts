@@ -1,7 +1,6 @@
 // Common methods and field names are recognised four bytes at a time. That spares checking each
 // byte and making a new string, and tells at once whether the codec acts on the field.
 import { fromByteString } from '../../syntax/byte-string.js';
-import { constant } from '../../syntax/constant.js';
 import { type Field, identifyField } from '../../syntax/control-fields.js';
 import { theWindow } from './window.js';
 
@@ -76,13 +75,13 @@ function fillBuckets(): (CommonWord | null)[] {
   return buckets;
 }
 
-const theBuckets = /* @__PURE__ */ constant(/* @__PURE__ */ fillBuckets());
+const BUCKETS: readonly (CommonWord | null)[] = /* @__PURE__ */ fillBuckets();
 
 /** The window's closing NUL is in no word, so a match never reaches past it. */
-export function matchWord(kind: Word, start: number): CommonWord | null {
+export const matchWord = (kind: Word, start: number): CommonWord | null => {
   const { view } = theWindow();
   const first = view.getInt32(start, true);
-  for (let word = theBuckets()[kind + bucketOf(first)]; word !== null; word = word.next) {
+  for (let word = BUCKETS[kind + bucketOf(first)]; word !== null; word = word.next) {
     const { size } = word;
     if (first !== word.first) continue;
     if (size <= 8) {
@@ -94,4 +93,4 @@ export function matchWord(kind: Word, start: number): CommonWord | null {
     }
   }
   return null;
-}
+};

@@ -28,7 +28,7 @@ export function checkTarget(section: Section, at: number): void {
 }
 
 /** For the field at `mark`. */
-export function noteField(section: Section, field: Field, mark: number, isPlain: boolean): void {
+export const noteField = (section: Section, field: Field, mark: number, isPlain: boolean): void => {
   const { marks } = theWindow();
   const start = marks[mark + Mark.ValueStart];
   const end = marks[mark + Mark.ValueEnd];
@@ -45,7 +45,7 @@ export function noteField(section: Section, field: Field, mark: number, isPlain:
   else objection = noteFraming(section, field, start, end, isPlain);
   if (objection !== null)
     throw meaningFault(section, end, FIELD_NAMES[field], theWindow().text(start, end), objection);
-}
+};
 
 function noteFraming(
   section: Section,

@@ -15,12 +15,12 @@ import { Mark, skip, skipPlainPath, skipPrintable, theWindow } from './window.js
 const CRLF = Byte.CR | (Byte.LF << 8);
 
 /** The rule cannot go on: the input has ended, inside a run of this class, or the byte raises `code`. */
-function stop(section: Section, at: number, code: ParseErrorCode, run = ByteClass.None): -1 {
+const stop = (section: Section, at: number, code: ParseErrorCode, run = ByteClass.None): -1 => {
   const window = theWindow();
   window.run = run;
   if (at < window.length) throw syntaxFault(section, at, code);
   return -1;
-}
+};
 
 const isLineBreak = (byte: number): boolean => byte === Byte.CR || byte === Byte.LF;
 
@@ -29,7 +29,7 @@ const isLineBreak = (byte: number): boolean => byte === Byte.CR || byte === Byte
  *
  *     head = *CRLF start-line CRLF *( field-line CRLF ) CRLF
  */
-export function scanLines(section: Section): boolean {
+export const scanLines = (section: Section): boolean => {
   const window = theWindow();
   let at = window.start;
   while (section.lastLine === Line.None) {
@@ -40,19 +40,19 @@ export function scanLines(section: Section): boolean {
     if (at < 0) return false;
   }
   return fieldLines(section, at);
-}
+};
 
 /** CRLF, after a run of the class. Any other byte raises `code`. */
-function lineEnd(section: Section, at: number, code: ParseErrorCode, run: ByteClass): number {
+const lineEnd = (section: Section, at: number, code: ParseErrorCode, run: ByteClass): number => {
   const { bytes } = theWindow();
   if (bytes[at] === Byte.CR)
     return bytes[at + 1] === Byte.LF ? at + 2 : stop(section, at + 1, 'bare-cr');
   if (bytes[at] !== Byte.LF) return stop(section, at, code, run);
   return allows(section, Switch.BareLf) ? at + 1 : stop(section, at, 'bare-lf');
-}
+};
 
 /** request-line = method SP request-target SP HTTP-version */
-export function requestLine(section: Section, start: number): number {
+export const requestLine = (section: Section, start: number): number => {
   const window = theWindow();
   const { bytes, view } = window;
   const word = matchWord(Word.Method, start);
@@ -86,20 +86,20 @@ export function requestLine(section: Section, start: number): number {
   if (word === null || bytes[target] !== Byte.SLASH) checkTarget(section, next - 1);
   section.lastLine = Line.Start;
   return next;
-}
+};
 
 /** [ "?" query ], after the rest of the path. Some clients add a fragment, which is in neither. */
-function restOfTarget(from: number): number {
+const restOfTarget = (from: number): number => {
   const window = theWindow();
   let at = skip(ByteClass.Path, from);
   window.pathEnd = at;
   if (window.bytes[at] === Byte.QUESTION_MARK) at = skip(ByteClass.Query, skipPlainPath(at + 1));
   window.queryEnd = at;
   return skip(ByteClass.Target, at);
-}
+};
 
 /** status-line = HTTP-version SP 3DIGIT SP [ reason-phrase ]. Some servers omit the last SP too. */
-export function statusLine(section: Section, start: number): number {
+export const statusLine = (section: Section, start: number): number => {
   const window = theWindow();
   const { bytes } = window;
   if (!version(section, start)) return versionStop(section, start);
@@ -121,7 +121,7 @@ export function statusLine(section: Section, start: number): number {
   section.status = status;
   section.lastLine = Line.Start;
   return next;
-}
+};
 
 const enum Version {
   /** "HTTP" and "/1.0" as little-endian words. */
@@ -131,22 +131,22 @@ const enum Version {
 }
 
 /** HTTP-version = "HTTP/1." DIGIT. Returns whether it stands here. */
-function version(section: Section, start: number): boolean {
+const version = (section: Section, start: number): boolean => {
   const { view } = theWindow();
   const difference = view.getInt32(start + 4, true) ^ Version.Number;
   if (view.getInt32(start, true) !== Version.Name || (difference & 0xffffff) !== 0) return false;
   if (difference === 0) section.version = '1.0';
   return difference >>> 24 <= 9;
-}
+};
 
-function versionStop(section: Section, start: number): number {
+const versionStop = (section: Section, start: number): number => {
   let matched = 0;
   while (theWindow().bytes[start + matched] === 'HTTP/1.'.charCodeAt(matched)) matched++;
   return stop(section, start + matched, 'invalid-version');
-}
+};
 
 /** *( field-line CRLF ) CRLF, where field-line = field-name ":" OWS field-value OWS */
-function fieldLines(section: Section, from: number): boolean {
+const fieldLines = (section: Section, from: number): boolean => {
   const window = theWindow();
   const { bytes, view, marks } = window;
   let mark = 0;
@@ -210,18 +210,18 @@ function fieldLines(section: Section, from: number): boolean {
     section.lastLine = field;
   }
   return false;
-}
+};
 
-function lastLine(section: Section, start: number): boolean {
+const lastLine = (section: Section, start: number): boolean => {
   theWindow().end = start;
   const end = lineEnd(section, start, 'bare-cr', ByteClass.None);
   if (end < 0) return false;
   theWindow().end = end;
   return true;
-}
+};
 
 /** Passes what a Host or Content-Length mostly is, and is valid as: reg-name [ ":" port ], or digits. */
-function skipPlainValue(field: Field, start: number): number {
+const skipPlainValue = (field: Field, start: number): number => {
   const { bytes } = theWindow();
   let at = start;
   if (field === Field.Host) {
@@ -231,17 +231,17 @@ function skipPlainValue(field: Field, start: number): number {
   }
   while (isDigit(bytes[at])) at++;
   return at;
-}
+};
 
 /** Which control field a name is, in any case. */
-function identifyName(section: Section, start: number, end: number): Field {
+const identifyName = (section: Section, start: number, end: number): Field => {
   const field = fieldOfLength(end - start);
   const isControl = field !== Field.Other && theWindow().spells(start, FIELD_NAMES[field]);
   return isControl ? controlField(section, field, end) : Field.Other;
-}
+};
 
 /** The field, if the codec acts on it here. */
-function controlField(section: Section, field: Field, nameEnd: number): Field {
+const controlField = (section: Section, field: Field, nameEnd: number): Field => {
   const { side } = section;
   if (!isFramingField(field)) {
     const counts =
@@ -251,10 +251,10 @@ function controlField(section: Section, field: Field, nameEnd: number): Field {
   // RFC 9110 §6.5.1
   if (side === null) stop(section, nameEnd, 'forbidden-trailer');
   return opensTunnel(section.status, side?.answeredMethod ?? '') ? Field.Other : field;
-}
+};
 
 /** No colon follows the name. Returns where a later one stands, or where to drop the line from. */
-function missingColon(section: Section, field: Field, nameEnd: number): number {
+const missingColon = (section: Section, field: Field, nameEnd: number): number => {
   const { bytes, length } = theWindow();
   const maySpace = allows(section, Switch.SpaceBeforeColon) && !isFramingField(field);
   const mayDrop = allows(section, Switch.InvalidHeaderLines) && !isFramingField(field);
@@ -262,10 +262,10 @@ function missingColon(section: Section, field: Field, nameEnd: number): number {
   const isSpaced = at > nameEnd && bytes[at] === Byte.COLON;
   if (isSpaced ? maySpace : mayDrop && at < length) return at;
   return stop(section, at, 'invalid-header-name', at > nameEnd ? ByteClass.Blank : ByteClass.Token);
-}
+};
 
 /** obs-fold = OWS CRLF RWS. With no field to continue, it is an invalid line (RFC 9112 §2.2). */
-function foldedLine(section: Section, start: number, mark: number): number {
+const foldedLine = (section: Section, start: number, mark: number): number => {
   const { lastLine } = section;
   if (lastLine >= Line.Start) {
     if (allows(section, Switch.InvalidHeaderLines)) return droppedLine(section, start, 0);
@@ -277,30 +277,30 @@ function foldedLine(section: Section, start: number, mark: number): number {
   const next = valueEnd(section, lastLine, value);
   if (next >= 0) noteFold(section, mark, value, trimEnd(value, next));
   return next;
-}
+};
 
-function droppedLine(section: Section, from: number, count: 0 | 1): number {
+const droppedLine = (section: Section, from: number, count: 0 | 1): number => {
   const next = valueEnd(section, Line.Dropped, from);
   if (next < 0) return next;
   section.seen |= Seen.Doubt;
   section.lineCount += count;
   section.lastLine = Line.Dropped;
   return next;
-}
+};
 
 /** The rest of a value, and CRLF. Host and Content-Length are narrow, so that a hopeless byte fails at once. */
-function valueEnd(section: Section, line: Field | Line, from: number): number {
+const valueEnd = (section: Section, line: Field | Line, from: number): number => {
   let run = ByteClass.Value;
   if (line === Field.ContentLength) run = ByteClass.LengthValue;
   else if (line === Field.Host && !allows(section, Switch.AnyHost)) run = ByteClass.HostValue;
   else if (line === Line.Dropped || allows(section, Switch.ControlsInValues)) run = ByteClass.Line;
   return lineEnd(section, skip(run, from), 'invalid-header-value', run);
-}
+};
 
 /** Where a value ends, without its blanks and line break. */
-function trimEnd(start: number, next: number): number {
+const trimEnd = (start: number, next: number): number => {
   const { bytes } = theWindow();
   let end = next;
   while (end > start && (isLineBreak(bytes[end - 1]) || isBlank(bytes[end - 1]))) end--;
   return end;
-}
+};

@@ -5,23 +5,20 @@ import { ByteClass } from '../../syntax/bytes.js';
 import { sizeFault } from './faults.js';
 import { scanLines } from './grammar.js';
 import { HeldText } from './held-text.js';
-import { Line, openSection, roomIn, type Section } from './section.js';
+import { type Builder, Line, openSection, roomIn, type Section } from './section.js';
 import { Size, theWindow } from './window.js';
 
-/**
- * Reads on in a head or trailer section. Once it has ended, returns it, whole in the window and
- * marked. Returns null if the input ran out first.
- */
-export function readSection(section: Section): Section | null {
+/** Reads on in a head or trailer section, and builds it. Returns null if the input ran out first. */
+export const readSection = <T>(section: Section, builder: Builder<T>): T | null => {
   if (section.held === null) {
     theWindow().loadInput(section.input);
-    if (scanPiece(section)) return section;
+    if (scanPiece(section)) return builder.build(section);
   }
-  return resume(section, section.held as HeldText);
-}
+  return resume(section, section.held as HeldText, builder);
+};
 
 /** Scans what was loaded, takes it from the input, and returns whether the section has ended. */
-function scanPiece(section: Section): boolean {
+const scanPiece = (section: Section): boolean => {
   const window = theWindow();
   const { input } = section;
   const hasEnded = scanLines(section) === true;
@@ -31,9 +28,9 @@ function scanPiece(section: Section): boolean {
   if (roomIn(section) < 0) throw sizeFault(section);
   if (!hasEnded) hold(section);
   return hasEnded;
-}
+};
 
-function hold(section: Section): void {
+const hold = (section: Section): void => {
   const { bytes, start, end, length, run, targetStart } = theWindow();
   if (section.held === null) {
     section.held = new HeldText();
@@ -48,9 +45,9 @@ function hold(section: Section): void {
   if (run === ByteClass.Target) {
     held.room = Math.min(held.room, section.settings.maxTargetBytes - (length - targetStart));
   }
-}
+};
 
-function resume(section: Section, held: HeldText): Section | null {
+const resume = <T>(section: Section, held: HeldText, builder: Builder<T>): T | null => {
   const window = theWindow();
   const { input } = section;
   while (input.position < input.end) {
@@ -61,21 +58,25 @@ function resume(section: Section, held: HeldText): Section | null {
       input.position = end;
       continue;
     }
-    window.fit(held.length - held.lineStart, 0);
-    window.load(held.bytes, held.lineStart, held.length, end);
-    if (scanPiece(section)) return readWhole(section, held);
+    try {
+      window.grow(held.length - held.lineStart, 0);
+      window.load(held.bytes, held.lineStart, held.length, end);
+      if (scanPiece(section)) return builder.build(scanWhole(section, held));
+    } finally {
+      window.shrink();
+    }
   }
   return null;
-}
+};
 
 /** One more scan, of all the text, spares keeping the marks of each piece. */
-function readWhole({ settings, input, side, lineCount }: Section, held: HeldText): Section {
+const scanWhole = ({ settings, input, side, lineCount }: Section, held: HeldText): Section => {
   const window = theWindow();
   const length = held.length - (window.length - window.end);
   const whole = openSection(settings, input, side);
-  window.fit(length, lineCount);
+  window.grow(length, lineCount);
   window.load(held.bytes, 0, length, input.position);
   held.recycle();
   scanLines(whole);
   return whole;
-}
+};

@@ -16,7 +16,7 @@ import { theWindow } from './window.js';
 
 export const REQUESTS: Side<RequestHead, HttpRequest> = {
   startLine: requestLine,
-  buildHead,
+  build: buildHead,
   buildMessage: (head, body, trailers) => ({
     method: head.method,
     target: head.target,

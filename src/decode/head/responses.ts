@@ -32,7 +32,7 @@ export class Responses implements Side<ResponseHead, HttpResponse> {
     return statusLine(section, start);
   }
 
-  buildHead(section: Section): ResponseHead {
+  build(section: Section): ResponseHead {
     const window = theWindow();
     const { start } = window;
     const text = window.text(start, window.end);

@@ -18,14 +18,17 @@ export const enum Place {
   Several = -2,
 }
 
+/** Makes a value of a section that lies whole in the window. */
+export interface Builder<T> {
+  build(section: Section): T;
+}
+
 /** What differs between reading requests and reading responses. */
-export interface Side<H extends Head = Head, M = unknown> {
+export interface Side<H extends Head = Head, M = unknown> extends Builder<H> {
   /** Responses only: the method of the request that the next response answers. */
   readonly answeredMethod?: string;
   /** The rule of the grammar. */
   startLine(section: Section, start: number): number;
-  /** For a section that `readSection` has just completed. */
-  buildHead(section: Section): H;
   /** Spelt out on both sides, because a spread takes longer than parsing a small head. */
   buildMessage(head: H, body: Uint8Array, trailers: HeaderList): M;
 }
@@ -67,7 +70,7 @@ export const enum Seen {
 }
 
 /** A literal, because V8 does not inline a constructor of this size. */
-export function openSection(settings: Settings, input: Input, side: Side | null): Section {
+export const openSection = (settings: Settings, input: Input, side: Side | null): Section => {
   return {
     settings,
     input,
@@ -84,15 +87,15 @@ export function openSection(settings: Settings, input: Input, side: Side | null)
     codings: null,
     seen: 0,
   };
-}
+};
 
 /** How many more bytes the limit admits. */
-export function roomIn({ side, settings, size }: Section): number {
+export const roomIn = ({ side, settings, size }: Section): number => {
   return (side === null ? settings.maxTrailerBytes : settings.maxHeadBytes) - size;
-}
+};
 
 /** Trailers end a chunked body, and come after the head has said whether the connection stays. */
-export function allows({ side, settings }: Section, name: Switch): boolean {
+export const allows = ({ side, settings }: Section, name: Switch): boolean => {
   const barred = side === null ? Switch.BareLf | Switch.InvalidHeaderLines : 0;
   return (settings.allow & name & ~barred) !== 0;
-}
+};

@@ -4,7 +4,6 @@
 // Nothing lives here between calls: a reader only checks whether its bytes are still loaded.
 import { toByteString } from '../../syntax/byte-string.js';
 import { BYTE_CLASSES, Byte, ByteClass } from '../../syntax/bytes.js';
-import { constant } from '../../syntax/constant.js';
 import type { Input } from '../input.js';
 
 export const enum Size {
@@ -31,6 +30,9 @@ export const enum Mark {
   ValueEnd,
   Size,
 }
+
+/** With a map of its own, which V8 need not check at each access. */
+class WindowBytes extends Uint8Array {}
 
 class Window {
   bytes!: Uint8Array;
@@ -104,16 +106,21 @@ class Window {
     return toByteString(this.bytes, start, end);
   }
 
-  /** Makes room for an outsize section, or with no need gives that memory back. */
-  fit(length: number, fieldCount: number): void {
-    const size = Math.max(Size.Window, length + Size.Margin, fieldCount * Size.PerField);
-    if (size !== this.bytes.length) this.resize(size);
+  /** For a section past the default limits. Once it has grown, V8 no longer folds the buffer. */
+  grow(length: number, fieldCount: number): void {
+    if (length + Size.Margin <= this.bytes.length && fieldCount * Mark.Size < this.marks.length)
+      return;
+    this.resize(Math.max(Size.Window, length, fieldCount * Size.PerField) + Size.Margin);
+  }
+
+  shrink(): void {
+    if (this.bytes.length > Size.Window) this.resize(Size.Window);
   }
 
   private resize(size: number): void {
     const buffer = new ArrayBuffer(size);
     const lane = (first: number): Int32Array => new Int32Array(buffer, 4 * first, (size >> 2) - 3);
-    this.bytes = new Uint8Array(buffer);
+    this.bytes = new WindowBytes(buffer);
     this.view = new DataView(buffer);
     this.lane0 = lane(0);
     this.lane1 = lane(1);
@@ -124,15 +131,19 @@ class Window {
   }
 }
 
-export const theWindow: () => Window = /* @__PURE__ */ constant(/* @__PURE__ */ new Window());
+// A closure, because esbuild turns a top-level `const` into a `var`, which V8 does not fold.
+export const theWindow: () => Window = /* @__PURE__ */ (() => {
+  const window = new Window();
+  return () => window;
+})();
 
 /** The first position from `start` whose byte is not in the class. */
-export function skip(byteClass: ByteClass, start: number): number {
+export const skip = (byteClass: ByteClass, start: number): number => {
   const { bytes, classes } = theWindow();
   let at = start | 0;
   while ((classes[bytes[at]] & byteClass) !== 0) at++;
   return at;
-}
+};
 
 const enum EachByte {
   One = 0x01010101,
@@ -154,7 +165,7 @@ const flagOutside = (word: number, lowest: EachByte): number =>
 const firstSet = (word: number): number => (31 - Math.clz32(word & -word)) >> 3;
 
 /** The first position from `start` whose byte is "?", or outside 0x24 to 0x7E. */
-export function skipPlainPath(start: number): number {
+export const skipPlainPath = (start: number): number => {
   const { view } = theWindow();
   for (let at = start | 0; ; at += 4) {
     const word = view.getInt32(at, true);
@@ -162,10 +173,10 @@ export function skipPlainPath(start: number): number {
     const flags = (flagOutside(word, EachByte.PastHash) | marks) & EachByte.TopBit;
     if (flags !== 0) return at + firstSet(flags);
   }
-}
+};
 
 /** The first position from `start` whose byte is outside 0x20 to 0x7E. */
-export function skipPrintable(start: number): number {
+export const skipPrintable = (start: number): number => {
   const { view } = theWindow();
   for (let at = start | 0; ; at += 8) {
     if (at === start + Size.ShortValue) at = skipBlocks(at) | 0;
@@ -174,10 +185,10 @@ export function skipPrintable(start: number): number {
     const high = flagOutside(view.getInt32(at + 4, true), EachByte.Space) & EachByte.TopBit;
     if (high !== 0) return at + 4 + firstSet(high);
   }
-}
+};
 
 /** Goes 32 bytes a step from the word that holds `start`, and stops at the block with a flag. */
-function skipBlocks(start: number): number {
+const skipBlocks = (start: number): number => {
   const { lane0, lane1, lane2, lane3 } = theWindow();
   for (let index = start >> 2; ; index += 8) {
     const flags =
@@ -191,4 +202,4 @@ function skipBlocks(start: number): number {
       flagOutside(lane3[index + 4], EachByte.Space);
     if ((flags & EachByte.TopBit) !== 0) return 4 * index;
   }
-}
+};
