@@ -31,21 +31,13 @@ export class Fault {
   }
 }
 
-export function overLimit(
-  code: ParseErrorCode,
-  subject: string,
-  option: string,
-  limit: number,
-): Objection {
+export function overLimit(code: ParseErrorCode, option: string, limit: number): Objection {
   const remedy = limit < Number.MAX_SAFE_INTEGER ? `raise ${option} to admit it` : undefined;
-  return [code, `${subject} passes the limit of ${limit}`, remedy];
+  return [code, `${code.replaceAll('-', ' ')} for the limit of ${limit}`, remedy];
 }
 
 export function bodyTooLarge(offset: number, limit: number): Fault {
-  return new Fault(
-    offset,
-    overLimit('body-too-large', 'the size of the body', 'maxBodyBytes', limit),
-  );
+  return new Fault(offset, overLimit('body-too-large', 'maxBodyBytes', limit));
 }
 
 export function truncatedHead(offset: number): Fault {

@@ -143,7 +143,7 @@ export class MessageReader<H extends Head, M> {
       }
       if (found === Found.ChunkLine) {
         const { size, extensions } = body.chunks as ChunkLines;
-        return { kind: 'chunk', size, extensions };
+        return { kind: 'chunk', size, extensions: extensions ?? [] };
       }
     }
     this.finishMessage();

@@ -61,8 +61,7 @@ export function parseLength(text: string): number {
 
 /** The members of a list of tokens. Quotes mean nothing here, so they cannot hide a member. */
 export function splitTokens(text: string): string[] {
-  if (!text.includes(',')) return [sliceTrimmed(text, 0, text.length)];
-  return text.split(',').flatMap(splitTokens);
+  return text.split(',').map((member) => sliceTrimmed(member, 0, member.length));
 }
 
 /**

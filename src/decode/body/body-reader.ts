@@ -110,7 +110,7 @@ export class BodyReader {
     }
     if (this.step === Step.LastLineFeed) {
       if (input.bytes[input.position] !== Byte.LF) {
-        throw unexpected(input, input.position, 'bare-cr', 'LF after CR in an empty line');
+        throw unexpected(input, input.position, 'bare-cr', 'the last LF');
       }
       input.position++;
     } else {

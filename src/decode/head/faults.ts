@@ -1,203 +1,155 @@
-// Words for what is wrong in a head or among trailers. Nothing here decides that it is wrong.
+// Words for what is wrong in a head or among trailers. They draw only on the byte at fault and those
+// before it, so that they do not depend on how the input was cut.
 import type { ParseErrorCode } from '../../message/errors.js';
 import { toByteString } from '../../syntax/byte-string.js';
-import { Byte, ByteClass, isBlank, isIn, skipIn } from '../../syntax/bytes.js';
+import { Byte, ByteClass, skipIn } from '../../syntax/bytes.js';
 import { identifyField, isFramingField } from '../../syntax/control-fields.js';
-import { quote, quoteByte } from '../../syntax/quote.js';
+import { quote } from '../../syntax/quote.js';
 import { Fault, type Objection, overLimit } from '../fault.js';
 import { Line, roomIn, type Section } from './section.js';
 import { theWindow } from './window.js';
 
 export function sizeFault(section: Section): Fault {
   const { side, settings, input } = section;
-  const isTrailer = side === null;
-  return new Fault(
-    input.offset + roomIn(section),
-    isTrailer
-      ? overLimit(
-          'trailers-too-large',
-          'the size of the trailers',
-          'maxTrailerBytes',
-          settings.maxTrailerBytes,
-        )
-      : overLimit('head-too-large', 'the size of the head', 'maxHeadBytes', settings.maxHeadBytes),
-  );
+  const option = side ? 'maxHeadBytes' : 'maxTrailerBytes';
+  const code = side ? 'head-too-large' : 'trailers-too-large';
+  return new Fault(input.offset + roomIn(section), overLimit(code, option, settings[option]));
 }
 
 /** The scan runs ahead of the size limit. The earlier fault wins, as it would byte by byte. */
 function faultAt(section: Section, at: number, objection: Objection): Fault {
-  const { input } = section;
-  const offset = input.offsetOf(theWindow().shift + at);
-  return offset < input.offset + roomIn(section)
-    ? new Fault(offset, objection)
-    : sizeFault(section);
+  const fault = new Fault(section.input.offsetOf(theWindow().shift + at), objection);
+  const overSize = sizeFault(section);
+  return fault.offset < overSize.offset ? fault : overSize;
 }
 
-/** A fault in what a whole line means is raised by its LF. */
-export function meaningFault(
+/** A fault in what a line means is raised by its LF. Its value lies from `start` to `end`. */
+export function lineFault(
   section: Section,
-  valueEnd: number,
   name: string,
-  value: string,
-  [code, problem, remedy]: Objection,
+  start: number,
+  end: number,
+  objection: Objection,
 ): Fault {
-  const cause = `${name} ${quote(value)} ${problem}, in the line that ends`;
-  return faultAt(section, theWindow().bytes.indexOf(Byte.LF, valueEnd), [code, cause, remedy]);
+  const [code, problem, remedy] = objection;
+  const cause = `${name} ${quote(theWindow().text(start, end))} ${problem}, in the line that ends`;
+  return faultAt(section, theWindow().bytes.indexOf(Byte.LF, end), [code, cause, remedy]);
 }
 
 /** A fault in what a whole head means is raised by its last byte. */
-export function headFault(
-  section: Section,
-  code: ParseErrorCode,
-  cause: string,
-  remedy?: string,
-): Fault {
+export function headFault(section: Section, ...[code, cause, remedy]: Objection): Fault {
   return new Fault(section.input.offset - 1, [code, `${cause}, in the head that ends`, remedy]);
 }
 
-/** For the byte that stopped the last scan. */
+/** For the byte that stopped a rule of the grammar. The byte may tell a more exact code. */
 export function syntaxFault(section: Section, at: number, code: ParseErrorCode): Fault {
-  const before = theWindow().text(theWindow().end, at);
+  const line = theWindow().text(theWindow().end, at + 1);
   const describe = section.lastLine === Line.None ? describeStartLine : describeFieldLine;
-  return faultAt(section, at, describe(section, code, before, theWindow().bytes[at]));
+  return faultAt(section, at, describe(section, code, line));
 }
 
-function describeLineEnd(
-  section: Section,
-  code: ParseErrorCode,
-  line: string,
-  before: string,
-): Objection {
-  const subject = /^\r?$/.test(before) ? 'an empty line' : line;
-  if (code === 'bare-cr') return [code, `${subject} has a CR without an LF after it`];
-  const option = section.side === null ? '' : ', or set allow.bareLf';
-  return [code, `${subject} ends in LF without CR`, `send CRLF${option}`];
-}
-
-function describeStartLine(
-  section: Section,
-  code: ParseErrorCode,
-  before: string,
-  byte: number,
-): Objection {
-  const { settings } = section;
-  const got = quoteByte(byte);
-  const line = before + String.fromCharCode(byte);
-  const [, target, version] = before.split(' ');
+function describeStartLine(section: Section, code: ParseErrorCode, line: string): Objection {
+  const { forRequests, maxTargetBytes } = section.settings;
+  const got = quote(line.slice(-1));
+  const [, target, rest] = line.slice(0, -1).split(' ');
+  const version = forRequests ? rest + line.slice(-1) : line;
   if (/^[\x15\x16]/.test(line)) {
-    return [
-      'tls-handshake',
-      'a TLS record stands in place of HTTP',
-      'use TLS on both ends, or on neither',
-    ];
+    const remedy = 'use TLS on both ends, or on neither';
+    return ['tls-handshake', 'a TLS record stands in place of HTTP', remedy];
   }
   if (/^[\xef\xfe\xff]/.test(line)) {
-    const remedy = 'save the message as ASCII or UTF-8, without the mark';
-    return ['byte-order-mark', `the message starts with ${got}, as a byte-order mark does`, remedy];
+    const cause = `the message starts with ${got}, as a byte-order mark does`;
+    return ['byte-order-mark', cause, 'save it as UTF-8, without the mark'];
   }
   switch (code) {
     case 'invalid-method':
       return [code, `method ${quote(line)} is not a token followed by a space`];
     case 'target-too-long':
-      return overLimit(code, 'the size of the target', 'maxTargetBytes', settings.maxTargetBytes);
+      return overLimit(code, 'maxTargetBytes', maxTargetBytes);
     case 'invalid-target':
       if (target === '') return [code, `expected a target, got ${got}`];
-      if (byte === Byte.CR || byte === Byte.LF) {
-        return [
-          'invalid-version',
-          'the request line ends without a version',
-          'send " HTTP/1.1" after the target',
-        ];
+      if (/[\r\n]/.test(line)) {
+        return ['invalid-version', 'the request line ends without a version', 'send HTTP/1.1'];
       }
       return [code, `target ${quote(target)} is followed by ${got}`, 'percent-encode it'];
-    case 'invalid-version':
-      return describeVersion(line, settings.forRequests ? version + line.at(-1) : line);
+    case 'invalid-version': {
+      if (/^HTTP\/\d$/.test(version)) {
+        const isPreface = line === 'PRI * HTTP/2';
+        const cause = `the peer speaks ${version}`;
+        return [isPreface ? 'http2-preface' : 'unsupported-version', cause, 'send HTTP/1.1'];
+      }
+      const cause = `expected a version such as "HTTP/1.1", got ${quote(version)}`;
+      if (!forRequests || /^h/i.test(version)) return [code, cause];
+      return [code, cause, 'a space in a target is written %20'];
+    }
     case 'invalid-status':
       return [code, `expected a status from 100 to 999, got ${quote(line.slice(9))}`];
     case 'invalid-reason':
       return [code, `the status line has ${got} in its reason`];
     default:
-      return describeLineEnd(
-        section,
-        code,
-        `the ${settings.forRequests ? 'request' : 'status'} line`,
-        before,
-      );
+      return describeLineEnd(section, code, line, `the ${forRequests ? 'request' : 'status'} line`);
   }
 }
 
-function describeVersion(line: string, version: string): Objection {
-  if (line === 'PRI * HTTP/2') return ['http2-preface', 'the peer speaks HTTP/2', 'send HTTP/1.1'];
-  if (/^HTTP\/\d$/.test(version)) {
-    return ['unsupported-version', `${version} is not supported`, 'send HTTP/1.1'];
-  }
-  const cause = `expected a version such as "HTTP/1.1", got ${quote(version)}`;
-  const mayBeTarget = line !== version && !/^h/i.test(version);
-  return ['invalid-version', cause, mayBeTarget ? 'a space in a target is written %20' : undefined];
-}
-
-function describeFieldLine(
-  section: Section,
-  code: ParseErrorCode,
-  before: string,
-  byte: number,
-): Objection {
-  const { settings, lastLine } = section;
-  const isTrailer = section.side === null;
-  const noun = isTrailer ? 'trailer' : 'header';
-  const name = before.slice(0, skipIn(ByteClass.Token, before, 0));
-  const got = quoteByte(byte);
+function describeFieldLine(section: Section, code: ParseErrorCode, line: string): Objection {
+  const { side, settings, lastLine } = section;
+  const noun = side ? 'header' : 'trailer';
+  const name = nameIn(code === 'obs-fold' ? lastFieldLine(section) : line);
   const subject = name === '' ? `a ${noun} line` : `${noun} ${quote(name)}`;
   switch (code) {
     case 'too-many-headers':
-      return overLimit(code, `the number of ${noun}s`, 'maxHeaderCount', settings.maxHeaderCount);
+      return overLimit(code, 'maxHeaderCount', settings.maxHeaderCount);
     case 'forbidden-trailer':
-      return [code, `framing field ${quote(name)} is among the trailers`];
+      return [code, `${subject} is a framing field`];
     case 'obs-fold': {
-      const cause = `${noun} ${quote(lastName(section))} is folded onto another line`;
-      return [
-        code,
-        cause,
-        `send it on one line${isFramingField(lastLine) ? '' : ', or set allow.obsFold'}`,
-      ];
+      const option = isFramingField(lastLine) ? '' : ', or set allow.obsFold';
+      return [code, `${subject} is folded onto another line`, `send it on one line${option}`];
     }
     case 'invalid-header-name': {
-      const rest = quote(before.slice(name.length) + String.fromCharCode(byte));
-      const cause =
-        name === ''
-          ? `${subject} starts with ${got} in place of a name`
-          : `${noun} name ${quote(name)} is followed by ${rest} in place of a colon`;
+      const rest = quote(line.slice(name.length));
+      const cause = `${subject} has ${rest} in place of a ${name === '' ? 'name' : 'colon'}`;
       if (settings.forRequests || isFramingField(identifyField(name))) return [code, cause];
-      if (name !== '' && (isBlank(byte) || byte === Byte.COLON)) {
+      if (name !== '' && /[ \t:]$/.test(line)) {
         return [code, cause, 'allow.spaceBeforeColon admits blanks before a colon'];
       }
-      return [code, cause, isTrailer ? undefined : 'set allow.invalidHeaderLines to drop the line'];
+      return side ? [code, cause, 'set allow.invalidHeaderLines to drop the line'] : [code, cause];
     }
-    case 'invalid-header-value':
-      return describeValue(`${subject} has ${got}`, byte);
+    case 'invalid-header-value': {
+      const { run } = theWindow();
+      const cause = `${subject} has ${quote(line.slice(-1))}`;
+      if (run === ByteClass.LengthValue) return ['invalid-content-length', cause, 'send digits'];
+      if (run !== ByteClass.HostValue) {
+        return [
+          code,
+          cause,
+          `remove it${/\0/.test(line) ? '' : ', or set allow.controlsInValues'}`,
+        ];
+      }
+      const isValue = skipIn(ByteClass.Value, line, 0) === line.length;
+      return ['invalid-host', cause, `send host:port${isValue ? ', or set allow.anyHost' : ''}`];
+    }
     default:
-      return describeLineEnd(section, code, subject, before);
+      return describeLineEnd(section, code, line, subject);
   }
 }
 
-function describeValue(cause: string, byte: number): Objection {
-  if (theWindow().run === ByteClass.LengthValue) {
-    return ['invalid-content-length', cause, 'a length is digits alone'];
-  }
-  if (theWindow().run === ByteClass.HostValue) {
-    const remedy = isIn(ByteClass.Value, byte)
-      ? 'send host:port, or set allow.anyHost'
-      : 'remove it';
-    return ['invalid-host', cause, remedy];
-  }
-  const remedy = byte === Byte.NUL ? undefined : 'remove it, or set allow.controlsInValues';
-  return ['invalid-header-value', cause, remedy];
+function describeLineEnd(
+  { side }: Section,
+  code: ParseErrorCode,
+  line: string,
+  name: string,
+): Objection {
+  const subject = /^[\r\n]/.test(line) ? 'an empty line' : name;
+  if (code === 'bare-cr') return [code, `${subject} has a CR without an LF after it`];
+  const remedy = `send CRLF${side ? ', or set allow.bareLf' : ''}`;
+  return [code, `${subject} ends in LF without CR`, remedy];
 }
 
-function lastName({ held }: Section): string {
+const nameIn = (line: string): string => line.slice(0, skipIn(ByteClass.Token, line, 0));
+
+function lastFieldLine({ held }: Section): string {
   const { start, end } = theWindow();
   const earlier = held === null ? '' : toByteString(held.bytes, 0, held.lineStart);
   const lines = (earlier + theWindow().text(start, end)).split('\n');
-  const line = lines.filter((text) => /^\S/.test(text)).pop() as string;
-  return line.slice(0, skipIn(ByteClass.Token, line, 0));
+  return lines.filter((line) => /^\S/.test(line)).pop() as string;
 }

@@ -23,7 +23,7 @@ export const enum Size {
 
 /** The numbers that `marks` holds for each field. */
 export const enum Mark {
-  /** `~id` for a common word, which has no `NameEnd`. */
+  /** `~id` for a common word, whose text is known. */
   NameStart,
   NameEnd,
   ValueStart,

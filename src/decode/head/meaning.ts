@@ -1,33 +1,30 @@
-// What a whole line of a control field means. Each rule returns its objection, if it has one.
+// What a whole line means, judged as soon as it has ended.
 import { Switch } from '../../message/allow.js';
-import { Byte } from '../../syntax/bytes.js';
-import {
-  FIELD_NAMES,
-  Field,
-  parseCoding,
-  parseLength,
-  splitTokens,
-} from '../../syntax/control-fields.js';
+import { Byte, ByteClass, isDigit } from '../../syntax/bytes.js';
+import { FIELD_NAMES, Field, parseCoding } from '../../syntax/control-fields.js';
 import { isHostValue } from '../../syntax/host.js';
 import { splitOutsideQuotes } from '../../syntax/list.js';
 import { splitTarget } from '../../syntax/target.js';
 import type { Objection } from '../fault.js';
-import { meaningFault } from './faults.js';
+import { lineFault } from './faults.js';
 import { allows, Place, type Section, Seen } from './section.js';
-import { Mark, theWindow } from './window.js';
+import { Mark, skip, theWindow } from './window.js';
 
-/** RFC 9112 §3.2. `at` is the LF of the request line. */
-export function checkTarget(section: Section, at: number): void {
+/** RFC 9112 §3.2 */
+export function checkTarget(section: Section): void {
   const window = theWindow();
   const { start, targetStart, targetEnd } = window;
-  const target = window.text(targetStart, targetEnd);
+  const parts = splitTarget(
+    window.text(start, targetStart - 1),
+    window.text(targetStart, targetEnd),
+  );
+  if (typeof parts === 'string') {
+    throw lineFault(section, 'target', targetStart, targetEnd, ['invalid-target', parts]);
+  }
   section.seen |= Seen.OtherForm;
-  const parts = splitTarget(window.text(start, targetStart - 1), target);
-  if (typeof parts === 'string')
-    throw meaningFault(section, at, 'target', target, ['invalid-target', parts]);
 }
 
-/** For the field at `mark`. */
+/** For the control field at `mark`. A Host that `isPlain` is known to be valid. */
 export const noteField = (section: Section, field: Field, mark: number, isPlain: boolean): void => {
   const { marks } = theWindow();
   const start = marks[mark + Mark.ValueStart];
@@ -42,42 +39,24 @@ export const noteField = (section: Section, field: Field, mark: number, isPlain:
   } else if (field === Field.Connection) {
     section.connection = section.connection === Place.Nowhere ? index : Place.Several;
   } else if (field === Field.Expect) section.seen |= Seen.Expect;
-  else objection = noteFraming(section, field, start, end, isPlain);
-  if (objection !== null)
-    throw meaningFault(section, end, FIELD_NAMES[field], theWindow().text(start, end), objection);
-};
-
-function noteFraming(
-  section: Section,
-  field: Field,
-  start: number,
-  end: number,
-  isPlain: boolean,
-): Objection | null {
-  const window = theWindow();
-  let objection: Objection | null = null;
-  if (field === Field.TransferEncoding) objection = noteCodings(section, start, end);
-  else if (isPlain && start < end) {
-    let length = 0;
-    for (let at = start; at < end; at++) length = 10 * length + (window.bytes[at] - Byte.ZERO);
-    objection = noteLength(section, length);
-  } else {
-    for (const member of splitTokens(window.text(start, end)))
-      objection ??= noteLength(section, parseLength(member));
+  else {
+    const note = field === Field.ContentLength ? noteLengths : noteCodings;
+    objection = note(section, start, end) ?? checkOneFraming(section);
   }
-  return objection ?? checkOneFraming(section);
-}
+  if (objection !== null) throw lineFault(section, FIELD_NAMES[field], start, end, objection);
+};
 
 /** Takes a folded line into the value before `mark`, line break and all. */
 export function noteFold(section: Section, mark: number, start: number, end: number): void {
-  const window = theWindow();
   if (start === end) return;
   section.seen |= Seen.Fold;
-  if (mark > 0) window.marks[mark - Mark.Size + Mark.ValueEnd] = end;
+  // With none, the value came in an earlier piece, and the scan of the whole text will mark it.
+  if (mark > 0) theWindow().marks[mark - Mark.Size + Mark.ValueEnd] = end;
   if (section.lastLine !== Field.Host) return;
-  const objection = checkHost(section, section.seen & Seen.HostValue ? start - 1 : start, end);
-  if (objection !== null)
-    throw meaningFault(section, end, 'Host', window.text(start, end), objection);
+  // After an earlier part, the fold's blank is inside the value.
+  const first = section.seen & Seen.HostValue ? start - 1 : start;
+  const objection = checkHost(section, first, end);
+  if (objection !== null) throw lineFault(section, 'folded Host', start, end, objection);
   section.seen |= Seen.HostValue;
 }
 
@@ -86,10 +65,26 @@ function checkHost(section: Section, start: number, end: number): Objection | nu
   return ['invalid-host', 'is not a host and port', 'send host:port, or set allow.anyHost'];
 }
 
+/** Content-Length = 1*DIGIT, perhaps repeated as a list. */
+function noteLengths(section: Section, start: number, end: number): Objection | null {
+  const { bytes } = theWindow();
+  for (let first = start; ; ) {
+    let at = first;
+    let length = 0;
+    for (; isDigit(bytes[at]); at++) length = 10 * length + (bytes[at] - Byte.ZERO);
+    const comma = at < end ? skip(ByteClass.Blank, at) : end;
+    if (at === first || (comma < end && bytes[comma] !== Byte.COMMA)) {
+      return ['invalid-content-length', 'is not a number'];
+    }
+    const objection = noteLength(section, length);
+    if (objection !== null || comma === end) return objection;
+    first = skip(ByteClass.Blank, comma + 1);
+  }
+}
+
 /** RFC 9112 §6.3: a repeated length can be read only if every one is the same. */
 function noteLength(section: Section, length: number): Objection | null {
   const earlier = section.contentLength;
-  if (length < 0) return ['invalid-content-length', 'is not a number'];
   if (length > Number.MAX_SAFE_INTEGER) {
     return ['body-too-large', `passes the limit of ${Number.MAX_SAFE_INTEGER}`];
   }
@@ -107,8 +102,9 @@ function noteLength(section: Section, length: number): Objection | null {
 function noteCodings(section: Section, start: number, end: number): Objection | null {
   if (section.version === '1.0') return ['invalid-transfer-encoding', 'is not allowed in HTTP/1.0'];
   section.codings ??= [];
-  if (end - start === 'chunked'.length && theWindow().spells(start, 'chunked'))
-    return noteCoding(section, section.codings, 'chunked');
+  // Recognised in place, since a conversion costs as much as several lines.
+  const isChunked = end - start === 'chunked'.length && theWindow().spells(start, 'chunked');
+  if (isChunked) return noteCoding(section, section.codings, 'chunked');
   let objection: Objection | null = null;
   for (const member of splitOutsideQuotes(theWindow().text(start, end), Byte.COMMA)) {
     // Proxies disagree on "chunked,", so only a response may have empty members.
