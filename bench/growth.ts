@@ -10,7 +10,12 @@ type Shape = (size: number) => () => void;
 
 const SIZE = 10_000;
 const ROUNDS = 11;
-const NO_LIMITS = { maxHeadBytes: Infinity, maxHeaderCount: Infinity, allow: { obsFold: true } };
+const NO_LIMITS = {
+  maxHeadBytes: Infinity,
+  maxTargetBytes: Infinity,
+  maxHeaderCount: Infinity,
+  allow: { obsFold: true },
+};
 const START = 'POST / HTTP/1.1\r\nHost: a\r\n';
 
 function decoding(
@@ -64,6 +69,12 @@ function fieldParsing(size: number): () => void {
 const SHAPES: Record<string, Shape> = {
   'a long head, a byte at a time': (size) =>
     decoding(`${START}A: ${'v'.repeat(size)}\r\n\r\n`, 1, 1, true),
+  'a line of 30 n bytes, longer than the window': (size) =>
+    inOnePush(`${START}A: ${'v'.repeat(30 * size)}\r\n\r\n`),
+  'the same as a target, in 16-byte reads': (size) =>
+    decoding(`GET /${'v?#'.repeat(10 * size)} HTTP/1.0\r\n\r\n`, 1, 16, true),
+  'many fields, a byte at a time': (size) =>
+    decoding(`${START}${'A: b\r\n'.repeat(size)}\r\n`, 1, 1, true),
   'many fields': (size) => inOnePush(`${START}${'A: b\r\n'.repeat(size)}\r\n`),
   'many folds': (size) => inOnePush(`${START}A: b\r\n${' c\r\n'.repeat(size)}\r\n`),
   'one-byte chunks': (size) =>

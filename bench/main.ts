@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import process from 'node:process';
 import { fileURLToPath } from 'node:url';
+import { buildSync } from 'esbuild';
 import { describeMachine, describeRuntime } from './report.ts';
 
 const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
@@ -22,8 +23,19 @@ function onOtherRuntimes(): void {
   }
 }
 
+/** The parse benchmark as one minified file, which is how an edge application is deployed. */
+function onBundle(): void {
+  // Inside bench/, from where it finds its peers.
+  const outfile = here('node_modules/.cache/bundled.mjs');
+  const entryPoints = [here('parse/main.ts')];
+  buildSync({ entryPoints, outfile, bundle: true, minify: true, format: 'esm', platform: 'node' });
+  run(process.execPath, [outfile, '--bundled']);
+}
+
 const PARTS: Record<string, () => void> = {
   parse: () => onNode('parse/main.ts'),
+  bundled: onBundle,
+  import: () => onNode('import.ts'),
   serialize: () => onNode('serialize.ts'),
   server: () => onNode('server/main.ts'),
   idle: () => onNode('idle.ts', ['--expose-gc']),
@@ -32,7 +44,7 @@ const PARTS: Record<string, () => void> = {
   endless: () => onNode('endless.ts', ['--max-old-space-size=64', '--expose-gc']),
 };
 const ON_REQUEST: Record<string, () => void> = {
-  chart: () => onNode('parse/main.ts', [], [here('../docs/performance.svg')]),
+  chart: () => onNode('parse/main.ts', [], ['--chart', here('../docs/performance.svg')]),
   runtimes: onOtherRuntimes,
 };
 

@@ -1,8 +1,10 @@
 import { writeFileSync } from 'node:fs';
-import process from 'node:process';
+import { parseArgs } from 'node:util';
 import { drawChart } from './chart.ts';
 import { runParse } from './table.ts';
 
-const rows = runParse();
-const [chartFile] = process.argv.slice(2);
-if (chartFile) writeFileSync(chartFile, drawChart(rows));
+const { values } = parseArgs({
+  options: { chart: { type: 'string' }, bundled: { type: 'boolean' } },
+});
+const rows = runParse(values.bundled ? ', bundled by esbuild' : '', !values.bundled);
+if (values.chart) writeFileSync(values.chart, drawChart(rows));

@@ -73,7 +73,7 @@ function cellsOf({ name, bytes, results: [ours, ...others] }: Row): string[] {
 }
 
 /** Prints the parse tables, and returns the rows of the six main workloads. */
-export function runParse(): Row[] {
+export function runParse(label: string, showsOthers: boolean): Row[] {
   const main = MAIN_WORKLOADS.map((workload) => prepare(workload.name, streaming, workload));
   const others = [
     ...OTHER_WORKLOADS.map((workload) => prepare(workload.name, streaming, workload)),
@@ -93,8 +93,8 @@ export function runParse(): Row[] {
   const means = [...PEERS, wasmBound].map((_, index) =>
     formatRatio(geometricMean(rows.map((row) => row.results[index + 1].ratio.median))),
   );
-  const title = `Parsing on ${describeRuntime()}: ns per message, and h1codec's speed against each`;
+  const title = `Parsing on ${describeRuntime()}${label}: ns per message, and h1codec's speed against each`;
   printTable(title, [header, ...rows.map(cellsOf), ['geometric mean', '', '', ...means]]);
-  printTable('Reported apart', [header, ...others.map(measure).map(cellsOf)]);
+  if (showsOthers) printTable('Reported apart', [header, ...others.map(measure).map(cellsOf)]);
   return rows;
 }

@@ -16,7 +16,10 @@ export function hasCommit(commit: string): boolean {
 }
 
 /** Builds a commit in a temporary folder, by its own script but with this checkout's tools. */
-export async function buildCommit(commit: string): Promise<Codec> {
+export async function withBuild<T>(
+  commit: string,
+  use: (dist: string) => T | Promise<T>,
+): Promise<T> {
   if (!hasCommit(commit)) throw new Error(`this clone has no commit ${commit}; fetch its history`);
   const folder = mkdtempSync(join(tmpdir(), 'h1codec-commit-'));
   try {
@@ -24,8 +27,12 @@ export async function buildCommit(commit: string): Promise<Codec> {
     execFileSync('tar', ['-xf', 'tree.tar'], { cwd: folder });
     symlinkSync(join(root, 'node_modules'), join(folder, 'node_modules'));
     execFileSync('npm', ['run', '--silent', 'build'], { cwd: folder, stdio: 'inherit' });
-    return await import(pathToFileURL(join(folder, 'dist/index.js')).href);
+    return await use(join(folder, 'dist'));
   } finally {
     rmSync(folder, { recursive: true });
   }
+}
+
+export function importCommit(commit: string): Promise<Codec> {
+  return withBuild(commit, (dist) => import(pathToFileURL(join(dist, 'index.js')).href));
 }

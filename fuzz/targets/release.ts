@@ -5,11 +5,11 @@ import { parseFirst } from '../checks/outcome.ts';
 import { type Random, randomFrom, seededRandom } from '../checks/random.ts';
 import { type Input, splitUnchecked } from '../checks/round-trip.ts';
 import { readScenario } from '../checks/scenario.ts';
-import { buildCommit, type Codec, RELEASE } from '../release/build.ts';
+import { type Codec, importCommit, RELEASE } from '../release/build.ts';
 import { driveDecoder, parseOnce, vary } from '../release/decoding.ts';
 import { anyEncodeOptions, driveEncoders } from '../release/encoding.ts';
 
-const earlier = await buildCommit(process.env.H1CODEC_COMMIT ?? RELEASE);
+const earlier = await importCommit(process.env.H1CODEC_COMMIT ?? RELEASE);
 
 function compare(seed: number, script: (codec: Codec, random: Random) => string[]): void {
   const [got, wanted] = [current, earlier].map((codec) => script(codec, seededRandom(seed)));

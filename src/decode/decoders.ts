@@ -6,9 +6,11 @@ import type {
   ResponseHead,
 } from '../message/types.js';
 import { checkBytes } from '../syntax/arguments.js';
+import { Found, NO_TRAILERS } from './body/body-reader.js';
+import type { ChunkLines } from './body/chunk-lines.js';
 import { REQUESTS } from './head/requests.js';
 import { Responses } from './head/responses.js';
-import { MessageReader } from './message-reader.js';
+import { Delivered, MessageReader, Outcome } from './message-reader.js';
 import {
   type DecodeOptions,
   REQUEST_DEFAULTS,
@@ -32,7 +34,8 @@ export abstract class Decoder<H extends Head, M> {
    */
   push(bytes: Uint8Array): void {
     checkBytes('bytes', bytes);
-    this.reader.push(bytes);
+    const { input, outcome } = this.reader;
+    if (outcome !== Outcome.Failed && input.ended === false) input.push(bytes);
   }
 
   /** Says that the peer has closed. It takes effect after the queued bytes, so pull again. */
@@ -42,7 +45,18 @@ export abstract class Decoder<H extends Head, M> {
 
   /** The next head, piece of data, end or error; null if there is nothing more for now. */
   next(): DecodeEvent<H> | null {
-    return this.reader.next() ?? this.reader.release();
+    const { reader } = this;
+    try {
+      if (reader.delivered & Delivered.Head) return this.nextInBody();
+      const isNew = reader.head === null;
+      const head = reader.head ?? reader.readHead();
+      if (head === null) return this.release();
+      if (isNew) reader.body?.checkSize(reader.input, reader.settings.maxBodyBytes);
+      reader.delivered |= Delivered.Head;
+      return { kind: 'head', head };
+    } catch (error) {
+      return reader.fail(error);
+    }
   }
 
   /**
@@ -50,7 +64,7 @@ export abstract class Decoder<H extends Head, M> {
    * `next`, it completes that message.
    */
   nextMessage(): MessageResult<M> | null {
-    return (this.reader.nextMessage() as MessageResult<M> | null) ?? this.reader.release();
+    return (this.reader.nextMessage() as MessageResult<M> | null) ?? this.release();
   }
 
   /**
@@ -58,17 +72,56 @@ export abstract class Decoder<H extends Head, M> {
    * Inside a message it changes nothing and returns no bytes.
    */
   takeRest(): Uint8Array {
-    return this.reader.takeRest();
+    const { reader } = this;
+    const { input } = reader;
+    if (reader.isInsideHead || reader.body?.isFinished === false) return new Uint8Array(0);
+    const rest =
+      input.unread > 0 ? input.view(input.position, input.end).slice() : new Uint8Array(0);
+    if (reader.outcome !== Outcome.Failed) reader.stop(Outcome.Done);
+    return rest;
   }
 
   /** How far the pulls have come. Nothing is parsed once it is `done` or `failed`. */
   get state(): DecoderState {
-    return this.reader.state;
+    const { outcome, head, isInsideHead, input } = this.reader;
+    if (outcome !== Outcome.Open) return outcome === Outcome.Done ? 'done' : 'failed';
+    if (head !== null) return 'body';
+    if (isInsideHead) return 'head';
+    return input.ended && input.unread === 0 ? 'done' : 'idle';
   }
 
   /** The bytes held: those not yet read, and those of an unfinished head or whole body. */
   get buffered(): number {
-    return this.reader.buffered;
+    const { input, isInsideHead, section, body, whole } = this.reader;
+    const unfinished = isInsideHead ? section : body?.section;
+    return input.unread + (unfinished?.size ?? 0) + (whole?.length ?? 0);
+  }
+
+  private nextInBody(): DecodeEvent<H> | null {
+    const { reader } = this;
+    const { body, input, settings } = reader;
+    if (body !== null) {
+      if (reader.whole?.length) return { kind: 'data', bytes: reader.takeWhole() };
+      const found = body.read(input, settings.maxBodyBytes);
+      if (found === Found.Nothing) return this.release();
+      if (found === Found.Data) {
+        const bytes = input.view(body.dataStart, input.position);
+        return { kind: 'data', bytes: settings.copy === true ? bytes.slice() : bytes };
+      }
+      if (found === Found.ChunkLine) {
+        const { size, extensions } = body.chunks as ChunkLines;
+        return { kind: 'chunk', size, extensions: extensions ?? [] };
+      }
+    }
+    reader.finishMessage();
+    return { kind: 'end', trailers: body === null ? NO_TRAILERS : body.trailers };
+  }
+
+  /** There is nothing more for now, so the caller's bytes are no longer borrowed. */
+  private release(): null {
+    this.reader.whole?.release();
+    this.reader.input.release();
+    return null;
   }
 }
 

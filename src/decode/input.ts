@@ -46,17 +46,17 @@ export class Input {
     this.end += length;
   }
 
-  /** Lets go of the caller's array, and of any buffer that has been read to its end. */
+  /** Stops borrowing the caller's array. */
   release(): void {
-    if (this.position === this.end) {
-      this.bytes = NO_BYTES;
-      this.buffer = null;
-    } else if (this.isBorrowed) this.moveToOwnBuffer(this.unread);
+    if (this.position === this.end) this.forget();
+    else if (this.isBorrowed) this.moveToOwnBuffer(this.unread);
   }
 
-  discard(): void {
+  /** Passes over what is unread, and lets go of the bytes. */
+  forget(): void {
     this.position = this.end;
-    this.release();
+    this.bytes = NO_BYTES;
+    this.buffer = null;
   }
 
   /** Always a plain Uint8Array, whatever subclass was pushed. */

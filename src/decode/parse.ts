@@ -58,7 +58,7 @@ function parseFirst<H extends Head, M>(
   const bytes = typeof input === 'string' ? toUtf8(input) : input;
   if (!isBytes(bytes)) throw new TypeError(expected('input', 'a Uint8Array or a string', input));
   const reader = new MessageReader(side, settings);
-  reader.push(bytes);
+  reader.input.push(bytes);
   reader.input.ended = checkBoolean('eof', eof);
 
   let result = reader.nextMessage();

@@ -4,6 +4,7 @@ import { checkBytes } from '../syntax/arguments.js';
 import { flattenTrailers } from './fields.js';
 import type { BodyInput, EncodeOptions, RequestInput, ResponseInput } from './inputs.js';
 import { checkEncodeOptions, checkMessage } from './inputs.js';
+import { bodySize, output } from './output.js';
 import {
   type Plan,
   type Planner,
@@ -12,19 +13,7 @@ import {
   refuseLength,
   refuseTrailers,
 } from './plan.js';
-import {
-  allocateOutput,
-  bodySize,
-  chunkSize,
-  chunkSizeLine,
-  headSize,
-  lastChunkSize,
-  writeBody,
-  writeChunk,
-  writeHead,
-  writeLastChunk,
-  writeText,
-} from './writer.js';
+import { theScratch } from './scratch.js';
 
 /** What `ResponseEncoder` and `RequestEncoder` share. A call that throws changes nothing. */
 export abstract class Encoder<H extends object> {
@@ -41,21 +30,21 @@ export abstract class Encoder<H extends object> {
   constructor(planner: Planner<H>, head: H, options: EncodeOptions = {}) {
     checkMessage('head', head);
     checkEncodeOptions(options);
-    this.plan = planner(head, { length: null, hasTrailers: false }, options.request);
     this.allocate = options.allocate;
+    const start = theScratch().top;
+    try {
+      this.plan = planner(head, { length: null, hasTrailers: false }, options.request);
+      this.head = output(start, this.allocate);
+    } finally {
+      theScratch().release(start);
+    }
     this.keepAlive = this.plan.keepAlive;
-    this.head = allocateOutput(headSize(this.plan), this.allocate);
-    writeHead(this.head, this.plan);
   }
 
   /** The bytes to send for this piece of the body. Nothing is held back; empty gives no bytes. */
   write(chunk: BodyInput): Uint8Array {
     const length = bodySize(chunk);
-    const size = this.admit(length);
-    const isChunked = this.plan.framing === 'chunked';
-    const out = allocateOutput(isChunked ? chunkSize(size) : size, this.allocate);
-    if (isChunked) writeChunk(out, 0, chunk, size);
-    else writeBody(out, 0, chunk, size);
+    const out = this.output(chunk, this.admit(length), this.plan.framing === 'chunked');
     this.written += length;
     return out;
   }
@@ -66,7 +55,7 @@ export abstract class Encoder<H extends object> {
     const size = this.admit(chunk.length);
     let parts = size === 0 ? [] : [chunk];
     if (size > 0 && this.plan.framing === 'chunked') {
-      parts = [this.bytesOf(chunkSizeLine(size)), chunk, this.bytesOf('\r\n')];
+      parts = [this.text(`${size.toString(16)}\r\n`), chunk, this.text('\r\n')];
     }
     this.written += chunk.length;
     return parts;
@@ -75,35 +64,45 @@ export abstract class Encoder<H extends object> {
   /** The bytes that end the message, if it needs any. */
   end(trailers?: HeadersInput): Uint8Array {
     this.admit(0);
-    const { framing, fields, omitsBody, isLegacy } = this.plan;
+    const { framing, contentLength, omitsBody, isLegacy } = this.plan;
     const lines = flattenTrailers(trailers);
     if (lines.length > 0 && framing === 'none') refuseBody();
     if (lines.length > 0 && framing !== 'chunked' && !isLegacy) refuseTrailers();
-    if (framing === 'length' && !omitsBody && this.written !== fields.contentLength) {
-      refuseLength(fields.contentLength as number, this.written);
+    if (framing === 'length' && !omitsBody && this.written !== contentLength) {
+      refuseLength(contentLength as number, this.written);
     }
-    const hasLastChunk = framing === 'chunked' && !omitsBody;
-    const out = allocateOutput(hasLastChunk ? lastChunkSize(lines) : 0, this.allocate);
-    if (hasLastChunk) writeLastChunk(out, 0, lines);
+    const out = this.output('', 0, framing === 'chunked' && !omitsBody, lines);
     this.ended = true;
     return out;
   }
 
   /** Checks that the body may go on by this many bytes, and returns how many of them are sent. */
   private admit(length: number): number {
-    const { framing, fields, omitsBody } = this.plan;
+    const { framing, contentLength, omitsBody } = this.plan;
     if (this.ended) refuse('write-after-end', 'the message has already ended');
     if (length > 0 && framing === 'none') refuseBody();
-    if (fields.contentLength !== null && this.written + length > fields.contentLength) {
-      refuseLength(fields.contentLength, this.written + length);
+    if (contentLength !== null && this.written + length > contentLength) {
+      refuseLength(contentLength, this.written + length);
     }
     return omitsBody ? 0 : length;
   }
 
-  private bytesOf(text: string): Uint8Array {
-    const out = allocateOutput(text.length, this.allocate);
-    writeText(out, 0, text);
-    return out;
+  private text(ascii: string): Uint8Array {
+    return this.output(ascii, ascii.length, false);
+  }
+
+  private output(
+    body: BodyInput,
+    size: number,
+    isChunked: boolean,
+    trailers?: readonly string[],
+  ): Uint8Array {
+    const start = theScratch().top;
+    try {
+      return output(start, this.allocate, body, size, isChunked, trailers);
+    } finally {
+      theScratch().release(start);
+    }
   }
 }
 

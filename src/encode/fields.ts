@@ -1,5 +1,7 @@
 import { refuse } from '../message/errors.js';
-import { flattenHeaders, type HeadersInput } from '../message/header-list.js';
+import { flattenHeaders, type HeadersInput, walkHeaders } from '../message/header-list.js';
+import { toByteString } from '../syntax/byte-string.js';
+import { ByteClass, isToken, skipIn } from '../syntax/bytes.js';
 import {
   Field,
   identifyField,
@@ -10,12 +12,11 @@ import {
   splitTokens,
 } from '../syntax/control-fields.js';
 import { splitList } from '../syntax/list.js';
-import { quote } from '../syntax/quote.js';
+import { quote, quoteByte } from '../syntax/quote.js';
+import { theScratch, writeField, writeText } from './scratch.js';
 
-/** The header lines to write, and what the caller's own said about framing and the connection. */
+/** Writes header lines into the scratch, and notes what they say of framing and the connection. */
 export class OutgoingFields {
-  /** Name, value, and so on. Their bytes are checked as they are written. */
-  lines: string[];
   host: string | null = null;
   hostCount = 0;
   contentLength: number | null = null;
@@ -24,42 +25,77 @@ export class OutgoingFields {
   transferEncoding: string | null = null;
   /** `ConnectionOption` bits. */
   connection = 0;
+  private readonly start: number = theScratch().top;
+  // Both wait for the end of the walk, so that the fault reported does not depend on the lines' order.
+  private framingLines: [Field, string][] | null = null;
+  private unsafeLines: [string, string][] | null = null;
 
-  constructor(headers: HeadersInput | undefined, keepsFraming: boolean) {
-    this.lines = headers === undefined ? [] : flattenHeaders(headers);
-    if (!keepsFraming) this.remove(isFramingField);
-    const { lines } = this;
-    let lengthCount = 0;
-    for (let at = 0; at < lines.length; at += 2) {
-      const field = identifyField(lines[at]);
-      if (field === Field.Other) continue;
-      const value = lines[at + 1];
-      if (field === Field.Connection) this.connection |= parseConnection(value);
-      else if (field === Field.ContentLength) lengthCount += this.noteLengths(value);
-      else if (field === Field.TransferEncoding) this.noteCodings(value);
-      else if (field === Field.Host) {
-        this.host = value;
-        this.hostCount++;
+  constructor(private readonly keepsFraming: boolean) {}
+
+  /** Takes the caller's headers. */
+  take(headers: HeadersInput): void {
+    walkHeaders(headers, this);
+    if (this.framingLines !== null) this.noteFraming(this.framingLines);
+  }
+
+  push(name: string, value: string): void {
+    const field = identifyField(name);
+    if (field === Field.Connection) this.connection |= parseConnection(value);
+    else if (field === Field.Host) {
+      this.host = value;
+      this.hostCount++;
+    } else if (isFramingField(field)) {
+      if (!this.keepsFraming) return;
+      this.framingLines ??= [];
+      this.framingLines.push([field, value]);
+    }
+    if (writeField(name, value)) return;
+    this.unsafeLines ??= [];
+    this.unsafeLines.push([name, value]);
+  }
+
+  /** Ends the head. */
+  close(): void {
+    if (this.unsafeLines?.length) refuseField(...this.unsafeLines[0]);
+    writeText('\r\n');
+  }
+
+  /** Gives the first line of a field this value, or with null drops it, and drops any others. */
+  replace(field: Field, value: string | null): void {
+    const scratch = theScratch();
+    const text = toByteString(scratch.bytes, this.start, scratch.top);
+    scratch.top = this.start;
+    let owed = value;
+    for (const line of text.split('\r\n').slice(0, -1)) {
+      const [name] = line.split(':', 1);
+      if (identifyField(name) !== field) writeText(`${line}\r\n`);
+      else if (owed !== null) {
+        writeField(name, owed);
+        owed = null;
       }
     }
-    if (lengthCount > 1) this.keepOneLength();
-    if (this.codings !== null) this.checkCodings(this.codings);
+    this.unsafeLines &&= this.unsafeLines.filter(([name]) => identifyField(name) !== field);
   }
 
-  add(name: string, value: string): void {
-    this.lines.push(name, value);
-  }
-
-  removeTransferEncoding(): void {
-    this.remove((field) => field === Field.TransferEncoding);
-    this.codings = null;
-  }
-
-  private remove(isUnwanted: (field: Field, at: number) => boolean): void {
-    this.lines = this.lines.filter((_, index, lines) => {
-      const at = index - (index % 2);
-      return !isUnwanted(identifyField(lines[at]), at);
-    });
+  private noteFraming(lines: [Field, string][]): void {
+    let lengthCount = 0;
+    for (const [field, value] of lines) {
+      if (field === Field.ContentLength) lengthCount += this.noteLengths(value);
+      else this.noteCodings(value);
+    }
+    // RFC 9110 §8.6: a parsed response may repeat its length, but it must be sent on once.
+    if (lengthCount > 1) this.replace(Field.ContentLength, String(this.contentLength));
+    const { codings } = this;
+    if (codings === null) return;
+    if (lengthCount > 0) {
+      refuse(
+        'conflicting-framing',
+        'both Content-Length and Transfer-Encoding are set; remove one',
+      );
+    }
+    if (codings.length === 0 || codings.indexOf('chunked') !== codings.lastIndexOf('chunked')) {
+      refuse('invalid-transfer-encoding', 'Transfer-Encoding must name a coding, and chunked once');
+    }
   }
 
   /** Returns how many lengths the value lists. */
@@ -67,27 +103,16 @@ export class OutgoingFields {
     const members = parseLength(value) >= 0 ? [value] : splitTokens(value);
     for (const member of members) {
       const length = parseLength(member);
+      const earlier = this.contentLength ?? length;
       if (length < 0 || length > Number.MAX_SAFE_INTEGER) {
-        refuse('invalid-content-length', `Content-Length ${quote(value)} is not a number of bytes`);
+        refuse('invalid-content-length', `Content-Length ${quote(value)} is not a number`);
       }
-      if (this.contentLength !== null && this.contentLength !== length) {
-        refuse(
-          'invalid-content-length',
-          `Content-Length is both ${this.contentLength} and ${length}`,
-        );
+      if (earlier !== length) {
+        refuse('invalid-content-length', `Content-Length is both ${earlier} and ${length}`);
       }
       this.contentLength = length;
     }
     return members.length;
-  }
-
-  /** RFC 9110 §8.6: a parsed response may repeat its length, but it must be sent on once. */
-  private keepOneLength(): void {
-    const first = this.lines.findIndex(
-      (name, at) => at % 2 === 0 && identifyField(name) === Field.ContentLength,
-    );
-    this.lines[first + 1] = String(this.contentLength);
-    this.remove((field, at) => field === Field.ContentLength && at > first);
   }
 
   private noteCodings(value: string): void {
@@ -101,21 +126,18 @@ export class OutgoingFields {
       this.codings.push(coding);
     }
   }
+}
 
-  private checkCodings(codings: string[]): void {
-    if (this.contentLength !== null) {
-      refuse(
-        'conflicting-framing',
-        'both Content-Length and Transfer-Encoding are set; remove one',
-      );
-    }
-    if (codings.length === 0 || codings.indexOf('chunked') !== codings.lastIndexOf('chunked')) {
-      refuse(
-        'invalid-transfer-encoding',
-        'Transfer-Encoding must name a coding, and chunked once at most',
-      );
-    }
-  }
+function refuseField(name: string, value: string): never {
+  if (!isToken(name)) refuse('invalid-header-name', `header name ${quote(name)} is not a token`);
+  const at = skipIn(ByteClass.Value, value, 0);
+  const code = value.charCodeAt(at);
+  const remedy = code > 0xff ? '; encode such text, as with encodeURIComponent or encodeUtf8' : '';
+  const problem =
+    at < value.length
+      ? `has ${quoteByte(code)} at index ${at}${remedy}`
+      : 'starts or ends with a blank; trim it';
+  refuse('invalid-header-value', `the value of ${quote(name)} ${problem}`);
 }
 
 const NO_TRAILERS: readonly string[] = [];
@@ -130,4 +152,13 @@ export function flattenTrailers(trailers: HeadersInput | undefined): readonly st
     }
   }
   return lines;
+}
+
+/** last-chunk trailer-section CRLF */
+export function writeTrailers(lines: readonly string[]): void {
+  writeText('0\r\n');
+  for (let at = 0; at < lines.length; at += 2) {
+    if (!writeField(lines[at], lines[at + 1])) refuseField(lines[at], lines[at + 1]);
+  }
+  writeText('\r\n');
 }

@@ -2,14 +2,15 @@
 import { refuse } from '../message/errors.js';
 import type { Framing, Head, Version } from '../message/types.js';
 import { checkBoolean, checkObject, checkString } from '../syntax/arguments.js';
-import { equalsIgnoreCase } from '../syntax/byte-string.js';
-import { ConnectionOption, persists } from '../syntax/control-fields.js';
+import { equalsIgnoreCase, fromByteString } from '../syntax/byte-string.js';
+import { ConnectionOption, Field, persists } from '../syntax/control-fields.js';
 import { isHostValue } from '../syntax/host.js';
 import { quote } from '../syntax/quote.js';
 import { opensTunnel } from '../syntax/status-rules.js';
 import { OutgoingFields } from './fields.js';
 import type { EncodeOptions, RequestInput, ResponseInput } from './inputs.js';
-import { checkVersion, requestLine, statusLine } from './start-line.js';
+import { writeBytes, writeText } from './scratch.js';
+import { checkVersion, writeRequestLine, writeStatusLine } from './start-line.js';
 
 /** What is known of a body before its head is written. A stream has no length. */
 export interface BodyFacts {
@@ -18,9 +19,8 @@ export interface BodyFacts {
 }
 
 export interface Plan {
-  /** Already checked, and without its CRLF. */
-  readonly startLine: string;
-  readonly fields: OutgoingFields;
+  /** As the caller declared it. */
+  readonly contentLength: number | null;
   /** `'none'`: a body is an error. */
   readonly framing: Framing;
   /** An answer to HEAD: framed as for GET, but its body is not sent. */
@@ -30,8 +30,10 @@ export interface Plan {
   readonly keepAlive: boolean;
 }
 
+/** Makes the decision, and writes the head into the scratch. */
 export type Planner<M> = (message: M, body: BodyFacts, request: EncodeOptions['request']) => Plan;
 
+const CONTENT_LENGTH: Uint8Array = /* @__PURE__ */ fromByteString('Content-Length: ');
 const METHODS_WITH_CONTENT: readonly string[] = ['POST', 'PUT', 'PATCH'];
 
 export function planResponse(
@@ -40,7 +42,7 @@ export function planResponse(
   request: EncodeOptions['request'],
 ): Plan {
   const { status = 200, version = '1.1' } = response;
-  const startLine = statusLine(version, status, response.reason);
+  writeStatusLine(version, status, response.reason);
   if (request !== undefined) checkAnsweredRequest(request);
   const method = request?.method ?? 'GET';
   const omitsBody = method === 'HEAD';
@@ -48,7 +50,9 @@ export function planResponse(
   const staysOpen = status < 200 || opensTunnel(status, method);
   // RFC 9110 §8.6 and RFC 9112 §6.1 forbid framing fields on these.
   const isUnframed = staysOpen || status === 204;
-  const fields = new OutgoingFields(response.headers, !isUnframed);
+  const fields = new OutgoingFields(!isUnframed);
+  const { headers } = response;
+  if (headers !== undefined) fields.take(headers);
   if (isLegacy) dropChunked(fields);
 
   let framing: Framing = 'none';
@@ -57,7 +61,8 @@ export function planResponse(
     framing = chooseFraming(fields, body, isLegacy);
   }
   const keepAlive = staysOpen || settleConnection(fields, framing, version, request);
-  return { startLine, fields, framing, omitsBody, isLegacy, keepAlive };
+  fields.close();
+  return { contentLength: fields.contentLength, framing, omitsBody, isLegacy, keepAlive };
 }
 
 /** An answer to HEAD that comes without GET's body, whose length it therefore must not claim. */
@@ -68,9 +73,11 @@ function isHeadOnly(response: ResponseInput, fields: OutgoingFields, body: BodyF
 
 export function planRequest(request: RequestInput, body: BodyFacts): Plan {
   const { method = 'GET', version = '1.1' } = request;
-  const startLine = requestLine(method, request.target, version);
+  writeRequestLine(method, request.target, version);
   const isLegacy = version === '1.0';
-  const fields = new OutgoingFields(request.headers, true);
+  const fields = new OutgoingFields(true);
+  const { headers } = request;
+  if (headers !== undefined) fields.take(headers);
   checkHost(fields, version);
   if (fields.transferEncoding !== null && !equalsIgnoreCase(fields.transferEncoding, 'chunked')) {
     const got = quote(fields.transferEncoding);
@@ -98,7 +105,8 @@ export function planRequest(request: RequestInput, body: BodyFacts): Plan {
     refuse('length-required', 'an HTTP/1.0 request cannot be streamed without a Content-Length');
   }
   const keepAlive = method === 'CONNECT' || persists(version, fields.connection);
-  return { startLine, fields, framing, omitsBody: false, isLegacy, keepAlive };
+  fields.close();
+  return { contentLength: fields.contentLength, framing, omitsBody: false, isLegacy, keepAlive };
 }
 
 /** Follows the caller's framing field, or adds the one that suits the body. */
@@ -114,11 +122,12 @@ function chooseFraming(fields: OutgoingFields, body: BodyFacts, isLegacy: boolea
     return 'length';
   }
   if (body.length !== null && !needsChunks) {
-    fields.add('Content-Length', String(body.length));
+    writeBytes(CONTENT_LENGTH);
+    writeText(`${body.length}\r\n`);
     return 'length';
   }
   if (isLegacy) return 'close';
-  fields.add('Transfer-Encoding', 'chunked');
+  writeText('Transfer-Encoding: chunked\r\n');
   return 'chunked';
 }
 
@@ -129,7 +138,8 @@ function dropChunked(fields: OutgoingFields): void {
   if (other !== undefined) {
     refuse('invalid-transfer-encoding', `HTTP/1.0 cannot carry Transfer-Encoding ${quote(other)}`);
   }
-  fields.removeTransferEncoding();
+  fields.replace(Field.TransferEncoding, null);
+  fields.codings = null;
 }
 
 /** Returns whether the connection stays. Given the request, it says so where needed. */
@@ -143,11 +153,11 @@ function settleConnection(
   if (request === undefined) return framing !== 'close' && persists(version, said);
   if (said & ConnectionOption.Close) return false;
   if (framing === 'close' || !request.keepAlive) {
-    fields.add('Connection', 'close');
+    writeText('Connection: close\r\n');
     return false;
   }
   if (!persists(version, said) || !persists(request.version, said)) {
-    fields.add('Connection', 'keep-alive');
+    writeText('Connection: keep-alive\r\n');
   }
   return true;
 }

@@ -1,18 +1,9 @@
 import { flattenTrailers } from './fields.js';
 import type { EncodeOptions, RequestInput, ResponseInput } from './inputs.js';
 import { checkEncodeOptions, checkMessage } from './inputs.js';
+import { bodySize, output } from './output.js';
 import { type Planner, planRequest, planResponse } from './plan.js';
-import {
-  allocateOutput,
-  bodySize,
-  chunkSize,
-  headSize,
-  lastChunkSize,
-  writeBody,
-  writeChunk,
-  writeHead,
-  writeLastChunk,
-} from './writer.js';
+import { theScratch } from './scratch.js';
 
 /**
  * The bytes of a whole response. It adds the framing header, and Connection where the request calls
@@ -48,16 +39,12 @@ function serialize<M extends RequestInput | ResponseInput>(
   const { body = '' } = message;
   const length = bodySize(body);
   const trailers = flattenTrailers(message.trailers);
-  const plan = planner(message, { length, hasTrailers: trailers.length > 0 }, options.request);
-
-  if (plan.omitsBody || plan.framing !== 'chunked') {
-    const sent = plan.omitsBody ? 0 : length;
-    const out = allocateOutput(headSize(plan) + sent, options.allocate);
-    writeBody(out, writeHead(out, plan), body, sent);
-    return out;
+  const start = theScratch().top;
+  try {
+    const plan = planner(message, { length, hasTrailers: trailers.length > 0 }, options.request);
+    if (plan.omitsBody) return output(start, options.allocate);
+    return output(start, options.allocate, body, length, plan.framing === 'chunked', trailers);
+  } finally {
+    theScratch().release(start);
   }
-  const size = headSize(plan) + chunkSize(length) + lastChunkSize(trailers);
-  const out = allocateOutput(size, options.allocate);
-  writeLastChunk(out, writeChunk(out, writeHead(out, plan), body, length), trailers);
-  return out;
 }

@@ -2,12 +2,14 @@ import { refuse, type SerializeErrorCode } from '../message/errors.js';
 import { statusText } from '../message/status.js';
 import type { Version } from '../message/types.js';
 import { checkString, expected } from '../syntax/arguments.js';
+import { fromByteString } from '../syntax/byte-string.js';
 import { ByteClass, isToken, skipIn } from '../syntax/bytes.js';
 import { quote, quoteByte } from '../syntax/quote.js';
 import { splitTarget } from '../syntax/target.js';
+import { writeBytes, writeText } from './scratch.js';
 
-/** By status. Joining and flattening a line costs as much as writing two headers. */
-const usualLines: string[] = [];
+/** By status. Joining and writing out a line costs as much as two headers. */
+const usualLines: Uint8Array[] = [];
 
 export function checkVersion(version: Version): void {
   if (version !== '1.1' && version !== '1.0') {
@@ -22,22 +24,27 @@ function checkText(code: SerializeErrorCode, name: string, text: string, allowed
   }
 }
 
-/** status-line = HTTP-version SP status-code SP [ reason-phrase ] */
-export function statusLine(version: Version, status: number, reason: string | undefined): string {
+/** status-line = HTTP-version SP status-code SP [ reason-phrase ], and CRLF */
+export function writeStatusLine(
+  version: Version,
+  status: number,
+  reason: string | undefined,
+): void {
   checkVersion(version);
   if (!Number.isInteger(status) || status < 100 || status > 999) {
     refuse('invalid-status', expected('status', 'a whole number from 100 to 999', status));
   }
   if (reason !== undefined) checkText('invalid-reason', 'reason', reason, ByteClass.Value);
-  else if (version === '1.1') {
-    usualLines[status] ??= `HTTP/1.1 ${status} ${statusText(status)}`;
-    return usualLines[status];
+  if (reason !== undefined || version === '1.0') {
+    writeText(`HTTP/${version} ${status} ${reason ?? statusText(status)}\r\n`);
+  } else {
+    usualLines[status] ??= fromByteString(`HTTP/1.1 ${status} ${statusText(status)}\r\n`);
+    writeBytes(usualLines[status]);
   }
-  return `HTTP/${version} ${status} ${reason ?? statusText(status)}`;
 }
 
-/** request-line = method SP request-target SP HTTP-version */
-export function requestLine(method: string, target: string, version: Version): string {
+/** request-line = method SP request-target SP HTTP-version, and CRLF */
+export function writeRequestLine(method: string, target: string, version: Version): void {
   checkVersion(version);
   if (!isToken(checkString('method', method))) {
     refuse('invalid-method', `method ${quote(method)} is not a token`);
@@ -45,5 +52,5 @@ export function requestLine(method: string, target: string, version: Version): s
   checkText('invalid-target', 'target', target, ByteClass.Target);
   const parts = splitTarget(method, target);
   if (typeof parts === 'string') refuse('invalid-target', `target ${quote(target)} ${parts}`);
-  return `${method} ${target} HTTP/${version}`;
+  writeText(`${method} ${target} HTTP/${version}\r\n`);
 }

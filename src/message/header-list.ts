@@ -85,26 +85,37 @@ function valueText(name: string, value: unknown): string {
   throw new TypeError(expected(`header ${quote(name)}`, 'a string or a finite number', value));
 }
 
-/** Any form of headers as a new flat list: name, value, and so on. */
-export function flattenHeaders(input: HeadersInput): string[] {
-  if (input instanceof HeaderList) return input.raw.slice();
+/** Hands each field of any form of headers to `sink`, in order. */
+export function walkHeaders(
+  input: HeadersInput,
+  sink: { push(name: string, value: string): void },
+): void {
   checkObject('headers', input);
-  const raw: string[] = [];
-  if (Symbol.iterator in input) {
+  if (input instanceof HeaderList) {
+    const { raw } = input;
+    for (let at = 0; at < raw.length; at += 2) sink.push(raw[at], raw[at + 1]);
+  } else if (Symbol.iterator in input) {
     for (const pair of input) {
       if (!Array.isArray(pair) || pair.length !== 2) {
         throw new TypeError(expected('headers', 'a [name, value] pair', pair));
       }
-      raw.push(checkString('header name', pair[0]), valueText(pair[0], pair[1]));
+      sink.push(checkString('header name', pair[0]), valueText(pair[0], pair[1]));
     }
-    return raw;
+  } else {
+    // V8 reads values by position in this form of loop, and by a slow lookup after `Object.keys`.
+    for (const name in input) {
+      if (!hasOwn.call(input, name)) continue;
+      const value = input[name];
+      if (Array.isArray(value))
+        for (const member of value) sink.push(name, valueText(name, member));
+      else if (value !== undefined) sink.push(name, valueText(name, value));
+    }
   }
-  // V8 reads values by position in this form of loop, and by a slow lookup after `Object.keys`.
-  for (const name in input) {
-    if (!hasOwn.call(input, name)) continue;
-    const value = input[name];
-    if (Array.isArray(value)) for (const member of value) raw.push(name, valueText(name, member));
-    else if (value !== undefined) raw.push(name, valueText(name, value));
-  }
+}
+
+/** Any form of headers as a new flat list: name, value, and so on. */
+export function flattenHeaders(input: HeadersInput): string[] {
+  const raw: string[] = [];
+  walkHeaders(input, raw);
   return raw;
 }

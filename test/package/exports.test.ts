@@ -1,6 +1,7 @@
 // An exported name can never be taken back. This list only grows.
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
+import { posix } from 'node:path';
 import { test } from 'node:test';
 
 const ENTRIES = {
@@ -82,8 +83,10 @@ test('imports point one way, and only the generators import a package', () => {
     arbitraries: ['syntax', 'message', 'fast-check'],
   };
   for (const { path, text } of sources.filter(({ path }) => path !== 'index.ts')) {
-    for (const [, other] of text.matchAll(/ from '(?!\.\/)(?:\.\.\/)?([^/']+)/g)) {
-      assert.ok(MAY_IMPORT[path.split('/')[0]].includes(other), `${path} imports ${other}`);
+    const [own] = path.split('/');
+    for (const [, source] of text.matchAll(/ from '([^']+)'/g)) {
+      const [other] = (source[0] === '.' ? posix.join(path, '..', source) : source).split('/');
+      assert.ok(other === own || MAY_IMPORT[own].includes(other), `${path} imports ${other}`);
     }
   }
 });

@@ -1,0 +1,73 @@
+import { expected, isBytes } from '../syntax/arguments.js';
+import { writeUtf8 } from '../syntax/byte-string.js';
+import { writeTrailers } from './fields.js';
+import type { BodyInput, EncodeOptions } from './inputs.js';
+import { theScratch, writeText } from './scratch.js';
+
+type Allocate = EncodeOptions['allocate'];
+
+/** Up to this length, a loop writes ASCII faster than a call of the TextEncoder. */
+const SHORT_TEXT = 48;
+const NON_ASCII = /[^\0-\x7f]/;
+
+/** As TextEncoder counts: a lone surrogate becomes U+FFFD, which takes three bytes. */
+function utf8Length(text: string): number {
+  if (!NON_ASCII.test(text)) return text.length;
+  let length = 0;
+  for (let at = 0; at < text.length; at++) {
+    const point = text.codePointAt(at) as number;
+    if (point > 0xffff) at++;
+    length += point < 0x80 ? 1 : point < 0x800 ? 2 : point <= 0xffff ? 3 : 4;
+  }
+  return length;
+}
+
+export function bodySize(body: BodyInput): number {
+  if (typeof body === 'string') return utf8Length(body);
+  if (!isBytes(body)) throw new TypeError(expected('body', 'a Uint8Array or a string', body));
+  return body.length;
+}
+
+function allocateOutput(size: number, allocate: Allocate): Uint8Array {
+  if (allocate === undefined || size === 0) return new Uint8Array(size);
+  const out = allocate(size);
+  if (!isBytes(out)) throw new TypeError(expected('allocate', 'a Uint8Array in return', out));
+  if (out.length < size) throw new RangeError(expected('allocate', `${size} bytes`, out.length));
+  return out.length === size ? out : out.subarray(0, size);
+}
+
+/**
+ * What the scratch holds from `start` on, then `size` bytes of a body, and given trailers the last
+ * chunk. No data makes no chunk, since one of size 0 would end the body.
+ *
+ *     chunk = chunk-size CRLF chunk-data CRLF
+ */
+export function output(
+  start: number,
+  allocate: Allocate,
+  body: BodyInput = '',
+  size = 0,
+  isChunked = false,
+  trailers?: readonly string[],
+): Uint8Array {
+  const scratch = theScratch();
+  if (isChunked && size > 0) writeText(`${size.toString(16)}\r\n`);
+  const isShortAscii = typeof body === 'string' && size === body.length && size <= SHORT_TEXT;
+  if (isShortAscii) writeText(body);
+  const apart = isShortAscii ? 0 : size;
+  const split = scratch.top;
+  if (isChunked && size > 0) writeText('\r\n');
+  if (isChunked && trailers !== undefined) writeTrailers(trailers);
+
+  const all = scratch.view(start, scratch.top);
+  // This spares filling the new array with zeros.
+  if (apart === 0 && allocate === undefined) return new Uint8Array(all);
+  const at = split - start;
+  const out = allocateOutput(all.length + apart, allocate);
+  out.set(all);
+  if (apart === 0) return out;
+  if (at < all.length) out.copyWithin(at + apart, at, all.length);
+  if (typeof body === 'string') writeUtf8(body, out.subarray(at, at + apart));
+  else out.set(body, at);
+  return out;
+}

@@ -1,0 +1,90 @@
+// All but a body's bytes are checked and written here, and then copied out at their exact size.
+// It is a stack: a getter among the headers may call a serializer, which then works above its caller.
+import { BYTE_CLASSES, Byte, ByteClass, isBlank } from '../syntax/bytes.js';
+
+const enum Size {
+  Usual = 256 * 1024,
+}
+
+class Scratch {
+  /** Where the next byte goes. */
+  top = 0;
+  buffer: ArrayBuffer = new ArrayBuffer(Size.Usual);
+  bytes: Uint8Array = new Uint8Array(this.buffer);
+  readonly classes: Uint16Array = BYTE_CLASSES;
+
+  view(start: number, end: number): Uint8Array {
+    return new Uint8Array(this.buffer, start, end - start);
+  }
+
+  /** Returns where that many more bytes start. */
+  claim(count: number): number {
+    const start = this.top;
+    if (start + count > this.bytes.length) this.resize(2 * (start + count));
+    this.top = start + count;
+    return start;
+  }
+
+  /** Every user ends with this, also when it throws. */
+  release(start: number): void {
+    this.top = start;
+    if (start === 0 && this.bytes.length > Size.Usual) this.resize(Size.Usual);
+  }
+
+  private resize(size: number): void {
+    const kept = this.view(0, this.top);
+    this.buffer = new ArrayBuffer(size);
+    this.bytes = new Uint8Array(this.buffer);
+    this.bytes.set(kept);
+  }
+}
+
+// A closure, because esbuild turns a top-level `const` into a `var`, which V8 does not fold.
+export const theScratch: () => Scratch = /* @__PURE__ */ (() => {
+  const scratch = new Scratch();
+  return () => scratch;
+})();
+
+export const writeBytes = (bytes: Uint8Array): void => {
+  const start = theScratch().claim(bytes.length);
+  theScratch().bytes.set(bytes, start);
+};
+
+/** For a byte string that is known to be safe. */
+export const writeText = (text: string): void => {
+  const { length } = text;
+  const start = theScratch().claim(length) | 0;
+  const { bytes } = theScratch();
+  for (let at = 0; at < length; at++) bytes[(start + at) | 0] = text.charCodeAt(at);
+};
+
+/** Returns whether every character was in the class. */
+const writeChecked = (start: number, text: string, allowed: ByteClass): boolean => {
+  const { bytes, classes } = theScratch();
+  const { length } = text;
+  for (let at = 0; at < length; at++) {
+    const code = text.charCodeAt(at);
+    if (code > 0xff || (classes[code & 0xff] & allowed) === 0) return false;
+    bytes[(start + at) | 0] = code;
+  }
+  return true;
+};
+
+/** field-name ":" SP field-value CRLF. Returns whether a reader would get just these two. */
+export const writeField = (name: string, value: string): boolean => {
+  const start = theScratch().claim(name.length + value.length + 4) | 0;
+  const first = start + name.length + 2;
+  const end = first + value.length;
+  const { bytes } = theScratch();
+  bytes[first - 2] = Byte.COLON;
+  bytes[first - 1] = Byte.SPACE;
+  bytes[end] = Byte.CR;
+  bytes[end + 1] = Byte.LF;
+  return (
+    name.length > 0 &&
+    writeChecked(start, name, ByteClass.Token) &&
+    writeChecked(first, value, ByteClass.Value) &&
+    // RFC 9110 §5.5: a reader drops blanks at either end.
+    (end === first || !(isBlank(bytes[first]) || isBlank(bytes[end - 1])))
+  );
+};
