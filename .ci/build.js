@@ -9,10 +9,20 @@ const entries = Object.values(exports).flatMap(
   (entry) => entry.default?.slice('./dist/'.length, -'.js'.length) ?? [],
 );
 
-/** Hands Rollup the maps that tsc wrote, so that the bundle's lead back to src/. */
-const withSourceMaps = {
-  name: 'source-maps',
-  load: (file) => ({ code: readFileSync(file, 'utf8'), map: readFileSync(`${file}.map`, 'utf8') }),
+/**
+ * A function declaration can be reassigned, so V8 checks it at each call, which costs the codec about
+ * 5% of its speed. As a constant it is not hoisted: declare it above any top-level use.
+ */
+const asConstants = (code) =>
+  code.replace(/^(export )?function (\w+)\(/gm, '$1const $2 = function (');
+
+/** Hands Rollup the maps that tsc wrote too, so that the bundle's lead back to src/. */
+const loader = {
+  name: 'tsc-output',
+  load: (file) => ({
+    code: asConstants(readFileSync(file, 'utf8')),
+    map: readFileSync(`${file}.map`, 'utf8'),
+  }),
 };
 
 rmSync('dist', { recursive: true, force: true });
@@ -20,7 +30,7 @@ execSync(`tsc --outDir ${MODULES} --declarationDir dist`, { stdio: 'inherit' });
 const bundle = await rollup({
   input: Object.fromEntries(entries.map((name) => [name, `${MODULES}/${name}.js`])),
   external: ['fast-check'],
-  plugins: [withSourceMaps],
+  plugins: [loader],
   onwarn(warning) {
     throw new Error(warning.message);
   },

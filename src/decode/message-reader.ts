@@ -43,9 +43,8 @@ export class MessageReader<H extends Head, M> {
     readonly settings: Settings,
   ) {}
 
-  /** Empty lines before a message do not begin it. */
   get isInsideHead(): boolean {
-    return Boolean(this.section?.held?.length);
+    return Boolean(this.section?.held);
   }
 
   readHead(): H | null {

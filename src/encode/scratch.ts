@@ -45,21 +45,21 @@ export const theScratch: () => Scratch = /* @__PURE__ */ (() => {
   return () => scratch;
 })();
 
-export const writeBytes = (bytes: Uint8Array): void => {
+export function writeBytes(bytes: Uint8Array): void {
   const start = theScratch().claim(bytes.length);
   theScratch().bytes.set(bytes, start);
-};
+}
 
 /** For a byte string that is known to be safe. */
-export const writeText = (text: string): void => {
+export function writeText(text: string): void {
   const { length } = text;
   const start = theScratch().claim(length) | 0;
   const { bytes } = theScratch();
   for (let at = 0; at < length; at++) bytes[(start + at) | 0] = text.charCodeAt(at);
-};
+}
 
 /** Returns whether every character was in the class. */
-const writeChecked = (start: number, text: string, allowed: ByteClass): boolean => {
+function writeChecked(start: number, text: string, allowed: ByteClass): boolean {
   const { bytes, classes } = theScratch();
   const { length } = text;
   for (let at = 0; at < length; at++) {
@@ -68,10 +68,10 @@ const writeChecked = (start: number, text: string, allowed: ByteClass): boolean 
     bytes[(start + at) | 0] = code;
   }
   return true;
-};
+}
 
 /** field-name ":" SP field-value CRLF. Returns whether a reader would get just these two. */
-export const writeField = (name: string, value: string): boolean => {
+export function writeField(name: string, value: string): boolean {
   const start = theScratch().claim(name.length + value.length + 4) | 0;
   const first = start + name.length + 2;
   const end = first + value.length;
@@ -87,4 +87,4 @@ export const writeField = (name: string, value: string): boolean => {
     // RFC 9110 §5.5: a reader drops blanks at either end.
     (end === first || !(isBlank(bytes[first]) || isBlank(bytes[end - 1])))
   );
-};
+}

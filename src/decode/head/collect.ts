@@ -7,7 +7,7 @@ import { COMMON_TEXTS } from './common-words.js';
 import { type Builder, Place, type Section, Seen } from './section.js';
 import { Mark, theWindow } from './window.js';
 
-export const collectFields = (section: Section, text: string): HeaderList => {
+export function collectFields(section: Section, text: string): HeaderList {
   const { marks, markCount, start } = theWindow();
   const fields = new Array<string>(markCount >> 1);
   for (let mark = 0; mark < markCount; mark += Mark.Size) {
@@ -20,7 +20,7 @@ export const collectFields = (section: Section, text: string): HeaderList => {
     );
   }
   return adoptFields(section.seen & Seen.Fold ? fields.map(unfold) : fields);
-};
+}
 
 export const TRAILERS: Builder<HeaderList> = {
   build: (section) => collectFields(section, theWindow().text(theWindow().start, theWindow().end)),
@@ -33,9 +33,9 @@ function unfold(value: string): string {
 }
 
 /** `ConnectionOption` bits. */
-export const connectionOptions = ({ connection }: Section, headers: HeaderList): number => {
+export function connectionOptions({ connection }: Section, headers: HeaderList): number {
   if (connection === Place.Nowhere) return ConnectionOption.None;
   return parseConnection(
     connection === Place.Several ? headers.getAll('Connection').join() : headers.raw[connection],
   );
-};
+}

@@ -78,7 +78,7 @@ function fillBuckets(): (CommonWord | null)[] {
 const BUCKETS: readonly (CommonWord | null)[] = /* @__PURE__ */ fillBuckets();
 
 /** The window's closing NUL is in no word, so a match never reaches past it. */
-export const matchWord = (kind: Word, start: number): CommonWord | null => {
+export function matchWord(kind: Word, start: number): CommonWord | null {
   const { view } = theWindow();
   const first = view.getInt32(start, true);
   for (let word = BUCKETS[kind + bucketOf(first)]; word !== null; word = word.next) {
@@ -93,4 +93,4 @@ export const matchWord = (kind: Word, start: number): CommonWord | null => {
     }
   }
   return null;
-};
+}

@@ -1,7 +1,7 @@
 // The syntax of a head, read in the window. A rule takes the position where it starts, and returns
 // the one after it, or -1 if the input ends first. It makes no strings, but marks where they lie.
 // A line counts only once it has ended, so one that was cut can be read again.
-// Rules are constants, which V8 calls unchecked; `| 0` tells it that a result is an integer.
+// `| 0` tells V8 that a position is an integer, which it cannot know of a call's result.
 import { Switch } from '../../message/allow.js';
 import type { ParseErrorCode } from '../../message/errors.js';
 import { Byte, ByteClass, isBlank, isDigit } from '../../syntax/bytes.js';
@@ -18,7 +18,7 @@ import { Mark, skip, skipPlainPath, skipPrintable, theWindow } from './window.js
  *
  *     head = *CRLF start-line CRLF *( field-line CRLF ) CRLF
  */
-export const scanLines = (section: Section): boolean => {
+export function scanLines(section: Section): boolean {
   const window = theWindow();
   let at = window.start;
   while (section.lastLine === Line.None) {
@@ -31,10 +31,10 @@ export const scanLines = (section: Section): boolean => {
   if (at >= 0) at = lineEnd(section, at, 'bare-cr');
   if (at >= 0) window.end = at;
   return at >= 0;
-};
+}
 
 /** request-line = method SP request-target SP HTTP-version */
-export const requestLine = (section: Section, start: number): number => {
+export function requestLine(section: Section, start: number): number {
   const window = theWindow();
   const { bytes } = window;
   const word = matchWord(Word.Method, start);
@@ -63,20 +63,20 @@ export const requestLine = (section: Section, start: number): number => {
   if (word === null || bytes[target] !== Byte.SLASH) checkTarget(section);
   section.lastLine = Line.Start;
   return next;
-};
+}
 
 /** The rest of the path, and [ "?" query ]. Some clients add a fragment, which is in neither. */
-const restOfTarget = (start: number): number => {
+function restOfTarget(start: number): number {
   const window = theWindow();
   let at = skip(ByteClass.Path, start);
   window.pathEnd = at;
   if (window.bytes[at] === Byte.QUESTION_MARK) at = skip(ByteClass.Query, skipPlainPath(at + 1));
   window.queryEnd = at;
   return skip(ByteClass.Target, at);
-};
+}
 
 /** status-line = HTTP-version SP 3DIGIT SP [ reason-phrase ]. Some servers omit the last SP too. */
-export const statusLine = (section: Section, start: number): number => {
+export function statusLine(section: Section, start: number): number {
   const window = theWindow();
   const { bytes } = window;
   let at = version(section, start);
@@ -98,7 +98,7 @@ export const statusLine = (section: Section, start: number): number => {
   section.status = status;
   section.lastLine = Line.Start;
   return next;
-};
+}
 
 /** "HTTP" and "/1.0" as little-endian words. */
 const enum Version {
@@ -107,23 +107,23 @@ const enum Version {
 }
 
 /** HTTP-version = "HTTP/1." DIGIT */
-const version = (section: Section, start: number): number => {
+function version(section: Section, start: number): number {
   const { view } = theWindow();
   const difference = view.getInt32(start + 4, true) ^ Version.Number;
   const isOurs = view.getInt32(start, true) === Version.Name && difference << 8 === 0;
   if (!isOurs || difference >>> 24 > 9) return otherVersion(section, start);
   if (difference === 0) section.version = '1.0';
   return start + 8;
-};
+}
 
-const otherVersion = (section: Section, start: number): number => {
+function otherVersion(section: Section, start: number): number {
   let at = start;
   while (theWindow().bytes[at] === 'HTTP/1.'.charCodeAt(at - start)) at++;
   return stop(section, at, 'invalid-version');
-};
+}
 
 /** *( field-line CRLF ), where field-line = field-name ":" OWS field-value OWS */
-const fieldLines = (section: Section, from: number): number => {
+function fieldLines(section: Section, from: number): number {
   const window = theWindow();
   const { bytes, view, marks } = window;
   let mark = 0;
@@ -180,18 +180,18 @@ const fieldLines = (section: Section, from: number): number => {
   }
   window.markCount = mark;
   return next;
-};
+}
 
 /** Which control field a name is, in any case. */
-const identifyName = (start: number, end: number): Field => {
+function identifyName(start: number, end: number): Field {
   const field = fieldOfLength(end - start);
   return field !== Field.Other && theWindow().spells(start, FIELD_NAMES[field])
     ? field
     : Field.Other;
-};
+}
 
 /** A control field counts as any other where the codec does not act on it. */
-const actedOn = (section: Section, field: Field, nameEnd: number): Field => {
+function actedOn(section: Section, field: Field, nameEnd: number): Field {
   const { side, settings } = section;
   if (!isFramingField(field)) {
     const counts = settings.forRequests === true || field === Field.Connection;
@@ -200,10 +200,10 @@ const actedOn = (section: Section, field: Field, nameEnd: number): Field => {
   // RFC 9110 §6.5.1
   if (side === null) stop(section, nameEnd, 'forbidden-trailer');
   return opensTunnel(section.status, side?.answeredMethod ?? '') ? Field.Other : field;
-};
+}
 
 /** No colon follows the name. Returns where a later one stands, or where to drop the line from. */
-const missingColon = (section: Section, field: Field, nameEnd: number): number => {
+function missingColon(section: Section, field: Field, nameEnd: number): number {
   const { bytes, length } = theWindow();
   const maySpace = allows(section, Switch.SpaceBeforeColon) && !isFramingField(field);
   const mayDrop = allows(section, Switch.InvalidHeaderLines) && !isFramingField(field);
@@ -211,10 +211,10 @@ const missingColon = (section: Section, field: Field, nameEnd: number): number =
   const isSpaced = at > nameEnd && bytes[at] === Byte.COLON;
   if (isSpaced ? maySpace : mayDrop && at < length) return at;
   return stop(section, at, 'invalid-header-name', at > nameEnd ? ByteClass.Blank : ByteClass.Token);
-};
+}
 
 /** Digits, after reg-name ":" in a Host. A Host that has no more than that is valid. */
-const skipNarrow = (field: Field, start: number): number => {
+function skipNarrow(field: Field, start: number): number {
   const { bytes } = theWindow();
   let at = start;
   if (field === Field.Host) {
@@ -224,27 +224,27 @@ const skipNarrow = (field: Field, start: number): number => {
   }
   while (isDigit(bytes[at])) at++;
   return at;
-};
+}
 
 /** Through the CRLF. Host and Content-Length are narrow, so that a hopeless byte fails at once. */
-const restOfValue = (section: Section, line: Field | Line, start: number): number => {
+function restOfValue(section: Section, line: Field | Line, start: number): number {
   let run = ByteClass.Value;
   if (line === Field.ContentLength) run = ByteClass.LengthValue;
   else if (line === Field.Host && !allows(section, Switch.AnyHost)) run = ByteClass.HostValue;
   else if (line === Line.Dropped || allows(section, Switch.ControlsInValues)) run = ByteClass.Line;
   return lineEnd(section, skip(run, start), 'invalid-header-value', run);
-};
+}
 
 /** Where a value ends, without its blanks and line break. */
-const trimEnd = (start: number, next: number): number => {
+function trimEnd(start: number, next: number): number {
   const { bytes } = theWindow();
   let end = next;
   while (end > start && (isLineBreak(bytes[end - 1]) || isBlank(bytes[end - 1]))) end--;
   return end;
-};
+}
 
 /** obs-fold = OWS CRLF RWS. With no field to continue, it is an invalid line (RFC 9112 §2.2). */
-const foldedLine = (section: Section, start: number, mark: number): number => {
+function foldedLine(section: Section, start: number, mark: number): number {
   const { lastLine } = section;
   if (lastLine >= Line.Start) {
     if (allows(section, Switch.InvalidHeaderLines)) return droppedLine(section, start, 0);
@@ -256,16 +256,16 @@ const foldedLine = (section: Section, start: number, mark: number): number => {
   const next = restOfValue(section, lastLine, value);
   if (next >= 0) noteFold(section, mark, value, trimEnd(value, next));
   return next;
-};
+}
 
-const droppedLine = (section: Section, start: number, count: 0 | 1): number => {
+function droppedLine(section: Section, start: number, count: 0 | 1): number {
   const next = restOfValue(section, Line.Dropped, start);
   if (next < 0) return next;
   section.seen |= Seen.Doubt;
   section.lineCount += count;
   section.lastLine = Line.Dropped;
   return next;
-};
+}
 
 const enum Pair {
   CRLF = 0x0a0d,
@@ -277,17 +277,17 @@ const isLineBreak = (byte: number): boolean => byte === Byte.CR || byte === Byte
 const lineEnd = (section: Section, at: number, code: ParseErrorCode, run?: ByteClass): number =>
   theWindow().view.getUint16(at, true) === Pair.CRLF ? at + 2 : noCrlf(section, at, code, run);
 
-const noCrlf = (section: Section, at: number, code: ParseErrorCode, run?: ByteClass): number => {
+function noCrlf(section: Section, at: number, code: ParseErrorCode, run?: ByteClass): number {
   const byte = theWindow().bytes[at];
   if (byte === Byte.CR) return stop(section, at + 1, 'bare-cr');
   if (byte !== Byte.LF) return stop(section, at, code, run);
   return allows(section, Switch.BareLf) ? at + 1 : stop(section, at, 'bare-lf');
-};
+}
 
 /** The rule cannot go on. Either the input ends here, in a run of the class, or the byte is wrong. */
-const stop = (section: Section, at: number, code: ParseErrorCode, run = ByteClass.None): -1 => {
+function stop(section: Section, at: number, code: ParseErrorCode, run = ByteClass.None): -1 {
   const window = theWindow();
   window.run = run;
   if (at < window.length) throw syntaxFault(section, at, code);
   return -1;
-};
+}

@@ -25,7 +25,7 @@ export function checkTarget(section: Section): void {
 }
 
 /** For the control field at `mark`. A Host that `isPlain` is known to be valid. */
-export const noteField = (section: Section, field: Field, mark: number, isPlain: boolean): void => {
+export function noteField(section: Section, field: Field, mark: number, isPlain: boolean): void {
   const { marks } = theWindow();
   const start = marks[mark + Mark.ValueStart];
   const end = marks[mark + Mark.ValueEnd];
@@ -44,7 +44,7 @@ export const noteField = (section: Section, field: Field, mark: number, isPlain:
     objection = note(section, start, end) ?? checkOneFraming(section);
   }
   if (objection !== null) throw lineFault(section, FIELD_NAMES[field], start, end, objection);
-};
+}
 
 /** Takes a folded line into the value before `mark`, line break and all. */
 export function noteFold(section: Section, mark: number, start: number, end: number): void {

@@ -9,16 +9,22 @@ import { type Builder, Line, openSection, roomIn, type Section } from './section
 import { Size, theWindow } from './window.js';
 
 /** Reads on in a head or trailer section, and builds it. Returns null if the input ran out first. */
-export const readSection = <T>(section: Section, builder: Builder<T>): T | null => {
-  if (section.held === null) {
-    theWindow().loadInput(section.input);
-    if (scanPiece(section)) return builder.build(section);
+export function readSection<T>(section: Section, builder: Builder<T>): T | null {
+  const { input } = section;
+  while (input.position < input.end) {
+    if (section.held === null) {
+      theWindow().loadInput(input);
+      if (scanPiece(section)) return builder.build(section);
+    } else {
+      const built = resume(section, section.held, builder);
+      if (built !== null) return built;
+    }
   }
-  return resume(section, section.held as HeldText, builder);
-};
+  return null;
+}
 
 /** Scans what was loaded, takes it from the input, and returns whether the section has ended. */
-const scanPiece = (section: Section): boolean => {
+function scanPiece(section: Section): boolean {
   const window = theWindow();
   const { input } = section;
   const hasEnded = scanLines(section) === true;
@@ -28,49 +34,50 @@ const scanPiece = (section: Section): boolean => {
   if (roomIn(section) < 0) throw sizeFault(section);
   if (!hasEnded) hold(section);
   return hasEnded;
-};
+}
 
-const hold = (section: Section): void => {
+function hold(section: Section): void {
   const { bytes, start, end, length, run, targetStart } = theWindow();
+  // Empty lines before a message do not begin it.
+  if (section.lastLine === Line.None && end === length) {
+    section.held = null;
+    return;
+  }
   if (section.held === null) {
     section.held = new HeldText();
     section.held.append(bytes, start, length);
   }
   const { held } = section;
-  // Empty lines before a message do not begin it.
-  if (section.lastLine === Line.None && end === length) held.length = 0;
   held.lineStart = held.length - (length - end);
   held.run = end === length ? ByteClass.None : run;
   held.room = roomIn(section);
   if (run === ByteClass.Target) {
     held.room = Math.min(held.room, section.settings.maxTargetBytes - (length - targetStart));
   }
-};
+}
 
-const resume = <T>(section: Section, held: HeldText, builder: Builder<T>): T | null => {
+/** Adds the next piece of the input to the held text. */
+function resume<T>(section: Section, held: HeldText, builder: Builder<T>): T | null {
   const window = theWindow();
   const { input } = section;
-  while (input.position < input.end) {
-    const { position } = input;
-    const end = Math.min(input.end, position + Size.Piece);
-    if (held.extend(input.bytes, position, end)) {
-      section.size += end - position;
-      input.position = end;
-      continue;
-    }
-    try {
-      window.grow(held.length - held.lineStart, 0);
-      window.load(held.bytes, held.lineStart, held.length, end);
-      if (scanPiece(section)) return builder.build(scanWhole(section, held));
-    } finally {
-      window.shrink();
-    }
+  const { position } = input;
+  const end = Math.min(input.end, position + Size.Piece);
+  if (held.extend(input.bytes, position, end)) {
+    section.size += end - position;
+    input.position = end;
+    return null;
   }
-  return null;
-};
+  try {
+    window.grow(held.length - held.lineStart, 0);
+    window.load(held.bytes, held.lineStart, held.length, end);
+    return scanPiece(section) ? builder.build(scanWhole(section, held)) : null;
+  } finally {
+    window.shrink();
+  }
+}
 
 /** One more scan, of all the text, spares keeping the marks of each piece. */
-const scanWhole = ({ settings, input, side, lineCount }: Section, held: HeldText): Section => {
+function scanWhole({ settings, input, side, lineCount }: Section, held: HeldText): Section {
   const window = theWindow();
   const length = held.length - (window.length - window.end);
   const whole = openSection(settings, input, side);
@@ -79,4 +86,4 @@ const scanWhole = ({ settings, input, side, lineCount }: Section, held: HeldText
   held.recycle();
   scanLines(whole);
   return whole;
-};
+}

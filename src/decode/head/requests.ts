@@ -14,27 +14,6 @@ import { requestLine } from './grammar.js';
 import { allows, Place, type Section, Seen, type Side } from './section.js';
 import { theWindow } from './window.js';
 
-export const REQUESTS: Side<RequestHead, HttpRequest> = {
-  startLine: requestLine,
-  build: buildHead,
-  buildMessage: (head, body, trailers) => ({
-    method: head.method,
-    target: head.target,
-    path: head.path,
-    query: head.query,
-    version: head.version,
-    host: head.host,
-    headers: head.headers,
-    framing: head.framing,
-    contentLength: head.contentLength,
-    keepAlive: head.keepAlive,
-    upgrade: head.upgrade,
-    expect: head.expect,
-    body,
-    trailers,
-  }),
-};
-
 function buildHead(section: Section): RequestHead {
   const window = theWindow();
   const { start, targetStart, targetEnd, pathEnd, queryEnd } = window;
@@ -102,3 +81,24 @@ function parseExpect(headers: HeaderList): RequestHead['expect'] {
   const known = members.every((member) => equalsIgnoreCase(member, '100-continue'));
   return known ? 'continue' : 'unsupported';
 }
+
+export const REQUESTS: Side<RequestHead, HttpRequest> = {
+  startLine: requestLine,
+  build: buildHead,
+  buildMessage: (head, body, trailers) => ({
+    method: head.method,
+    target: head.target,
+    path: head.path,
+    query: head.query,
+    version: head.version,
+    host: head.host,
+    headers: head.headers,
+    framing: head.framing,
+    contentLength: head.contentLength,
+    keepAlive: head.keepAlive,
+    upgrade: head.upgrade,
+    expect: head.expect,
+    body,
+    trailers,
+  }),
+};

@@ -70,7 +70,7 @@ export const enum Seen {
 }
 
 /** A literal, because V8 does not inline a constructor of this size. */
-export const openSection = (settings: Settings, input: Input, side: Side | null): Section => {
+export function openSection(settings: Settings, input: Input, side: Side | null): Section {
   return {
     settings,
     input,
@@ -87,15 +87,15 @@ export const openSection = (settings: Settings, input: Input, side: Side | null)
     codings: null,
     seen: 0,
   };
-};
+}
 
 /** How many more bytes the limit admits. */
-export const roomIn = ({ side, settings, size }: Section): number => {
+export function roomIn({ side, settings, size }: Section): number {
   return (side === null ? settings.maxTrailerBytes : settings.maxHeadBytes) - size;
-};
+}
 
 /** Trailers end a chunked body, and come after the head has said whether the connection stays. */
-export const allows = ({ side, settings }: Section, name: Switch): boolean => {
+export function allows({ side, settings }: Section, name: Switch): boolean {
   const barred = side === null ? Switch.BareLf | Switch.InvalidHeaderLines : 0;
   return (settings.allow & name & ~barred) !== 0;
-};
+}

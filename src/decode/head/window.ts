@@ -138,12 +138,12 @@ export const theWindow: () => Window = /* @__PURE__ */ (() => {
 })();
 
 /** The first position from `start` whose byte is not in the class. */
-export const skip = (byteClass: ByteClass, start: number): number => {
+export function skip(byteClass: ByteClass, start: number): number {
   const { bytes, classes } = theWindow();
   let at = start | 0;
   while ((classes[bytes[at]] & byteClass) !== 0) at++;
   return at;
-};
+}
 
 const enum EachByte {
   One = 0x01010101,
@@ -165,7 +165,7 @@ const flagOutside = (word: number, lowest: EachByte): number =>
 const firstSet = (word: number): number => (31 - Math.clz32(word & -word)) >> 3;
 
 /** The first position from `start` whose byte is "?", or outside 0x24 to 0x7E. */
-export const skipPlainPath = (start: number): number => {
+export function skipPlainPath(start: number): number {
   const { view } = theWindow();
   for (let at = start | 0; ; at += 4) {
     const word = view.getInt32(at, true);
@@ -173,10 +173,10 @@ export const skipPlainPath = (start: number): number => {
     const flags = (flagOutside(word, EachByte.PastHash) | marks) & EachByte.TopBit;
     if (flags !== 0) return at + firstSet(flags);
   }
-};
+}
 
 /** The first position from `start` whose byte is outside 0x20 to 0x7E. */
-export const skipPrintable = (start: number): number => {
+export function skipPrintable(start: number): number {
   const { view } = theWindow();
   for (let at = start | 0; ; at += 8) {
     if (at === start + Size.ShortValue) at = skipBlocks(at) | 0;
@@ -185,10 +185,10 @@ export const skipPrintable = (start: number): number => {
     const high = flagOutside(view.getInt32(at + 4, true), EachByte.Space) & EachByte.TopBit;
     if (high !== 0) return at + 4 + firstSet(high);
   }
-};
+}
 
 /** Goes 32 bytes a step from the word that holds `start`, and stops at the block with a flag. */
-const skipBlocks = (start: number): number => {
+function skipBlocks(start: number): number {
   const { lane0, lane1, lane2, lane3 } = theWindow();
   for (let index = start >> 2; ; index += 8) {
     const flags =
@@ -202,4 +202,4 @@ const skipBlocks = (start: number): number => {
       flagOutside(lane3[index + 4], EachByte.Space);
     if ((flags & EachByte.TopBit) !== 0) return 4 * index;
   }
-};
+}
