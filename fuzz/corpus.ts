@@ -20,6 +20,14 @@ const RESPONSES: readonly string[] = [
   'HTTP/1.1 101 Switching Protocols\r\nConnection: upgrade\r\nUpgrade: websocket\r\n\r\n\x81\0',
 ];
 
+/** These need switches. */
+const HABITS: readonly string[] = [
+  'M-SEARCH * HTTP/1.1\r\nHost: 239.255.255.250:1900\r\n\r\nCONNECT /rpc?a HTTP/1.0\r\n\r\n',
+  'ICY 200 OK\r\nicy-name: a\r\n\r\nsound',
+  'HTTP/1.1  200 \tO\x01K\0\r\nContent-Length: 1\r\nTransfer-Encoding: chunked,\r\n\r\n0\r\n\r\n',
+  'HTTP/1.0 200 OK\r\nTransfer-Encoding: identity, gzip, chunked\r\nConnection: keep-alive\r\n\r\n0\r\n\r\n',
+];
+
 const FIELD_VALUES: readonly string[] = [
   'text/html; charset="utf-8"; a="b\\"c"',
   'text/*;q=0.3, text/plain;format=flowed, */*;q=0.5',
@@ -29,19 +37,24 @@ const FIELD_VALUES: readonly string[] = [
   'Sun, 06 Nov 1994 08:49:37 GMT',
   'Sunday, 06-Nov-94 08:49:37 GMT',
   'Sun Nov  6 08:49:37 1994',
+  'Wed Mar 03 2021 10:00:00 GMT+0100 (CET)',
+  '2021-03-03T10:00:00.5-01:00',
 ];
 
 const toBytes = (text: string): Uint8Array => new Uint8Array(Buffer.from(text, 'latin1'));
 const withDefaults = (texts: readonly string[]): Uint8Array[] =>
   texts.map((text) => toBytes('\0'.repeat(SETTINGS_SIZE) + text));
 
+const ALL_SWITCHES_ON = '\xff\x03\x30\0';
+const habits: Uint8Array[] = HABITS.map((text) => toBytes(ALL_SWITCHES_ON + text));
+
 /** The targets, by the name of their file in targets/, each with its first inputs. */
 export const CORPUS: Record<string, Uint8Array[]> = {
-  requests: withDefaults(REQUESTS),
-  responses: withDefaults(RESPONSES),
-  'round-trip': withDefaults([...REQUESTS, ...RESPONSES]),
+  requests: [...withDefaults(REQUESTS), ...habits],
+  responses: [...withDefaults(RESPONSES), ...habits],
+  'round-trip': [...withDefaults([...REQUESTS, ...RESPONSES]), ...habits],
   differential: withDefaults([...REQUESTS, ...RESPONSES]),
-  release: withDefaults([...REQUESTS, ...RESPONSES]),
+  release: [...withDefaults([...REQUESTS, ...RESPONSES]), ...habits],
   fields: FIELD_VALUES.map(toBytes),
 };
 
@@ -88,6 +101,9 @@ export const DICTIONARY: readonly Uint8Array[] = [
     'Proxy-Connection: close\r\n',
   ],
   ...[
+    'ICY ',
+    'RTSP/1.0',
+    'Connection: keep-alive\r\n',
     'chunked',
     'gzip',
     'identity',

@@ -1,7 +1,7 @@
 export { RequestDecoder, ResponseDecoder } from './decode/decoders.js';
 export type { DecodeOptions } from './decode/options.js';
 export { parseRequest, parseResponse } from './decode/parse.js';
-export type { DecodeEvent, MessageResult, ParseResult } from './decode/results.js';
+export type { DecodeEvent, DecoderState, MessageResult, ParseResult } from './decode/results.js';
 export { RequestEncoder, ResponseEncoder } from './encode/encoders.js';
 export type { BodyInput, EncodeOptions, RequestInput, ResponseInput } from './encode/inputs.js';
 export {
@@ -12,6 +12,7 @@ export {
   textResponse,
 } from './encode/responses.js';
 export { serializeRequest, serializeResponse } from './encode/serialize.js';
+export type { Allow } from './message/allow.js';
 export type { ParseErrorCode, SerializeErrorCode } from './message/errors.js';
 export { ParseError, SerializeError } from './message/errors.js';
 export type { HeadersInput } from './message/header-list.js';
@@ -26,3 +27,4 @@ export type {
   ResponseHead,
   Version,
 } from './message/types.js';
+export type { Bytes } from './syntax/bytes.js';

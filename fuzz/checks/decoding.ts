@@ -9,11 +9,19 @@ const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 /** Whatever the input, every way of decoding it must come to the same, sound result. */
 export function checkDecoding(scenario: Scenario, reads: readonly Uint8Array[]): void {
   const whole = decode(scenario);
-  assert.deepEqual(decode(scenario, reads), whole, 'the cuts changed the result');
+  // Another protocol is named only if its name has arrived.
+  const wording = /speaks \w+, not|in place of a response/.test(whole.errorText)
+    ? { errorText: whole.errorText }
+    : {};
+  assert.deepEqual(
+    { ...decode(scenario, reads), ...wording },
+    whole,
+    'the cuts changed the result',
+  );
   const { messages, error } = whole;
   assert.deepEqual(parseAll(scenario), { messages, error }, 'the pure function disagrees');
   assert.deepEqual(
-    decode(withOneBodyLimit(scenario), reads, eventPuller()),
+    { ...decode(withOneBodyLimit(scenario), reads, eventPuller()), ...wording },
     whole,
     'next disagrees',
   );
@@ -59,7 +67,8 @@ function checkSound(message: Message, { options }: Scenario): void {
       assert.equal(Number.parseInt(length, 10), body.length);
     }
   }
-  if ('method' in message) {
+  if ('status' in message) assert.doesNotMatch(message.reason, /[\0-\x08\n-\x1f\x7f]/);
+  else {
     assert.match(message.method, TOKEN);
     assert.match(message.target, /^[!-~\x80-\xff]+$/);
     assert.ok(headers.getAll('Host').length <= 1);

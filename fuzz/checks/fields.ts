@@ -1,4 +1,6 @@
 import assert from 'node:assert/strict';
+import { isUtf8 } from 'node:buffer';
+import { MIMEType } from 'node:util';
 import { SerializeError, serializeResponse } from 'h1codec';
 import {
   acceptsTrailers,
@@ -25,6 +27,7 @@ export function checkFieldParsers(value: string): void {
     );
     assert.deepEqual(parseMediaType(media.type + parameters.join('')), media);
     assert.equal(negotiateMediaType(media.type, [value]), value);
+    assert.equal(media.type, new MIMEType(value).essence);
   }
   const cookies = parseCookies(value);
   if (cookies !== null) {
@@ -32,8 +35,11 @@ export function checkFieldParsers(value: string): void {
   }
   const credentials = parseBasicAuth(value);
   if (credentials !== null) {
-    const sent = Buffer.from(value.slice('Basic'.length), 'base64').toString();
-    assert.equal(`${credentials.username}:${credentials.password}`, sent);
+    const sent = Buffer.from(value.slice('Basic'.length), 'base64');
+    assert.equal(
+      `${credentials.username}:${credentials.password}`,
+      sent.toString(isUtf8(sent) ? 'utf8' : 'latin1'),
+    );
   }
   const date = parseHttpDate(value);
   if (date !== null) assert.deepEqual(parseHttpDate(formatHttpDate(date)), date);

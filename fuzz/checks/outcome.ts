@@ -139,15 +139,21 @@ export function parseAll({ side, wire, options, methods, eof }: Scenario): Outco
     if (result.kind === 'incomplete') break;
     if (result.kind === 'error') {
       const { code, status, offset } = result.error;
-      // For a decoder, an EOF between messages is a clean close. A pure function wanted a message.
+      // For a decoder that is owed nothing, an EOF between messages is a clean close.
       const isClean =
-        code === 'truncated' && /^(\r?\n)*$/.test(Buffer.from(rest).toString('latin1'));
+        waiting.length === 0 &&
+        code === 'truncated' &&
+        /^(\r?\n)*$/.test(Buffer.from(rest).toString('latin1'));
       if (!isClean) outcome.error = { code, status, offset: at + offset };
       break;
     }
     outcome.messages.push(result.message);
     if ('status' in result.message && result.message.status >= 200) waiting.shift();
     at += result.consumed;
+  }
+  const last = outcome.messages.at(-1);
+  if (eof && waiting.length > 0 && last?.keepAlive === false && !last.upgrade) {
+    outcome.error = { code: 'truncated', status: 502, offset: wire.length };
   }
   return outcome;
 }

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import {
+  type Allow,
   HeaderList,
   RequestEncoder,
   type RequestInput,
@@ -22,9 +23,19 @@ const STRICT = {
   maxTrailerBytes: Infinity,
 };
 
-/** What we write must be exactly one message, for a reader with every switch off. */
-function parseOnly(side: Side, wire: Uint8Array, method: string | undefined): Message {
-  const result = parseFirst(side, wire, method, { ...STRICT, eof: true });
+/** What we write must be exactly one message, for a reader that tolerates no spelling. */
+function parseOnly(
+  side: Side,
+  wire: Uint8Array,
+  method: string | undefined,
+  given: Allow = {},
+): Message {
+  const { anyHost, anyTarget, controlsInValues } = given;
+  // Only a coding that is still on an HTTP/1.0 body needs its switch again.
+  const isOld = Buffer.from(wire.subarray(0, 8)).toString() === 'HTTP/1.0';
+  const legacyTransferEncoding = isOld && given.legacyTransferEncoding;
+  const allow = { ...STRICT.allow, anyHost, anyTarget, controlsInValues, legacyTransferEncoding };
+  const result = parseFirst(side, wire, method, { ...STRICT, allow, eof: true });
   if (result.kind !== 'message') assert.fail(result.kind === 'error' ? result.error : 'incomplete');
   assert.equal(result.consumed, wire.length, 'bytes follow the message');
   return result.message;
@@ -33,11 +44,17 @@ function parseOnly(side: Side, wire: Uint8Array, method: string | undefined): Me
 const withoutFraming = (headers: HeaderList): [string, string][] =>
   headers.toJSON().filter(([name]) => !FRAMING_NAME.test(name));
 
-/** A message less how it is framed, and less the Connection line that the serializer may add. */
-function meaningOf(message: Message, fieldCount: number): object {
+/** A message less how it is framed, and less whether the connection stays, which the serializer may say. */
+function meaningOf(message: Message): object {
   const { framing, contentLength, keepAlive, headers, ...rest } = message;
-  const staysIfRequest = 'method' in message ? keepAlive : null;
-  return { ...rest, staysIfRequest, headers: withoutFraming(headers).slice(0, fieldCount) };
+  const fields = withoutFraming(headers);
+  if ('method' in message) return { ...rest, keepAlive, fields };
+  const options = headers.get('Connection')?.split(/[ \t]*,[ \t]*/) ?? [];
+  return {
+    ...rest,
+    fields: fields.filter(([name]) => !/^connection$/i.test(name)),
+    options: options.filter((option) => !/^(keep-alive|close|)$/i.test(option)),
+  };
 }
 
 function stream(
@@ -51,24 +68,39 @@ function stream(
   return Buffer.concat([encoder.head, ...pieces, encoder.end(message.trailers)]);
 }
 
-/** A message that was parsed with the default options parses back the same, whole or streamed. */
-export function checkRoundTrip(message: Message, method: string | undefined, random: Random): void {
+/** A message parses back the same, whole, cloned or streamed, under the switches that admitted it. */
+export function checkRoundTrip(
+  message: Message,
+  method: string | undefined,
+  random: Random,
+  allow?: Allow,
+): void {
   const wires: Uint8Array[] = [];
   if ('method' in message) {
-    wires.push(serializeRequest(message));
-    if (message.framing !== 'none')
-      wires.push(stream(new RequestEncoder(message), message, random));
+    wires.push(
+      serializeRequest(message, { allow }),
+      serializeRequest(structuredClone(message), { allow }),
+    );
+    // Streamed, these would be chunked, which HTTP/1.0 cannot be.
+    const gainsFraming = message.framing === 'none' && /^(POST|PUT|PATCH)$/.test(message.method);
+    if (!gainsFraming) wires.push(stream(new RequestEncoder(message, { allow }), message, random));
   } else {
-    const { version, keepAlive } = message;
-    const options = { request: { method: method ?? 'GET', version, keepAlive } };
-    wires.push(serializeResponse(message, options));
+    const { keepAlive } = message;
+    const version = message.status < 200 ? '1.1' : message.version;
+    const options = { request: { method: method ?? 'GET', version, keepAlive }, allow };
+    wires.push(
+      serializeResponse(message, options),
+      serializeResponse(structuredClone(message), options),
+    );
     wires.push(stream(new ResponseEncoder(message, options), message, random));
   }
-  const fieldCount = withoutFraming(message.headers).length;
+  assert.deepEqual(wires[1], wires[0], 'a clone is written differently');
   for (const wire of wires) {
-    const again = parseOnly('method' in message ? 'request' : 'response', wire, method);
-    assert.deepEqual(meaningOf(again, fieldCount), meaningOf(message, fieldCount));
-    assert.ok(withoutFraming(again.headers).length <= fieldCount + 1);
+    const again = parseOnly('method' in message ? 'request' : 'response', wire, method, allow);
+    // HTTP/1.0 has no trailers.
+    const trailers = message.version === '1.0' ? again.trailers : message.trailers;
+    assert.deepEqual(meaningOf(again), meaningOf({ ...message, trailers }));
+    assert.doesNotMatch(again.headers.get('Transfer-Encoding') ?? 'none', /^(,|$)|,$/);
   }
 }
 
@@ -86,7 +118,7 @@ export function checkSerializer(input: RequestInput | ResponseInput): 'refused' 
   const message = parseOnly(side, wire, undefined);
   const { headers, trailers, body = '', ...startLine } = input;
   assert.deepEqual({ ...message, ...startLine }, message);
-  assert.deepEqual(withoutFraming(message.headers), withoutFraming(new HeaderList(headers)));
+  assert.deepEqual(meaningOf(message), meaningOf({ ...message, headers: new HeaderList(headers) }));
   assert.deepEqual(message.trailers, new HeaderList(input.version === '1.0' ? [] : trailers));
   assert.deepEqual(message.body, new Uint8Array(Buffer.from(body)));
   return 'written';

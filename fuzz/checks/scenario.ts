@@ -23,6 +23,8 @@ export const SWITCHES = [
   'invalidHeaderLines',
   'chunkedWithLength',
   'legacyTransferEncoding',
+  'anyTarget',
+  'looseStatusLine',
 ] as const;
 
 export function everySwitch(on: boolean): DecodeOptions['allow'] {
@@ -43,7 +45,7 @@ export const SETTINGS_SIZE = 4;
 
 export function readScenario(side: Side, data: Uint8Array): Scenario {
   const [low = 0, high = 0, limitChoice = 0, limit = 0] = data;
-  const flipped = low | (high << 8);
+  const flipped = low | ((high & 3) << 8) | ((limitChoice >> 4) << 10);
   const options: DecodeOptions = { chunkEvents: (high & 4) !== 0, copy: (high & 8) !== 0 };
   if (flipped % 2 ** SWITCHES.length !== 0) {
     options.allow = Object.fromEntries(

@@ -26,8 +26,23 @@ function inAnyForm(codec: Codec, pairs: [string, string][], random: Random): Hea
   return record;
 }
 
-/** Writes a message whole, and then in pieces. */
-export function driveEncoders(
+export function writeWhole(
+  codec: Codec,
+  input: Input,
+  options: EncodeOptions,
+  random: Random,
+): string[] {
+  const message = { ...input, headers: inAnyForm(codec, input.headers, random) };
+  return [
+    observe(() =>
+      'target' in message
+        ? codec.serializeRequest(message, options)
+        : codec.serializeResponse(message, options),
+    ),
+  ];
+}
+
+export function writeInPieces(
   codec: Codec,
   input: Input,
   options: EncodeOptions,
@@ -35,13 +50,7 @@ export function driveEncoders(
 ): string[] {
   const message = { ...input, headers: inAnyForm(codec, input.headers, random) };
   const { body = '', trailers } = message;
-  const seen = [
-    observe(() =>
-      'target' in message
-        ? codec.serializeRequest(message, options)
-        : codec.serializeResponse(message, options),
-    ),
-  ];
+  const seen: string[] = [];
   const stream = (): boolean => {
     const encoder =
       'target' in message

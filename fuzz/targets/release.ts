@@ -1,4 +1,4 @@
-// The working tree must do what an earlier commit did, but for the wording of errors.
+// The working tree must do what an earlier commit did, but for corrections and the wording of errors.
 import assert from 'node:assert/strict';
 import * as current from 'h1codec';
 import { parseFirst } from '../checks/outcome.ts';
@@ -6,14 +6,30 @@ import { type Random, randomFrom, seededRandom } from '../checks/random.ts';
 import { type Input, splitUnchecked } from '../checks/round-trip.ts';
 import { readScenario } from '../checks/scenario.ts';
 import { type Codec, importCommit, RELEASE } from '../release/build.ts';
+import {
+  type Corrections,
+  IN_DECODING,
+  IN_STREAMING,
+  IN_WRITING,
+  LATER_SWITCHES,
+} from '../release/corrections.ts';
 import { driveDecoder, parseOnce, vary } from '../release/decoding.ts';
-import { anyEncodeOptions, driveEncoders } from '../release/encoding.ts';
+import { anyEncodeOptions, writeInPieces, writeWhole } from '../release/encoding.ts';
 
 const earlier = await importCommit(process.env.H1CODEC_COMMIT ?? RELEASE);
 
-function compare(seed: number, script: (codec: Codec, random: Random) => string[]): void {
+function compare<C>(
+  given: C,
+  corrections: Corrections<C>,
+  seed: number,
+  script: (codec: Codec, random: Random) => string[],
+): void {
   const [got, wanted] = [current, earlier].map((codec) => script(codec, seededRandom(seed)));
-  for (let call = 0; call < Math.max(got.length, wanted.length); call++) {
+  const call = got.findIndex((result, index) => result !== wanted[index]);
+  if (call < 0) assert.equal(got.length, wanted.length);
+  else if (
+    !Object.values(corrections).some((applies) => applies(given, got[call], wanted[call] ?? ''))
+  ) {
     assert.equal(got[call], wanted[call]);
   }
 }
@@ -23,8 +39,11 @@ export function fuzz(data: Uint8Array): void {
   const inputs: Input[] = [];
   for (const side of ['request', 'response'] as const) {
     const scenario = vary(readScenario(side, data), random);
-    compare(0, (codec) => parseOnce(codec, scenario));
-    compare(random(2 ** 32), (codec, choose) => driveDecoder(codec, scenario, choose));
+    for (const name of LATER_SWITCHES) Reflect.deleteProperty(scenario.options.allow ?? {}, name);
+    compare(scenario, IN_DECODING, 0, (codec) => parseOnce(codec, scenario));
+    compare(scenario, IN_DECODING, random(2 ** 32), (codec, choose) =>
+      driveDecoder(codec, scenario, choose),
+    );
 
     const { wire, methods, options } = scenario;
     const result = parseFirst(side, wire, methods[0], { ...options, eof: true });
@@ -37,6 +56,12 @@ export function fuzz(data: Uint8Array): void {
   }
   for (const input of inputs) {
     const options = anyEncodeOptions(random);
-    compare(random(2 ** 32), (codec, choose) => driveEncoders(codec, input, options, choose));
+    const seed = random(2 ** 32);
+    compare({ input, options }, IN_WRITING, seed, (codec, choose) =>
+      writeWhole(codec, input, options, choose),
+    );
+    compare({ input, options }, IN_STREAMING, seed, (codec, choose) =>
+      writeInPieces(codec, input, options, choose),
+    );
   }
 }

@@ -5,10 +5,11 @@ import { readScenario } from '../checks/scenario.ts';
 
 export function fuzz(data: Uint8Array): void {
   const scenario = readScenario('response', data);
-  const { wire, methods } = scenario;
+  const { wire, methods, options } = scenario;
   for (const side of ['request', 'response'] as const) {
-    const result = parseFirst(side, wire, methods[0], { eof: true });
-    if (result.kind === 'message') checkRoundTrip(result.message, methods[0], randomFrom(data));
+    const result = parseFirst(side, wire, methods[0], { allow: options.allow, eof: true });
+    if (result.kind === 'message')
+      checkRoundTrip(result.message, methods[0], randomFrom(data), options.allow);
   }
   for (const input of splitUnchecked(scenario)) checkSerializer(input);
 }

@@ -2,11 +2,12 @@ import type { Arbitrary } from 'fast-check';
 import * as fc from 'fast-check';
 import type { ParseErrorCode } from '../message/errors.js';
 import { fromByteString } from '../syntax/byte-string.js';
+import type { Bytes } from '../syntax/bytes.js';
 import { join, LETTERS, ordinaryLines, textOf } from './pieces.js';
 
 /** A request with one fault, and the answer that it is due. */
 export interface InvalidRequest {
-  readonly wire: Uint8Array;
+  readonly wire: Bytes;
   readonly status: number;
   /** The fault, as h1codec names it. */
   readonly code: ParseErrorCode;

@@ -1,6 +1,7 @@
 import type { Arbitrary } from 'fast-check';
 import * as fc from 'fast-check';
-import { checkBytes } from '../syntax/arguments.js';
+import { checkBytes, unshared } from '../syntax/arguments.js';
+import type { Bytes } from '../syntax/bytes.js';
 
 /**
  * Ways to cut bytes into reads: at a few points, or into pieces of one small size. The reads are
@@ -9,14 +10,15 @@ import { checkBytes } from '../syntax/arguments.js';
  * @example
  * validRequest().chain((request) => fc.tuple(fc.constant(request), cutIntoReads(request.wire)));
  */
-export function cutIntoReads(bytes: Uint8Array): Arbitrary<Uint8Array[]> {
+export function cutIntoReads(bytes: Uint8Array): Arbitrary<Bytes[]> {
   checkBytes('bytes', bytes);
+  const source = unshared(bytes);
   const scattered = fc.array(fc.nat(bytes.length), { maxLength: 8 });
   const even = fc
     .integer({ min: 1, max: 17 })
     .map((size) => Array.from({ length: Math.ceil(bytes.length / size) }, (_, at) => at * size));
   return fc.oneof({ withCrossShrink: true }, scattered, even).map((cuts) => {
     const edges = [...new Set([0, ...cuts, bytes.length])].sort((left, right) => left - right);
-    return edges.slice(1).map((end, at) => bytes.subarray(edges[at], end));
+    return edges.slice(1).map((end, at) => source.subarray(edges[at], end));
   });
 }

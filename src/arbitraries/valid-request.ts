@@ -3,6 +3,7 @@ import * as fc from 'fast-check';
 import type { HttpRequest, Version } from '../message/types.js';
 import { checkOptions, expected } from '../syntax/arguments.js';
 import { fromByteString } from '../syntax/byte-string.js';
+import type { Bytes } from '../syntax/bytes.js';
 import { type Body, chunkedBody, headerList, lengthBody, NO_BODY } from './bodies.js';
 import {
   anyCase,
@@ -26,7 +27,7 @@ import {
 
 /** A request that the RFCs allow, and the value that its bytes mean. */
 export interface ValidRequest {
-  readonly wire: Uint8Array;
+  readonly wire: Bytes;
   readonly message: HttpRequest;
   readonly spellings: readonly Spelling[];
 }

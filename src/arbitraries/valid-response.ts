@@ -2,6 +2,7 @@ import type { Arbitrary } from 'fast-check';
 import * as fc from 'fast-check';
 import type { HttpResponse, Version } from '../message/types.js';
 import { fromByteString } from '../syntax/byte-string.js';
+import type { Bytes } from '../syntax/bytes.js';
 import {
   type Body,
   chunkedBody,
@@ -25,7 +26,7 @@ import {
 
 /** A response that the RFCs allow, and the value that its bytes mean. */
 export interface ValidResponse {
-  readonly wire: Uint8Array;
+  readonly wire: Bytes;
   /** If its `framing` is `'close'`, it is complete only at EOF. */
   readonly message: HttpResponse;
   /** Of the request that it answers. */

@@ -1,4 +1,6 @@
-export const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
+import type { Bytes } from '../syntax/bytes.js';
+
+export const NO_BYTES: Bytes = /* @__PURE__ */ new Uint8Array(0);
 
 const enum Size {
   /** V8 keeps an array this small on its heap, at a tenth of the cost of any larger one. */
@@ -22,7 +24,7 @@ function copyBytes(
 
 /** Collects bytes. It grows with the bytes appended, never ahead to a declared size. */
 export class ByteBuffer {
-  bytes: Uint8Array = NO_BYTES;
+  bytes: Bytes = NO_BYTES;
   length = 0;
   private isBorrowed = false;
 
@@ -30,7 +32,7 @@ export class ByteBuffer {
   constructor(private readonly most: number | null) {}
 
   /** Starts out with a view, which is copied only if it has to be. */
-  borrow(view: Uint8Array): void {
+  borrow(view: Bytes): void {
     this.bytes = view;
     this.length = view.length;
     this.isBorrowed = true;
@@ -49,7 +51,7 @@ export class ByteBuffer {
   }
 
   /** With `copy`, never the view that was borrowed. */
-  contents(copy: boolean): Uint8Array {
+  contents(copy: boolean): Bytes {
     const { bytes, length } = this;
     if (copy && this.isBorrowed) return bytes.slice();
     return length === bytes.length ? bytes : bytes.subarray(0, length);

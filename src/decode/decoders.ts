@@ -6,11 +6,13 @@ import type {
   ResponseHead,
 } from '../message/types.js';
 import { checkBytes } from '../syntax/arguments.js';
+import type { Bytes } from '../syntax/bytes.js';
 import { Found, NO_TRAILERS } from './body/body-reader.js';
 import type { ChunkLines } from './body/chunk-lines.js';
+import { Fault } from './fault.js';
 import { REQUESTS } from './head/requests.js';
 import { Responses } from './head/responses.js';
-import { Delivered, MessageReader, Outcome } from './message-reader.js';
+import { Delivered, type Failure, MessageReader, Outcome } from './message-reader.js';
 import {
   type DecodeOptions,
   REQUEST_DEFAULTS,
@@ -19,13 +21,20 @@ import {
 } from './options.js';
 import type { DecodeEvent, DecoderState, MessageResult } from './results.js';
 
+const LEAST_REST_LIMIT = 16 * 1024 * 1024;
+
 /** What `RequestDecoder` and `ResponseDecoder` share. */
 export abstract class Decoder<H extends Head, M> {
   private readonly reader: MessageReader<H, M>;
+  /** Null for requests. */
+  private readonly responses: Responses | null;
+  /** Of what follows the last message. It waits here for a pull. */
+  private lateFault: Fault | null = null;
 
   /** @internal */
-  constructor(reader: MessageReader<H, M>) {
+  constructor(reader: MessageReader<H, M>, responses: Responses | null) {
     this.reader = reader;
+    this.responses = responses;
   }
 
   /**
@@ -34,8 +43,10 @@ export abstract class Decoder<H extends Head, M> {
    */
   push(bytes: Uint8Array): void {
     checkBytes('bytes', bytes);
-    const { input, outcome } = this.reader;
-    if (outcome !== Outcome.Failed && input.ended === false) input.push(bytes);
+    const { reader } = this;
+    // Before the push, so that one large push can still be taken whole.
+    if (reader.outcome === Outcome.Done) this.boundRest();
+    if (reader.outcome !== Outcome.Failed && reader.input.ended === false) reader.input.push(bytes);
   }
 
   /** Says that the peer has closed. It takes effect after the queued bytes, so pull again. */
@@ -50,7 +61,7 @@ export abstract class Decoder<H extends Head, M> {
       if (reader.delivered & Delivered.Head) return this.nextInBody();
       const isNew = reader.head === null;
       const head = reader.head ?? reader.readHead();
-      if (head === null) return this.release();
+      if (head === null) return this.runDry();
       if (isNew) reader.body?.checkSize(reader.input, reader.settings.maxBodyBytes);
       reader.delivered |= Delivered.Head;
       return { kind: 'head', head };
@@ -64,20 +75,21 @@ export abstract class Decoder<H extends Head, M> {
    * `next`, it completes that message.
    */
   nextMessage(): MessageResult<M> | null {
-    return (this.reader.nextMessage() as MessageResult<M> | null) ?? this.release();
+    return (this.reader.nextMessage() ?? this.runDry()) as MessageResult<M> | null;
   }
 
   /**
-   * Between messages: stops decoding and returns a copy of the unread bytes, as after an upgrade.
-   * Inside a message it changes nothing and returns no bytes.
+   * Stops decoding and returns a copy of the unread bytes, as after an upgrade. While bytes of a
+   * head or body are still to be read, it changes nothing and returns none.
    */
-  takeRest(): Uint8Array {
+  takeRest(): Bytes {
     const { reader } = this;
     const { input } = reader;
     if (reader.isInsideHead || reader.body?.isFinished === false) return new Uint8Array(0);
     const rest =
       input.unread > 0 ? input.view(input.position, input.end).slice() : new Uint8Array(0);
-    if (reader.outcome !== Outcome.Failed) reader.stop(Outcome.Done);
+    reader.stop(reader.outcome === Outcome.Failed ? Outcome.Failed : Outcome.Done);
+    this.responses?.forgetMethods();
     return rest;
   }
 
@@ -87,7 +99,7 @@ export abstract class Decoder<H extends Head, M> {
     if (outcome !== Outcome.Open) return outcome === Outcome.Done ? 'done' : 'failed';
     if (head !== null) return 'body';
     if (isInsideHead) return 'head';
-    return input.ended && input.unread === 0 ? 'done' : 'idle';
+    return input.ended && input.unread === 0 && !this.responses?.isOwed ? 'done' : 'idle';
   }
 
   /** The bytes held: those not yet read, and those of an unfinished head or whole body. */
@@ -103,7 +115,7 @@ export abstract class Decoder<H extends Head, M> {
     if (body !== null) {
       if (reader.whole?.length) return { kind: 'data', bytes: reader.takeWhole() };
       const found = body.read(input, settings.maxBodyBytes);
-      if (found === Found.Nothing) return this.release();
+      if (found === Found.Nothing) return this.runDry();
       if (found === Found.Data) {
         const bytes = input.view(body.dataStart, input.position);
         return { kind: 'data', bytes: settings.copy === true ? bytes.slice() : bytes };
@@ -118,10 +130,41 @@ export abstract class Decoder<H extends Head, M> {
   }
 
   /** There is nothing more for now, so the caller's bytes are no longer borrowed. */
-  private release(): null {
-    this.reader.whole?.release();
-    this.reader.input.release();
-    return null;
+  private runDry(): Failure | null {
+    const { reader } = this;
+    const failure = reader.outcome === Outcome.Open ? null : this.afterLastMessage();
+    reader.whole?.release();
+    reader.input.release();
+    return failure;
+  }
+
+  private afterLastMessage(): Failure | null {
+    const { reader } = this;
+    const { input } = reader;
+    if (reader.outcome === Outcome.Done) this.boundRest();
+    if (reader.outcome === Outcome.Done && input.ended && this.responses?.isOwed) {
+      // Any rest stays for `takeRest`.
+      reader.outcome = Outcome.Failed;
+      const cause = 'the input ends while an answer is still owed';
+      this.lateFault = new Fault(input.offsetOf(input.end), ['truncated', cause]);
+    }
+    const error = this.lateFault?.toParseError(reader.settings.forRequests);
+    this.lateFault = null;
+    return error === undefined ? null : { kind: 'error', error };
+  }
+
+  /** A peer may send on after its last message, and nobody may ever call `takeRest`. */
+  private boundRest(): void {
+    const { input, settings } = this.reader;
+    const limit = Math.max(settings.maxWholeBodyBytes, LEAST_REST_LIMIT);
+    if (input.unread <= limit) return;
+    const cause = `what follows the last message passes the limit of ${limit}`;
+    this.lateFault = new Fault(input.offset + limit, [
+      'rest-too-large',
+      cause,
+      'call takeRest, or close',
+    ]);
+    this.reader.stop(Outcome.Failed);
   }
 }
 
@@ -137,7 +180,7 @@ export abstract class Decoder<H extends Head, M> {
  */
 export class RequestDecoder extends Decoder<RequestHead, HttpRequest> {
   constructor(options?: DecodeOptions) {
-    super(new MessageReader(REQUESTS, resolveSettings(REQUEST_DEFAULTS, options)));
+    super(new MessageReader(REQUESTS, resolveSettings(REQUEST_DEFAULTS, options)), null);
   }
 }
 
@@ -155,13 +198,13 @@ export class ResponseDecoder extends Decoder<ResponseHead, HttpResponse> {
 
   constructor(options?: DecodeOptions) {
     const side = new Responses();
-    super(new MessageReader(side, resolveSettings(RESPONSE_DEFAULTS, options)));
+    super(new MessageReader(side, resolveSettings(RESPONSE_DEFAULTS, options)), side);
     this.side = side;
   }
 
   /**
    * Queues the method of a request that was sent, since answers to HEAD and CONNECT are framed
-   * differently. GET is assumed while the queue is empty.
+   * differently. GET is assumed while the queue is empty. An EOF while it is not is `truncated`.
    */
   expect(method: string): void {
     this.side.expect(method);

@@ -3,6 +3,7 @@ import { ParseError, type ParseErrorCode } from '../message/errors.js';
 const REQUEST_STATUS: Partial<Record<ParseErrorCode, number>> = {
   'body-too-large': 413,
   'chunk-line-too-long': 413,
+  'rest-too-large': 413,
   'target-too-long': 414,
   'head-too-large': 431,
   'too-many-headers': 431,

@@ -1,3 +1,5 @@
+import { isShared } from '../syntax/arguments.js';
+import type { Bytes } from '../syntax/bytes.js';
 import { NO_BYTES } from './byte-buffer.js';
 
 /**
@@ -17,6 +19,7 @@ export class Input {
   // Reading these two from the array is a slow call on Node 20, so it is done once.
   private buffer: ArrayBufferLike | null = null;
   private byteOffset = 0;
+  private isShared = false;
 
   get unread(): number {
     return this.end - this.position;
@@ -59,13 +62,15 @@ export class Input {
     this.buffer = null;
   }
 
-  /** Always a plain Uint8Array, whatever subclass was pushed. */
-  view(start: number, end: number): Uint8Array {
+  /** Always a plain Uint8Array, whatever subclass was pushed. Of shared memory, a copy. */
+  view(start: number, end: number): Bytes {
     if (this.buffer === null) {
       this.buffer = this.bytes.buffer;
       this.byteOffset = this.bytes.byteOffset;
+      this.isShared = isShared(this.buffer);
     }
-    return new Uint8Array(this.buffer, this.byteOffset + start, end - start);
+    const view = new Uint8Array(this.buffer, this.byteOffset + start, end - start);
+    return this.isShared === true ? view.slice() : (view as Bytes);
   }
 
   private moveToOwnBuffer(capacity: number): void {

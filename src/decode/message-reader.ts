@@ -1,5 +1,6 @@
 import type { ParseError } from '../message/errors.js';
 import type { Head, RequestHead } from '../message/types.js';
+import type { Bytes } from '../syntax/bytes.js';
 import { BodyReader, Found, NO_TRAILERS } from './body/body-reader.js';
 import { ByteBuffer } from './byte-buffer.js';
 import { Fault, truncatedHead } from './fault.js';
@@ -21,7 +22,7 @@ export const enum Delivered {
   Continue = 2,
 }
 
-type Failure = { kind: 'error'; error: ParseError };
+export type Failure = { kind: 'error'; error: ParseError };
 type WholeResult<H, M> = { kind: 'message'; message: M } | { kind: 'continue'; head: H } | Failure;
 
 /** Reads one message after another. The decoders and the pure functions all run on it. */
@@ -106,7 +107,7 @@ export class MessageReader<H extends Head, M> {
     }
   }
 
-  takeWhole(): Uint8Array {
+  takeWhole(): Bytes {
     const { whole } = this;
     this.whole = null;
     // Not a shared one: a caller that transferred it would detach it for every later message.

@@ -1,6 +1,7 @@
 import type { ParseError } from '../message/errors.js';
 import type { HeaderList } from '../message/header-list.js';
 import type { HttpRequest, RequestHead } from '../message/types.js';
+import type { Bytes } from '../syntax/bytes.js';
 
 /** What `parseRequest` and `parseResponse` return. `consumed` is where the next message starts. */
 export type ParseResult<M> =
@@ -16,7 +17,7 @@ export type DecodeEvent<H> =
       readonly size: number;
       readonly extensions: [name: string, value: string | null][];
     }
-  | { readonly kind: 'data'; readonly bytes: Uint8Array }
+  | { readonly kind: 'data'; readonly bytes: Bytes }
   | { readonly kind: 'end'; readonly trailers: HeaderList }
   | { readonly kind: 'error'; readonly error: ParseError };
 

@@ -1,9 +1,10 @@
 import { refuse } from '../message/errors.js';
 import type { HeadersInput } from '../message/header-list.js';
-import { checkBytes } from '../syntax/arguments.js';
-import { flattenTrailers } from './fields.js';
+import { checkBytes, unshared } from '../syntax/arguments.js';
+import type { Bytes } from '../syntax/bytes.js';
+import { flattenTrailers, type Trailers } from './fields.js';
 import type { BodyInput, EncodeOptions, RequestInput, ResponseInput } from './inputs.js';
-import { checkEncodeOptions, checkMessage } from './inputs.js';
+import { checkEncodeOptions, checkMessage, checkResponse } from './inputs.js';
 import { bodySize, output } from './output.js';
 import {
   type Plan,
@@ -18,7 +19,7 @@ import { theScratch } from './scratch.js';
 /** What `ResponseEncoder` and `RequestEncoder` share. A call that throws changes nothing. */
 export abstract class Encoder<H extends object> {
   /** The bytes to send first. */
-  readonly head: Uint8Array;
+  readonly head: Bytes;
   /** False: close the connection after the last byte. */
   readonly keepAlive: boolean;
   private readonly plan: Plan;
@@ -28,12 +29,11 @@ export abstract class Encoder<H extends object> {
 
   /** @internal */
   constructor(planner: Planner<H>, head: H, options: EncodeOptions = {}) {
-    checkMessage('head', head);
     checkEncodeOptions(options);
     this.allocate = options.allocate;
     const start = theScratch().top;
     try {
-      this.plan = planner(head, { length: null, hasTrailers: false }, options.request);
+      this.plan = planner(head, { length: null, hasTrailers: false }, options);
       this.head = output(start, this.allocate);
     } finally {
       theScratch().release(start);
@@ -42,27 +42,27 @@ export abstract class Encoder<H extends object> {
   }
 
   /** The bytes to send for this piece of the body. Nothing is held back; empty gives no bytes. */
-  write(chunk: BodyInput): Uint8Array {
+  write(chunk: BodyInput): Bytes {
     const length = bodySize(chunk);
     const out = this.output(chunk, this.admit(length), this.plan.framing === 'chunked');
     this.written += length;
     return out;
   }
 
-  /** The same bytes as `write`, in parts, of which one is `chunk` itself and not a copy. */
-  writeParts(chunk: Uint8Array): Uint8Array[] {
+  /** The same bytes as `write`, in parts, of which one is `chunk` itself, unless it is shared. */
+  writeParts(chunk: Uint8Array): Bytes[] {
     checkBytes('chunk', chunk);
     const size = this.admit(chunk.length);
-    let parts = size === 0 ? [] : [chunk];
+    let parts = size === 0 ? [] : [unshared(chunk)];
     if (size > 0 && this.plan.framing === 'chunked') {
-      parts = [this.text(`${size.toString(16)}\r\n`), chunk, this.text('\r\n')];
+      parts = [this.text(`${size.toString(16)}\r\n`), ...parts, this.text('\r\n')];
     }
     this.written += chunk.length;
     return parts;
   }
 
   /** The bytes that end the message, if it needs any. */
-  end(trailers?: HeadersInput): Uint8Array {
+  end(trailers?: HeadersInput): Bytes {
     this.admit(0);
     const { framing, contentLength, omitsBody, isLegacy } = this.plan;
     const lines = flattenTrailers(trailers);
@@ -71,7 +71,10 @@ export abstract class Encoder<H extends object> {
     if (framing === 'length' && !omitsBody && this.written !== contentLength) {
       refuseLength(contentLength as number, this.written);
     }
-    const out = this.output('', 0, framing === 'chunked' && !omitsBody, lines);
+    const out = this.output('', 0, framing === 'chunked' && !omitsBody, {
+      lines,
+      allowed: this.plan.allowed,
+    });
     this.ended = true;
     return out;
   }
@@ -87,16 +90,11 @@ export abstract class Encoder<H extends object> {
     return omitsBody ? 0 : length;
   }
 
-  private text(ascii: string): Uint8Array {
+  private text(ascii: string): Bytes {
     return this.output(ascii, ascii.length, false);
   }
 
-  private output(
-    body: BodyInput,
-    size: number,
-    isChunked: boolean,
-    trailers?: readonly string[],
-  ): Uint8Array {
+  private output(body: BodyInput, size: number, isChunked: boolean, trailers?: Trailers): Bytes {
     const start = theScratch().top;
     try {
       return output(start, this.allocate, body, size, isChunked, trailers);
@@ -123,6 +121,7 @@ function refuseBody(): never {
  */
 export class ResponseEncoder extends Encoder<ResponseInput> {
   constructor(head: Omit<ResponseInput, 'body' | 'trailers'>, options?: EncodeOptions) {
+    checkResponse('head', head);
     super(planResponse, head, options);
   }
 }
@@ -138,6 +137,7 @@ export class ResponseEncoder extends Encoder<ResponseInput> {
  */
 export class RequestEncoder extends Encoder<RequestInput> {
   constructor(head: Omit<RequestInput, 'body' | 'trailers'>, options?: EncodeOptions) {
+    checkMessage('head', head);
     super(planRequest, head, options);
   }
 }

@@ -1,42 +1,33 @@
+import { Switch } from '../message/allow.js';
 import { refuse } from '../message/errors.js';
-import { flattenHeaders, type HeadersInput, walkHeaders } from '../message/header-list.js';
+import { flattenHeaders, type HeadersInput } from '../message/header-list.js';
 import { toByteString } from '../syntax/byte-string.js';
 import { ByteClass, isToken, skipIn } from '../syntax/bytes.js';
-import {
-  Field,
-  identifyField,
-  isFramingField,
-  parseCoding,
-  parseConnection,
-  parseLength,
-  splitTokens,
-} from '../syntax/control-fields.js';
-import { splitList } from '../syntax/list.js';
+import { Field, identifyField, isFramingField, parseConnection } from '../syntax/control-fields.js';
 import { quote, quoteByte } from '../syntax/quote.js';
 import { theScratch, writeField, writeText } from './scratch.js';
+
+/** What may stand in a value. */
+export function valueClass(allow: number): ByteClass {
+  return allow & Switch.ControlsInValues ? ByteClass.Line : ByteClass.Value;
+}
 
 /** Writes header lines into the scratch, and notes what they say of framing and the connection. */
 export class OutgoingFields {
   host: string | null = null;
   hostCount = 0;
-  contentLength: number | null = null;
-  codings: string[] | null = null;
-  /** The Transfer-Encoding lines as one value, empty members and all. */
-  transferEncoding: string | null = null;
   /** `ConnectionOption` bits. */
   connection = 0;
+  /** The Content-Length and Transfer-Encoding lines, for `readDeclaration`. */
+  framingLines: [Field, string][] | null = null;
   private readonly start: number = theScratch().top;
-  // Both wait for the end of the walk, so that the fault reported does not depend on the lines' order.
-  private framingLines: [Field, string][] | null = null;
+  /** They wait for `close`, since a line may yet be replaced. */
   private unsafeLines: [string, string][] | null = null;
 
-  constructor(private readonly keepsFraming: boolean) {}
-
-  /** Takes the caller's headers. */
-  take(headers: HeadersInput): void {
-    walkHeaders(headers, this);
-    if (this.framingLines !== null) this.noteFraming(this.framingLines);
-  }
+  constructor(
+    private readonly keepsFraming: boolean,
+    private readonly allowed: ByteClass,
+  ) {}
 
   push(name: string, value: string): void {
     const field = identifyField(name);
@@ -49,88 +40,47 @@ export class OutgoingFields {
       this.framingLines ??= [];
       this.framingLines.push([field, value]);
     }
-    if (writeField(name, value)) return;
+    this.write(name, value);
+  }
+
+  private write(name: string, value: string): void {
+    if (writeField(name, value, this.allowed)) return;
     this.unsafeLines ??= [];
     this.unsafeLines.push([name, value]);
   }
 
   /** Ends the head. */
   close(): void {
-    if (this.unsafeLines?.length) refuseField(...this.unsafeLines[0]);
+    if (this.unsafeLines?.length) refuseField(...this.unsafeLines[0], this.allowed);
     writeText('\r\n');
   }
 
-  /** Gives the first line of a field this value, or with null drops it, and drops any others. */
-  replace(field: Field, value: string | null): void {
+  /** Gives the first line of a framing field this value, or with `''` drops it, and drops any others. */
+  replace(field: Field, value: string): void {
+    this.unsafeLines &&= this.unsafeLines.filter(([name]) => identifyField(name) !== field);
+    const values = [value];
+    this.rewrite(field, () => values.pop() ?? '');
+  }
+
+  /** Changes each line of a field. One that becomes `''` is dropped. */
+  rewrite(field: Field, change: (value: string) => string): void {
     const scratch = theScratch();
-    const text = toByteString(scratch.bytes, this.start, scratch.top);
+    const lines = toByteString(scratch.bytes, this.start, scratch.top).split('\r\n');
     scratch.top = this.start;
-    let owed = value;
-    for (const line of text.split('\r\n').slice(0, -1)) {
+    for (const line of lines.slice(0, -1)) {
       const [name] = line.split(':', 1);
       if (identifyField(name) !== field) writeText(`${line}\r\n`);
-      else if (owed !== null) {
-        writeField(name, owed);
-        owed = null;
+      else {
+        const value = change(line.slice(name.length + 2));
+        if (value !== '') this.write(name, value);
       }
-    }
-    this.unsafeLines &&= this.unsafeLines.filter(([name]) => identifyField(name) !== field);
-  }
-
-  private noteFraming(lines: [Field, string][]): void {
-    let lengthCount = 0;
-    for (const [field, value] of lines) {
-      if (field === Field.ContentLength) lengthCount += this.noteLengths(value);
-      else this.noteCodings(value);
-    }
-    // RFC 9110 §8.6: a parsed response may repeat its length, but it must be sent on once.
-    if (lengthCount > 1) this.replace(Field.ContentLength, String(this.contentLength));
-    const { codings } = this;
-    if (codings === null) return;
-    if (lengthCount > 0) {
-      refuse(
-        'conflicting-framing',
-        'both Content-Length and Transfer-Encoding are set; remove one',
-      );
-    }
-    if (codings.length === 0 || codings.indexOf('chunked') !== codings.lastIndexOf('chunked')) {
-      refuse('invalid-transfer-encoding', 'Transfer-Encoding must name a coding, and chunked once');
-    }
-  }
-
-  /** Returns how many lengths the value lists. */
-  private noteLengths(value: string): number {
-    const members = parseLength(value) >= 0 ? [value] : splitTokens(value);
-    for (const member of members) {
-      const length = parseLength(member);
-      const earlier = this.contentLength ?? length;
-      if (length < 0 || length > Number.MAX_SAFE_INTEGER) {
-        refuse('invalid-content-length', `Content-Length ${quote(value)} is not a number`);
-      }
-      if (earlier !== length) {
-        refuse('invalid-content-length', `Content-Length is both ${earlier} and ${length}`);
-      }
-      this.contentLength = length;
-    }
-    return members.length;
-  }
-
-  private noteCodings(value: string): void {
-    this.transferEncoding = this.codings === null ? value : `${this.transferEncoding},${value}`;
-    this.codings ??= [];
-    for (const member of splitList(value)) {
-      const coding = parseCoding(member);
-      if (coding === null || coding === 'identity') {
-        refuse('invalid-transfer-encoding', `${quote(member)} is not a transfer coding`);
-      }
-      this.codings.push(coding);
     }
   }
 }
 
-function refuseField(name: string, value: string): never {
+function refuseField(name: string, value: string, allowed: ByteClass): never {
   if (!isToken(name)) refuse('invalid-header-name', `header name ${quote(name)} is not a token`);
-  const at = skipIn(ByteClass.Value, value, 0);
+  const at = skipIn(allowed, value, 0);
   const code = value.charCodeAt(at);
   const remedy = code > 0xff ? '; encode such text, as with encodeURIComponent or encodeUtf8' : '';
   const problem =
@@ -138,6 +88,11 @@ function refuseField(name: string, value: string): never {
       ? `has ${quoteByte(code)} at index ${at}${remedy}`
       : 'starts or ends with a blank; trim it';
   refuse('invalid-header-value', `the value of ${quote(name)} ${problem}`);
+}
+
+export interface Trailers {
+  readonly lines: readonly string[];
+  readonly allowed: ByteClass;
 }
 
 const NO_TRAILERS: readonly string[] = [];
@@ -155,10 +110,11 @@ export function flattenTrailers(trailers: HeadersInput | undefined): readonly st
 }
 
 /** last-chunk trailer-section CRLF */
-export function writeTrailers(lines: readonly string[]): void {
+export function writeTrailers({ lines, allowed }: Trailers): void {
   writeText('0\r\n');
   for (let at = 0; at < lines.length; at += 2) {
-    if (!writeField(lines[at], lines[at + 1])) refuseField(lines[at], lines[at + 1]);
+    if (!writeField(lines[at], lines[at + 1], allowed))
+      refuseField(lines[at], lines[at + 1], allowed);
   }
   writeText('\r\n');
 }

@@ -1,6 +1,8 @@
+import type { Allow } from '../message/allow.js';
+import { ParseError } from '../message/errors.js';
 import type { HeadersInput } from '../message/header-list.js';
 import type { RequestHead, Version } from '../message/types.js';
-import { checkObject, unknownOption } from '../syntax/arguments.js';
+import { checkObject, describe, unknownOption } from '../syntax/arguments.js';
 
 /** Bytes, or text to send as UTF-8. */
 export type BodyInput = Uint8Array | string;
@@ -44,18 +46,20 @@ export interface EncodeOptions {
    * ArrayBuffer, which is safe to transfer but costs more than all the rest of a small response.
    */
   allocate?: (size: number) => Uint8Array;
+  /** Lets through what a decoder admits under the same switches. CR, LF and NUL never pass. */
+  allow?: Allow;
 }
 
 /** Passing `request` in place of `{ request }` would otherwise send a body in answer to HEAD. */
 export function checkEncodeOptions(options: EncodeOptions): void {
   checkObject('options', options);
   for (const name in options) {
-    if (name !== 'request' && name !== 'allocate')
-      throw unknownOption(name, ['request', 'allocate']);
+    if (name !== 'request' && name !== 'allocate' && name !== 'allow') {
+      throw unknownOption(name, ['request', 'allocate', 'allow']);
+    }
   }
 }
 
-/** Every property of a response is optional, so these two would pass for an empty 200. */
 export function checkMessage(name: string, message: object): void {
   checkObject(name, message);
   const { then, kind } = message as { then?: unknown; kind?: unknown };
@@ -63,4 +67,29 @@ export function checkMessage(name: string, message: object): void {
   if (kind === 'message' || kind === 'incomplete' || kind === 'error') {
     throw new TypeError(`${name}: got a parse result; pass its message`);
   }
+}
+
+/** Every property of a response is optional, so much else would pass for an empty 200. */
+export function checkResponse(name: string, response: ResponseInput): void {
+  checkMessage(name, response);
+  const { status, statusCode } = response as ResponseInput & { statusCode?: unknown };
+  if (statusCode != null && Number(statusCode) !== (status ?? 200)) {
+    throw new TypeError(`${name}: statusCode is not read; set status`);
+  }
+  const got =
+    response instanceof ParseError
+      ? 'a ParseError; pass it to errorResponse'
+      : status === undefined && mistakenFor(response);
+  if (got) throw new TypeError(`${name}: expected { status, headers, body }, got ${got}`);
+}
+
+const EVENT_KINDS: readonly unknown[] = ['head', 'continue', 'chunk', 'data', 'end'];
+
+function mistakenFor(value: { kind?: unknown; target?: unknown } & ResponseInput): string | false {
+  if (typeof value.target === 'string') return 'a request';
+  if (EVENT_KINDS.includes(value.kind) && !value.body && !value.headers) return "a decoder's event";
+  if (Object.getPrototypeOf(value) === Object.prototype) return false;
+  const type = describe(value);
+  if (type !== 'Object') return type;
+  return (Symbol.iterator in value || Symbol.asyncIterator in value) && 'an iterable';
 }

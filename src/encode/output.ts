@@ -1,6 +1,7 @@
-import { expected, isBytes } from '../syntax/arguments.js';
+import { expected, isBytes, unshared } from '../syntax/arguments.js';
 import { writeUtf8 } from '../syntax/byte-string.js';
-import { writeTrailers } from './fields.js';
+import type { Bytes } from '../syntax/bytes.js';
+import { type Trailers, writeTrailers } from './fields.js';
 import type { BodyInput, EncodeOptions } from './inputs.js';
 import { theScratch, writeText } from './scratch.js';
 
@@ -48,8 +49,8 @@ export function output(
   body: BodyInput = '',
   size = 0,
   isChunked = false,
-  trailers?: readonly string[],
-): Uint8Array {
+  trailers?: Trailers,
+): Bytes {
   const scratch = theScratch();
   if (isChunked && size > 0) writeText(`${size.toString(16)}\r\n`);
   const isShortAscii = typeof body === 'string' && size === body.length && size <= SHORT_TEXT;
@@ -65,9 +66,10 @@ export function output(
   const at = split - start;
   const out = allocateOutput(all.length + apart, allocate);
   out.set(all);
-  if (apart === 0) return out;
-  if (at < all.length) out.copyWithin(at + apart, at, all.length);
-  if (typeof body === 'string') writeUtf8(body, out.subarray(at, at + apart));
-  else out.set(body, at);
-  return out;
+  if (apart > 0) {
+    if (at < all.length) out.copyWithin(at + apart, at, all.length);
+    if (typeof body === 'string') writeUtf8(body, out.subarray(at, at + apart));
+    else out.set(body, at);
+  }
+  return allocate === undefined ? (out as Bytes) : unshared(out);
 }

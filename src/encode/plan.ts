@@ -1,15 +1,19 @@
 // The one decision that drives both a message's framing header and the way its body is written.
+import { resolveAllow, Switch } from '../message/allow.js';
 import { refuse } from '../message/errors.js';
+import { walkHeaders } from '../message/header-list.js';
 import type { Framing, Head, Version } from '../message/types.js';
 import { checkBoolean, checkObject, checkString } from '../syntax/arguments.js';
 import { equalsIgnoreCase, fromByteString } from '../syntax/byte-string.js';
-import { ConnectionOption, Field, persists } from '../syntax/control-fields.js';
+import type { ByteClass } from '../syntax/bytes.js';
+import { ConnectionOption, Field, persists, splitTokens } from '../syntax/control-fields.js';
 import { isHostValue } from '../syntax/host.js';
 import { quote } from '../syntax/quote.js';
 import { opensTunnel } from '../syntax/status-rules.js';
-import { OutgoingFields } from './fields.js';
+import { type Declaration, readDeclaration } from './declaration.js';
+import { OutgoingFields, valueClass } from './fields.js';
 import type { EncodeOptions, RequestInput, ResponseInput } from './inputs.js';
-import { writeBytes, writeText } from './scratch.js';
+import { theScratch, writeBytes, writeText } from './scratch.js';
 import { checkVersion, writeRequestLine, writeStatusLine } from './start-line.js';
 
 /** What is known of a body before its head is written. A stream has no length. */
@@ -28,10 +32,12 @@ export interface Plan {
   /** HTTP/1.0 on either end: trailers are left out. */
   readonly isLegacy: boolean;
   readonly keepAlive: boolean;
+  /** What may stand in a trailer's value. */
+  readonly allowed: ByteClass;
 }
 
 /** Makes the decision, and writes the head into the scratch. */
-export type Planner<M> = (message: M, body: BodyFacts, request: EncodeOptions['request']) => Plan;
+export type Planner<M> = (message: M, body: BodyFacts, options: EncodeOptions) => Plan;
 
 const CONTENT_LENGTH: Uint8Array = /* @__PURE__ */ fromByteString('Content-Length: ');
 const METHODS_WITH_CONTENT: readonly string[] = ['POST', 'PUT', 'PATCH'];
@@ -39,9 +45,12 @@ const METHODS_WITH_CONTENT: readonly string[] = ['POST', 'PUT', 'PATCH'];
 export function planResponse(
   response: ResponseInput,
   body: BodyFacts,
-  request: EncodeOptions['request'],
+  options: EncodeOptions,
 ): Plan {
-  const { status = 200, version = '1.1' } = response;
+  const { request } = options;
+  const allow = options.allow === undefined ? 0 : resolveAllow(false, options.allow);
+  const { status = 200, version = '1.1', headers } = response;
+  const start = theScratch().top;
   writeStatusLine(version, status, response.reason);
   if (request !== undefined) checkAnsweredRequest(request);
   const method = request?.method ?? 'GET';
@@ -50,75 +59,93 @@ export function planResponse(
   const staysOpen = status < 200 || opensTunnel(status, method);
   // RFC 9110 §8.6 and RFC 9112 §6.1 forbid framing fields on these.
   const isUnframed = staysOpen || status === 204;
-  const fields = new OutgoingFields(!isUnframed);
-  const { headers } = response;
-  if (headers !== undefined) fields.take(headers);
-  if (isLegacy) dropChunked(fields);
+  const allowed = valueClass(allow);
+  const fields = new OutgoingFields(!isUnframed, allowed);
+  if (headers !== undefined) walkHeaders(headers, fields);
+  const declared = readDeclaration(fields, allow);
+  if (isLegacy)
+    dropChunked(
+      fields,
+      declared,
+      version === '1.0' && (allow & Switch.LegacyTransferEncoding) !== 0,
+    );
 
   let framing: Framing = 'none';
   if (isUnframed || status === 304) checkNoBody(body, `this ${status} response`);
-  else if (!omitsBody || !isHeadOnly(response, fields, body)) {
-    framing = chooseFraming(fields, body, isLegacy);
-  }
+  // No field is added, and whatever is written to such an answer is taken and not sent.
+  else if (omitsBody && isHeadOnly(response, declared, body)) framing = 'chunked';
+  else framing = chooseFraming(declared, body, isLegacy);
   const keepAlive = staysOpen || settleConnection(fields, framing, version, request);
   fields.close();
-  return { contentLength: fields.contentLength, framing, omitsBody, isLegacy, keepAlive };
+  // RFC 9110 §15.2: HTTP/1.0 has no 1xx, and its client would take one for the answer.
+  if (status < 200 && request?.version === '1.0') theScratch().top = start;
+  return {
+    contentLength: declared.contentLength,
+    framing,
+    omitsBody,
+    isLegacy,
+    keepAlive,
+    allowed,
+  };
 }
+
+const wasParsedBodiless = (message: object): boolean =>
+  (message as Partial<Head>).framing === 'none';
 
 /** An answer to HEAD that comes without GET's body, whose length it therefore must not claim. */
-function isHeadOnly(response: ResponseInput, fields: OutgoingFields, body: BodyFacts): boolean {
-  const wasParsedBodiless = (response as Partial<Head>).framing === 'none';
-  return body.length === 0 && (fields.contentLength !== null || wasParsedBodiless);
+function isHeadOnly(
+  response: ResponseInput,
+  { contentLength }: Declaration,
+  body: BodyFacts,
+): boolean {
+  return contentLength === null ? !body.length && wasParsedBodiless(response) : body.length === 0;
 }
 
-export function planRequest(request: RequestInput, body: BodyFacts): Plan {
-  const { method = 'GET', version = '1.1' } = request;
-  writeRequestLine(method, request.target, version);
+export function planRequest(request: RequestInput, body: BodyFacts, options: EncodeOptions): Plan {
+  const allow = resolveAllow(true, options.allow);
+  const { method = 'GET', version = '1.1', headers } = request;
+  writeRequestLine(method, request.target, version, (allow & Switch.AnyTarget) !== 0);
   const isLegacy = version === '1.0';
-  const fields = new OutgoingFields(true);
-  const { headers } = request;
-  if (headers !== undefined) fields.take(headers);
-  checkHost(fields, version);
-  if (fields.transferEncoding !== null && !equalsIgnoreCase(fields.transferEncoding, 'chunked')) {
-    const got = quote(fields.transferEncoding);
-    refuse(
-      'invalid-transfer-encoding',
-      `a request's Transfer-Encoding must be chunked, not ${got}`,
-    );
-  }
-  const declaresBody = fields.codings !== null || Boolean(fields.contentLength);
-  if (isLegacy) dropChunked(fields);
+  const allowed = valueClass(allow);
+  const fields = new OutgoingFields(true, allowed);
+  if (headers !== undefined) walkHeaders(headers, fields);
+  const declared = readDeclaration(fields, allow);
+  checkHost(fields, version, (allow & Switch.AnyHost) !== 0);
+  checkChunkedAlone(fields);
+  const declaresBody = declared.codings.length > 0 || Boolean(declared.contentLength);
+  if (isLegacy) dropChunked(fields, declared, false);
 
   let framing: Framing = 'none';
+  const mayStream =
+    body.length === null && (declared.contentLength !== null || !wasParsedBodiless(request));
   if (method === 'CONNECT') {
     if (declaresBody) refuse('body-not-allowed', 'a CONNECT request cannot declare a body');
     checkNoBody(body, 'a CONNECT request');
-  } else if (
-    declaresBody ||
-    hasBody(body) ||
-    body.length === null ||
-    METHODS_WITH_CONTENT.includes(method)
-  ) {
-    framing = chooseFraming(fields, body, isLegacy);
+  } else if (declaresBody || hasBody(body) || mayStream || METHODS_WITH_CONTENT.includes(method)) {
+    framing = chooseFraming(declared, body, isLegacy);
   }
   if (framing === 'close') {
     refuse('length-required', 'an HTTP/1.0 request cannot be streamed without a Content-Length');
   }
   const keepAlive = method === 'CONNECT' || persists(version, fields.connection);
   fields.close();
-  return { contentLength: fields.contentLength, framing, omitsBody: false, isLegacy, keepAlive };
+  const { contentLength } = declared;
+  return { contentLength, framing, omitsBody: false, isLegacy, keepAlive, allowed };
 }
 
 /** Follows the caller's framing field, or adds the one that suits the body. */
-function chooseFraming(fields: OutgoingFields, body: BodyFacts, isLegacy: boolean): Framing {
+function chooseFraming(
+  { codings, contentLength }: Declaration,
+  body: BodyFacts,
+  isLegacy: boolean,
+): Framing {
   const needsChunks = body.hasTrailers && !isLegacy;
-  if (fields.codings?.at(-1) === 'chunked') return 'chunked';
-  if (fields.codings !== null || fields.contentLength !== null) {
+  if (codings.length > 0 || contentLength !== null) {
+    if (codings.at(-1) === 'chunked') return 'chunked';
     if (needsChunks) refuseTrailers();
-    if (fields.contentLength === null) return 'close';
-    if (body.length !== null && body.length !== fields.contentLength) {
-      refuseLength(fields.contentLength, body.length);
-    }
+    if (contentLength === null) return 'close';
+    if (body.length !== null && body.length !== contentLength)
+      refuseLength(contentLength, body.length);
     return 'length';
   }
   if (body.length !== null && !needsChunks) {
@@ -132,14 +159,18 @@ function chooseFraming(fields: OutgoingFields, body: BodyFacts, isLegacy: boolea
 }
 
 /** RFC 9112 §6.1: HTTP/1.0 has no transfer codings. Chunked can be left off; no other can. */
-function dropChunked(fields: OutgoingFields): void {
-  if (fields.codings === null) return;
-  const other = fields.codings.find((coding) => coding !== 'chunked');
-  if (other !== undefined) {
+function dropChunked(
+  fields: OutgoingFields,
+  { codings, members }: Declaration,
+  keepsOthers: boolean,
+): void {
+  const other = codings.find((coding) => coding !== 'chunked');
+  if (other !== undefined && !keepsOthers) {
     refuse('invalid-transfer-encoding', `HTTP/1.0 cannot carry Transfer-Encoding ${quote(other)}`);
   }
-  fields.replace(Field.TransferEncoding, null);
-  fields.codings = null;
+  if (codings.at(-1) !== 'chunked') return;
+  codings.pop();
+  fields.replace(Field.TransferEncoding, members.slice(0, -1).join(', '));
 }
 
 /** Returns whether the connection stays. Given the request, it says so where needed. */
@@ -150,16 +181,25 @@ function settleConnection(
   request: EncodeOptions['request'],
 ): boolean {
   const said = fields.connection;
-  if (request === undefined) return framing !== 'close' && persists(version, said);
-  if (said & ConnectionOption.Close) return false;
-  if (framing === 'close' || !request.keepAlive) {
-    writeText('Connection: close\r\n');
+  const saidClose = (said & ConnectionOption.Close) !== 0;
+  const saidKeepAlive = (said & ConnectionOption.KeepAlive) !== 0;
+  if (saidClose || framing === 'close' || request?.keepAlive === false) {
+    if (saidKeepAlive) fields.rewrite(Field.Connection, withoutKeepAlive);
+    if (!saidClose && (saidKeepAlive || request !== undefined)) writeText('Connection: close\r\n');
     return false;
   }
+  if (request === undefined) return persists(version, said);
   if (!persists(version, said) || !persists(request.version, said)) {
     writeText('Connection: keep-alive\r\n');
   }
   return true;
+}
+
+function withoutKeepAlive(value: string): string {
+  const others = splitTokens(value).filter(
+    (token) => token && !equalsIgnoreCase(token, 'keep-alive'),
+  );
+  return others.join(', ');
 }
 
 function hasBody(body: BodyFacts): boolean {
@@ -178,12 +218,24 @@ export function refuseTrailers(): never {
   refuse('conflicting-framing', 'trailers need a chunked body, but the headers frame it otherwise');
 }
 
-function checkHost({ host, hostCount }: OutgoingFields, version: Version): void {
+function checkHost({ host, hostCount }: OutgoingFields, version: Version, takesAny: boolean): void {
   if (hostCount > 1) refuse('repeated-host', 'a request cannot have more than one Host');
+  if (takesAny) return;
   if (host === null) {
     if (version === '1.1') refuse('missing-host', 'an HTTP/1.1 request needs a Host header');
   } else if (!isHostValue(host)) {
     refuse('invalid-host', `Host ${quote(host)} is not a host and port`);
+  }
+}
+
+function checkChunkedAlone({ framingLines }: OutgoingFields): void {
+  const lines = framingLines?.filter(([field]) => field === Field.TransferEncoding) ?? [];
+  const written = lines.map(([, value]) => value).join();
+  if (lines.length > 0 && !equalsIgnoreCase(written, 'chunked')) {
+    refuse(
+      'invalid-transfer-encoding',
+      `a request's Transfer-Encoding must be chunked, not ${quote(written)}`,
+    );
   }
 }
 

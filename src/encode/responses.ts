@@ -1,15 +1,17 @@
 import type { ParseError } from '../message/errors.js';
 import { HeaderList } from '../message/header-list.js';
 import { statusText } from '../message/status.js';
-import { checkObject, checkString, expected } from '../syntax/arguments.js';
+import { checkString, expected } from '../syntax/arguments.js';
 import { percentEncode, toUtf8ByteString } from '../syntax/byte-string.js';
-import type { ResponseInput } from './inputs.js';
+import { checkResponse, type ResponseInput } from './inputs.js';
 
-type ResponseInit = Omit<ResponseInput, 'body'>;
-
-function withBody(body: string, type: string, init: ResponseInit | undefined): ResponseInput {
+function withBody(
+  body: string,
+  type: string,
+  init: Omit<ResponseInput, 'body'> | undefined,
+): ResponseInput {
   if (init === undefined) return { status: 200, headers: [['Content-Type', type]], body };
-  checkObject('init', init);
+  checkResponse('init', init);
   const given = new HeaderList(init.headers);
   const headers = given.toJSON();
   if (!given.has('Content-Type')) headers.push(['Content-Type', type]);
@@ -22,7 +24,7 @@ function withBody(body: string, type: string, init: ResponseInit | undefined): R
  * @example
  * serializeResponse(textResponse('No such page', { status: 404 }));
  */
-export function textResponse(text: string, init?: ResponseInit): ResponseInput {
+export function textResponse(text: string, init?: Omit<ResponseInput, 'body'>): ResponseInput {
   return withBody(checkString('text', text), 'text/plain; charset=utf-8', init);
 }
 
@@ -32,7 +34,7 @@ export function textResponse(text: string, init?: ResponseInit): ResponseInput {
  * @example
  * serializeResponse(htmlResponse('<h1>Hello</h1>'));
  */
-export function htmlResponse(html: string, init?: ResponseInit): ResponseInput {
+export function htmlResponse(html: string, init?: Omit<ResponseInput, 'body'>): ResponseInput {
   return withBody(checkString('html', html), 'text/html; charset=utf-8', init);
 }
 
@@ -42,7 +44,7 @@ export function htmlResponse(html: string, init?: ResponseInit): ResponseInput {
  * @example
  * serializeResponse(jsonResponse({ id: 7 }, { status: 201 }));
  */
-export function jsonResponse(value: unknown, init?: ResponseInit): ResponseInput {
+export function jsonResponse(value: unknown, init?: Omit<ResponseInput, 'body'>): ResponseInput {
   const json: string | undefined = JSON.stringify(value);
   if (json === undefined) throw new TypeError(expected('value', 'something JSON can hold', value));
   return withBody(json, 'application/json', init);

@@ -71,7 +71,7 @@ function writeChecked(start: number, text: string, allowed: ByteClass): boolean 
 }
 
 /** field-name ":" SP field-value CRLF. Returns whether a reader would get just these two. */
-export function writeField(name: string, value: string): boolean {
+export function writeField(name: string, value: string, allowed: ByteClass): boolean {
   const start = theScratch().claim(name.length + value.length + 4) | 0;
   const first = start + name.length + 2;
   const end = first + value.length;
@@ -83,7 +83,7 @@ export function writeField(name: string, value: string): boolean {
   return (
     name.length > 0 &&
     writeChecked(start, name, ByteClass.Token) &&
-    writeChecked(first, value, ByteClass.Value) &&
+    writeChecked(first, value, allowed) &&
     // RFC 9110 §5.5: a reader drops blanks at either end.
     (end === first || !(isBlank(bytes[first]) || isBlank(bytes[end - 1])))
   );

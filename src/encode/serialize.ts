@@ -1,6 +1,7 @@
+import type { Bytes } from '../syntax/bytes.js';
 import { flattenTrailers } from './fields.js';
 import type { EncodeOptions, RequestInput, ResponseInput } from './inputs.js';
-import { checkEncodeOptions, checkMessage } from './inputs.js';
+import { checkEncodeOptions, checkMessage, checkResponse } from './inputs.js';
 import { bodySize, output } from './output.js';
 import { type Planner, planRequest, planResponse } from './plan.js';
 import { theScratch } from './scratch.js';
@@ -13,8 +14,8 @@ import { theScratch } from './scratch.js';
  * @example
  * socket.write(serializeResponse({ status: 404, body: 'No such page' }, { request }));
  */
-export function serializeResponse(response: ResponseInput, options?: EncodeOptions): Uint8Array {
-  checkMessage('response', response);
+export function serializeResponse(response: ResponseInput, options?: EncodeOptions): Bytes {
+  checkResponse('response', response);
   return serialize(planResponse, response, options);
 }
 
@@ -25,7 +26,7 @@ export function serializeResponse(response: ResponseInput, options?: EncodeOptio
  * @example
  * socket.write(serializeRequest({ target: '/', headers: { Host: 'example.test' } }));
  */
-export function serializeRequest(request: RequestInput, options?: EncodeOptions): Uint8Array {
+export function serializeRequest(request: RequestInput, options?: EncodeOptions): Bytes {
   checkMessage('request', request);
   return serialize(planRequest, request, options);
 }
@@ -34,16 +35,19 @@ function serialize<M extends RequestInput | ResponseInput>(
   planner: Planner<M>,
   message: M,
   options: EncodeOptions = {},
-): Uint8Array {
+): Bytes {
   checkEncodeOptions(options);
   const { body = '' } = message;
   const length = bodySize(body);
   const trailers = flattenTrailers(message.trailers);
   const start = theScratch().top;
   try {
-    const plan = planner(message, { length, hasTrailers: trailers.length > 0 }, options.request);
+    const plan = planner(message, { length, hasTrailers: trailers.length > 0 }, options);
     if (plan.omitsBody) return output(start, options.allocate);
-    return output(start, options.allocate, body, length, plan.framing === 'chunked', trailers);
+    return output(start, options.allocate, body, length, plan.framing === 'chunked', {
+      lines: trailers,
+      allowed: plan.allowed,
+    });
   } finally {
     theScratch().release(start);
   }

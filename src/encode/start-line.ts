@@ -44,13 +44,21 @@ export function writeStatusLine(
 }
 
 /** request-line = method SP request-target SP HTTP-version, and CRLF */
-export function writeRequestLine(method: string, target: string, version: Version): void {
+export function writeRequestLine(
+  method: string,
+  target: string,
+  version: Version,
+  takesAnyTarget: boolean,
+): void {
   checkVersion(version);
   if (!isToken(checkString('method', method))) {
     refuse('invalid-method', `method ${quote(method)} is not a token`);
   }
   checkText('invalid-target', 'target', target, ByteClass.Target);
   const parts = splitTarget(method, target);
-  if (typeof parts === 'string') refuse('invalid-target', `target ${quote(target)} ${parts}`);
+  if (target === '') refuse('invalid-target', 'the target is empty');
+  if (typeof parts === 'string' && !takesAnyTarget) {
+    refuse('invalid-target', `target ${quote(target)} ${parts}; set allow.anyTarget to write it`);
+  }
   writeText(`${method} ${target} HTTP/${version}\r\n`);
 }

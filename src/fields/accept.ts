@@ -7,11 +7,17 @@ import { bestOffer, parseWeightedList, type Weighted } from './parameters.js';
 /** How closely a media range names the type: higher is closer, and -1 is not at all. */
 function specificity(range: Weighted, { type, parameters }: MediaType): number {
   const level = ['*/*', `${type.slice(0, type.indexOf('/'))}/*`, type].indexOf(range.name);
+  if (level < 0) return -1;
+  let closeness = 1 + level * (parameters.size + 1);
   for (const [name, wanted] of range.parameters) {
     const offered = parameters.get(name);
-    if (offered === undefined || !equalsIgnoreCase(offered, wanted)) return -1;
+    if (offered !== undefined && equalsIgnoreCase(offered, wanted)) closeness++;
+    // Many clients name a charset, even for JSON. That asks for an offer which names none, less closely
+    // than the bare type does, but it cannot refuse one.
+    else if (offered === undefined && name === 'charset' && range.quality > 0) closeness -= 0.5;
+    else return -1;
   }
-  return level < 0 ? -1 : level * (parameters.size + 1) + range.parameters.size;
+  return closeness;
 }
 
 /** RFC 9110 §12.5.1: the most specific range that matches decides. */

@@ -4,8 +4,8 @@ import { decodeUtf8 } from './utf8.js';
 const BASIC = /^basic +([a-z\d+/]+={0,2})$/i;
 
 /**
- * The credentials in a Basic Authorization field (RFC 7617), read as UTF-8. Null for another scheme,
- * or if they are malformed or hold a control character.
+ * The credentials in a Basic Authorization field (RFC 7617), read as UTF-8, or else as Latin-1. Null for
+ * another scheme, or if they are malformed or hold a control character.
  *
  * @example
  * parseBasicAuth('Basic YWRhOnMzY3JldA=='); // { username: 'ada', password: 's3cret' }
@@ -13,8 +13,9 @@ const BASIC = /^basic +([a-z\d+/]+={0,2})$/i;
 export function parseBasicAuth(value: FieldValue): { username: string; password: string } | null {
   const base64 = isPresent(value) ? BASIC.exec(value)?.[1] : undefined;
   if (base64 === undefined || base64.length % 4 !== 0) return null;
-  const text = decodeUtf8(atob(base64));
-  const colon = text?.indexOf(':') ?? -1;
-  if (text === null || colon < 0 || /[\0-\x1f\x7f]/.test(text)) return null;
+  const bytes = atob(base64);
+  const text = decodeUtf8(bytes) ?? bytes;
+  const colon = text.indexOf(':');
+  if (colon < 0 || /[\0-\x1f\x7f]/.test(text)) return null;
   return { username: text.slice(0, colon), password: text.slice(colon + 1) };
 }

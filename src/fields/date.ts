@@ -1,26 +1,35 @@
 import { expected } from '../syntax/arguments.js';
 import { type FieldValue, isPresent } from './field-value.js';
 
-const MONTHS = 'Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec';
-const MONTH = `(?<month>${MONTHS})`;
-const DAY_NAME = '(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)';
-const LONG_DAY_NAME = '(?:Mon|Tues|Wednes|Thurs|Fri|Satur|Sun)day';
-const TIME = '(?<hour>[01]\\d|2[0-3]):(?<minute>[0-5]\\d):(?<second>[0-5]\\d|60)';
+const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec';
+const MONTH =
+  '(?<month>jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)';
+const WEEKDAY = '(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?(?:, ?| ))?';
+const DAY = '(?<day>\\d\\d?)';
+const YEAR = '(?<year>\\d{4})';
+const TIME = '(?<hour>[01]?\\d|2[0-3]):(?<minute>[0-5]?\\d)(?::(?<second>[0-5]?\\d|60))?';
+/** A zone by any other name is ambiguous. */
+const ZONE =
+  '(?:gmt|utc?|z|(?:gmt|utc)?(?<sign>[+-])(?<hours>[01]\\d|2[0-3]):?(?<minutes>[0-5]\\d))';
 
-/** RFC 9110 §5.6.7: IMF-fixdate, rfc850-date and asctime-date. */
+/** The three of RFC 9110 §5.6.7 are among the first two. Then come `Date#toString` and RFC 3339. */
 const FORMATS: readonly RegExp[] = /* @__PURE__ */ [
-  `${DAY_NAME}, (?<day>\\d\\d) ${MONTH} (?<year>\\d{4}) ${TIME} GMT`,
-  `${LONG_DAY_NAME}, (?<day>\\d\\d)-${MONTH}-(?<year>\\d\\d) ${TIME} GMT`,
-  `${DAY_NAME} ${MONTH} (?<day>[ \\d]\\d) ${TIME} (?<year>\\d{4})`,
-].map((format) => new RegExp(`^${format}$`));
+  `${WEEKDAY}${DAY}[ -]${MONTH}[ -](?<year>\\d{4}|\\d\\d) ${TIME}(?: ?${ZONE})?`,
+  `${WEEKDAY}${MONTH} ${DAY} ${TIME}(?: gmt| utc)? ${YEAR}(?: ${ZONE})?`,
+  `${WEEKDAY}${MONTH} ${DAY},? ${YEAR} ${TIME}(?: ?${ZONE}(?: \\([\\w ]+\\))?)?`,
+  `${YEAR}-(?<month>0[1-9]|1[0-2])-${DAY}[t ]${TIME}(?:\\.\\d+)? ?${ZONE}`,
+].map((format) => new RegExp(`^${format}$`, 'i'));
 
 /** The end of 2019: fifty years on, a two-digit year stands for 1970 to 2069. */
 const DEFAULT_NOW = 1577836799999;
 
+function hasFourDigitYear(date: Date): boolean {
+  return date.getUTCFullYear() >= 0 && date.getUTCFullYear() <= 9999;
+}
+
 function toDate(name: string, time: Date | number): Date {
   const date = new Date(time);
-  const year = date.getUTCFullYear();
-  if (typeof time === 'string' || time === null || !(year >= 0 && year <= 9999)) {
+  if (typeof time === 'string' || time === null || !hasFourDigitYear(date)) {
     throw new RangeError(expected(name, 'a Date or milliseconds, in the years 0 to 9999', time));
   }
   return date;
@@ -37,8 +46,8 @@ export function formatHttpDate(time: Date | number): string {
 }
 
 /**
- * Reads any of the three HTTP date formats; null for anything else. It reads no clock: a two-digit
- * year is the latest one at most fifty years after `now`, or without `now` one of 1970 to 2069.
+ * Reads the three HTTP date formats, and other spellings that can mean only one time; null for anything
+ * else. It reads no clock: a two-digit year is the latest one at most fifty years after `now`, or without `now` one of 1970 to 2069.
  *
  * @example
  * parseHttpDate('Sunday, 06-Nov-94 08:49:37 GMT')?.getTime(); // 784111777000
@@ -47,22 +56,28 @@ export function parseHttpDate(value: FieldValue, now: Date | number = DEFAULT_NO
   const horizon = toDate('now', now);
   horizon.setUTCFullYear(horizon.getUTCFullYear() + 50);
   if (!isPresent(value)) return null;
-  const parts = FORMATS.map((format) => format.exec(value)?.groups).find(Boolean);
+  const text = value.replace(/[ \t]+/g, ' ').replace(/^ | $/g, '');
+  const parts = FORMATS.map((format) => format.exec(text)?.groups).find(Boolean);
   if (parts === undefined) return null;
 
-  const day = Number(parts.day);
+  const number = (name: string): number => Number(parts[name] ?? 0);
+  const month =
+    (number('month') || MONTHS.indexOf(parts.month.slice(0, 3).toLowerCase()) / 4 + 1) - 1;
   const inYear = (year: number): Date => {
     const date = new Date(0);
-    date.setUTCFullYear(year, MONTHS.split('|').indexOf(parts.month), day);
+    date.setUTCFullYear(year, month, number('day'));
     // A Date has no leap second.
-    date.setUTCHours(Number(parts.hour), Number(parts.minute), Math.min(Number(parts.second), 59));
+    date.setUTCHours(number('hour'), number('minute'), Math.min(number('second'), 59));
     return date;
   };
-  let year = Number(parts.year);
+  let year = number('year');
   if (parts.year.length === 2) {
     year += 100 * Math.floor(horizon.getUTCFullYear() / 100);
     if (inYear(year) > horizon) year -= 100;
   }
   const date = inYear(year);
-  return date.getUTCDate() === day ? date : null;
+  if (date.getUTCDate() !== number('day')) return null;
+  const ahead = (parts.sign === '-' ? -1 : 1) * (60 * number('hours') + number('minutes'));
+  date.setUTCMinutes(date.getUTCMinutes() - ahead);
+  return hasFourDigitYear(date) ? date : null;
 }

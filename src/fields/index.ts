@@ -4,6 +4,8 @@ export { parseBasicAuth } from './authorization.js';
 export { formatContentDisposition } from './content-disposition.js';
 export { parseCookies } from './cookie.js';
 export { formatHttpDate, parseHttpDate } from './date.js';
+export type { FieldValue } from './field-value.js';
+export { withoutHopByHop } from './hop-by-hop.js';
 export type { MediaType } from './media-type.js';
 export { parseMediaType } from './media-type.js';
 export type { ServerSentEvent } from './server-sent-event.js';

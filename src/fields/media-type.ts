@@ -11,7 +11,8 @@ export interface MediaType {
 }
 
 /**
- * Reads a Content-Type (RFC 9110 §8.3.1). Null if it is absent or malformed, or repeats a parameter.
+ * Reads a Content-Type as browsers do, passing over any parameter that is unusable. Null if it is
+ * absent, has no valid type, or repeats a parameter.
  *
  * @example
  * parseMediaType('Text/HTML; charset="utf-8"')?.parameters.get('charset'); // 'utf-8'

@@ -40,7 +40,6 @@ export function formatSetCookie(
   const unquoted = checkString('cookie value', value).replace(/^"(.*)"$/, '$1');
   checkPart('cookie value', unquoted, UNSAFE_IN_VALUE, 'encode it, as with encodeURIComponent');
   checkAttributes(attributes);
-  checkBrowsersKeep(name, attributes);
 
   const { expires, maxAge, domain, path, sameSite } = attributes;
   const parts = [`${name}=${value}`];
@@ -58,6 +57,12 @@ export function formatSetCookie(
   if (attributes.httpOnly) parts.push('HttpOnly');
   if (sameSite !== undefined) parts.push(`SameSite=${sameSite}`);
   if (attributes.partitioned) parts.push('Partitioned');
+  const problem = whyBrowsersRefuse(name, value, attributes);
+  if (problem)
+    refuse(
+      'invalid-header-value',
+      `cookie ${quote(name)} ${problem}, or browsers do not keep it as written`,
+    );
   return parts.join('; ');
 }
 
@@ -74,12 +79,31 @@ function checkAttributes(attributes: CookieAttributes): void {
   }
 }
 
-function checkBrowsersKeep(name: string, attributes: CookieAttributes): void {
-  const { secure, sameSite, partitioned, domain, path } = attributes;
-  if (!secure && (sameSite === 'None' || partitioned || /^__(secure|host)-/i.test(name))) {
-    refuse('invalid-header-value', `browsers drop cookie ${quote(name)} unless secure is set`);
+/** By the user agent's algorithms in draft-ietf-httpbis-layered-cookies. */
+function whyBrowsersRefuse(
+  name: string,
+  value: string,
+  attributes: CookieAttributes,
+): string | null {
+  const { secure, httpOnly, sameSite, partitioned, domain, path, expires } = attributes;
+  if (name.length + value.length > 4096) return 'needs a name and value of at most 4096 bytes';
+  if (Math.max(path?.length ?? 0, domain?.length ?? 0) > 1024) {
+    return 'needs a path and a domain of at most 1024 bytes each';
   }
+  if (domain !== undefined && !isDomain(domain.replace(/^\./, ''))) return 'needs a valid domain';
+  if (expires !== undefined && new Date(expires).getUTCFullYear() < 1601) {
+    return 'needs to expire in 1601 or later';
+  }
+  const needsSecure = sameSite === 'None' || partitioned || /^__(secure|host|http)-/i.test(name);
+  if (needsSecure && !secure) return 'needs secure';
+  if (/^__(host-)?http-/i.test(name) && !httpOnly) return 'needs httpOnly';
   if (/^__host-/i.test(name) && (domain !== undefined || path !== '/')) {
-    refuse('invalid-header-value', `cookie ${quote(name)} needs path "/" and no domain`);
+    return 'needs path "/" and no domain';
   }
+  return null;
+}
+
+/** No label is empty, and URL takes it for a host, which it does not `a.1` or `256.0.0.1`. */
+function isDomain(domain: string): boolean {
+  return !/^$|^\.|\.\./.test(domain) && URL.canParse(`http://${domain}`);
 }

@@ -20,8 +20,12 @@ export interface Allow {
   invalidHeaderLines?: boolean;
   /** Chunked wins over Content-Length, and ends keep-alive. Responses only. */
   chunkedWithLength?: boolean;
-  /** Ignores `identity`, and `chunked` said twice; ends keep-alive. Responses only. */
+  /** Codings on HTTP/1.0, `identity`, and `chunked` said twice; ends keep-alive. Responses only. */
   legacyTransferEncoding?: boolean;
+  /** A target that fits no form for its method, as in `M-SEARCH *`. It never gives `host`. */
+  anyTarget?: boolean;
+  /** Several blanks between the parts, `ICY`, and controls in the reason. Responses only. */
+  looseStatusLine?: boolean;
 }
 
 /** The switches of `Allow`, one bit each. */
@@ -36,6 +40,8 @@ export const enum Switch {
   InvalidHeaderLines = 1 << 7,
   ChunkedWithLength = 1 << 8,
   LegacyTransferEncoding = 1 << 9,
+  AnyTarget = 1 << 10,
+  LooseStatusLine = 1 << 11,
 
   ResponseDefaults = BareLf |
     ObsFold |
@@ -56,6 +62,8 @@ const SWITCHES: Record<keyof Allow, Switch> = {
   invalidHeaderLines: Switch.InvalidHeaderLines,
   chunkedWithLength: Switch.ChunkedWithLength,
   legacyTransferEncoding: Switch.LegacyTransferEncoding,
+  anyTarget: Switch.AnyTarget,
+  looseStatusLine: Switch.LooseStatusLine,
 };
 
 /** The `Switch` bits that are on for one side, given the caller's choices. */

@@ -34,7 +34,8 @@ export type ParseErrorCode =
   | 'target-too-long'
   | 'body-too-large'
   | 'chunk-line-too-long'
-  | 'trailers-too-large';
+  | 'trailers-too-large'
+  | 'rest-too-large';
 
 /**
  * Faulty input. The parsers and decoders return it; they never throw it. Its message is safe to log.

@@ -1,5 +1,6 @@
 import { checkObject, checkString, expected } from '../syntax/arguments.js';
 import { equalsIgnoreCase } from '../syntax/byte-string.js';
+import { isToken } from '../syntax/bytes.js';
 import { quote } from '../syntax/quote.js';
 
 /**
@@ -7,8 +8,10 @@ import { quote } from '../syntax/quote.js';
  * line per member and `undefined` gives none.
  */
 export type HeadersInput =
-  | Iterable<readonly [string, string]>
-  | Record<string, string | number | readonly string[] | undefined>;
+  | Iterable<readonly string[]>
+  | Record<string, string | number | readonly string[] | undefined>
+  // A record typed by an interface, which has no index signature. A literal is still checked above.
+  | (object & { readonly [Symbol.iterator]?: never; readonly then?: never });
 
 const hasOwn: (name: string) => boolean = Object.prototype.hasOwnProperty;
 const NO_FIELDS: readonly string[] = /* @__PURE__ */ Object.freeze([]);
@@ -38,7 +41,7 @@ export class HeaderList implements Iterable<[name: string, value: string]> {
     const first = indexOfName(this.raw, name, 0);
     if (first < 0) return null;
     if (indexOfName(this.raw, name, first + 2) < 0) return this.raw[first + 1];
-    return this.getAll(name).join(equalsIgnoreCase(name, 'cookie') ? '; ' : ', ');
+    return joinValues(name, this.getAll(name));
   }
 
   /** The value of each line with this name. */
@@ -59,9 +62,29 @@ export class HeaderList implements Iterable<[name: string, value: string]> {
     for (let at = 0; at < this.raw.length; at += 2) yield [this.raw[at], this.raw[at + 1]];
   }
 
+  /** The fields as pairs, which is also what `new Headers` takes. */
   toJSON(): [string, string][] {
     return [...this];
   }
+
+  /** By lower-case name, with repeats joined as by `get`. Set-Cookie is always an array. */
+  toObject(): Record<string, string | undefined> & { 'set-cookie'?: string[] } {
+    const lines = new Map<string, string[]>();
+    for (const [name, value] of this) {
+      const key = name.toLowerCase();
+      if (!lines.get(key)?.push(value)) lines.set(key, [value]);
+    }
+    return Object.fromEntries(
+      Array.from(lines, ([name, all]) => [
+        name,
+        name === 'set-cookie' ? all : joinValues(name, all),
+      ]),
+    ) as Record<string, string>;
+  }
+}
+
+function joinValues(name: string, values: string[]): string {
+  return values.join(equalsIgnoreCase(name, 'cookie') ? '; ' : ', ');
 }
 
 function indexOfName(raw: readonly string[], name: string, start: number): number {
@@ -85,27 +108,39 @@ function valueText(name: string, value: unknown): string {
   throw new TypeError(expected(`header ${quote(name)}`, 'a string or a finite number', value));
 }
 
+/** What `structuredClone` and `postMessage` leave of a `HeaderList`: `raw`, and nothing else. */
+function isClonedList(input: object): input is { raw: string[] } {
+  const { raw } = input as { raw?: unknown };
+  return (
+    Array.isArray(raw) &&
+    raw.length % 2 === 0 &&
+    Object.keys(input).join() === 'raw' &&
+    raw.every((text, at) => typeof text === 'string' && (at % 2 === 1 || isToken(text)))
+  );
+}
+
 /** Hands each field of any form of headers to `sink`, in order. */
 export function walkHeaders(
   input: HeadersInput,
   sink: { push(name: string, value: string): void },
 ): void {
   checkObject('headers', input);
-  if (input instanceof HeaderList) {
+  if (input instanceof HeaderList || isClonedList(input)) {
     const { raw } = input;
     for (let at = 0; at < raw.length; at += 2) sink.push(raw[at], raw[at + 1]);
   } else if (Symbol.iterator in input) {
-    for (const pair of input) {
+    for (const pair of input as Iterable<unknown>) {
       if (!Array.isArray(pair) || pair.length !== 2) {
         throw new TypeError(expected('headers', 'a [name, value] pair', pair));
       }
       sink.push(checkString('header name', pair[0]), valueText(pair[0], pair[1]));
     }
   } else {
+    if (typeof input.then === 'function') throw new TypeError('headers: got a promise; await it');
     // V8 reads values by position in this form of loop, and by a slow lookup after `Object.keys`.
     for (const name in input) {
       if (!hasOwn.call(input, name)) continue;
-      const value = input[name];
+      const value = (input as Record<string, unknown>)[name];
       if (Array.isArray(value))
         for (const member of value) sink.push(name, valueText(name, member));
       else if (value !== undefined) sink.push(name, valueText(name, value));

@@ -1,3 +1,4 @@
+import type { Bytes } from '../syntax/bytes.js';
 import type { HeaderList } from './header-list.js';
 
 /** HTTP/1.2 to 1.9 read as `'1.1'`. */
@@ -46,13 +47,13 @@ export interface ResponseHead extends Head {
 /** A whole request. */
 export interface HttpRequest extends RequestHead {
   /** Without chunk framing. May be a view of the input, unless decoded with `copy: true`. */
-  readonly body: Uint8Array;
+  readonly body: Bytes;
   readonly trailers: HeaderList;
 }
 
 /** A whole response. */
 export interface HttpResponse extends ResponseHead {
   /** Without chunk framing. May be a view of the input, unless decoded with `copy: true`. */
-  readonly body: Uint8Array;
+  readonly body: Bytes;
   readonly trailers: HeaderList;
 }

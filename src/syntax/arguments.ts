@@ -1,6 +1,7 @@
+import type { Bytes } from './bytes.js';
 import { quote } from './quote.js';
 
-function describe(value: unknown): string {
+export function describe(value: unknown): string {
   if (typeof value === 'string') return quote(value);
   if (typeof value === 'function') return 'a function';
   if (typeof value !== 'object' || value === null) return String(value);
@@ -18,6 +19,15 @@ export function isBytes(value: unknown): value is Uint8Array {
     value instanceof Uint8Array ||
     (ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === 'Uint8Array')
   );
+}
+
+export function isShared(buffer: ArrayBufferLike): boolean {
+  return buffer[Symbol.toStringTag] === 'SharedArrayBuffer';
+}
+
+/** The array itself, or a copy if it lies in shared memory, which most web APIs refuse. */
+export function unshared(bytes: Uint8Array): Bytes {
+  return isShared(bytes.buffer) ? new Uint8Array(bytes) : (bytes as Bytes);
 }
 
 export function checkBytes(name: string, value: unknown): void {

@@ -1,5 +1,5 @@
 // A byte string has one UTF-16 code unit per byte, so any bytes round-trip through it.
-import { Byte, isBlank } from './bytes.js';
+import { Byte, type Bytes, isBlank } from './bytes.js';
 
 type Conversion = (this: Uint8Array, start: number, end: number) => string;
 
@@ -39,7 +39,7 @@ export function toByteString(bytes: Uint8Array, start: number, end: number): str
   return convert.call(bytes, start, end);
 }
 
-export function fromByteString(text: string): Uint8Array {
+export function fromByteString(text: string): Bytes {
   const bytes = new Uint8Array(text.length);
   for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
   return bytes;

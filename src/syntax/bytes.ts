@@ -1,3 +1,9 @@
+/**
+ * A `Uint8Array` over an `ArrayBuffer`, as every output is. It is `Uint8Array<ArrayBuffer>`, spelt so
+ * that TypeScript before 5.7 reads it too.
+ */
+export type Bytes = ReturnType<Uint8Array['slice']>;
+
 export const enum Byte {
   NUL = 0x00,
   TAB = 0x09,
@@ -15,6 +21,7 @@ export const enum Byte {
   EQUALS = 0x3d,
   QUESTION_MARK = 0x3f,
   UPPER_A = 0x41,
+  UPPER_I = 0x49,
   UPPER_Z = 0x5a,
   LEFT_BRACKET = 0x5b,
   BACKSLASH = 0x5c,
@@ -24,7 +31,7 @@ export const enum Byte {
   CASE_BIT = 1 << 5,
 }
 
-/** Sets of bytes, one bit each in `BYTE_CLASSES`. NUL, CR and LF are in none. */
+/** Sets of bytes, one bit each in `BYTE_CLASSES`. CR and LF are in none, NUL in only the last. */
 export const enum ByteClass {
   None = 0,
   /** tchar (RFC 9110 §5.6.2) */
@@ -46,6 +53,8 @@ export const enum ByteClass {
   /** `Target` but for "#", and for "?" too. */
   Query = 256,
   Path = 512,
+  /** `Line` and NUL. */
+  LooseReason = 1024,
 }
 
 function buildByteClasses(): Uint16Array {
@@ -59,6 +68,7 @@ function buildByteClasses(): Uint16Array {
     [ByteClass.LengthValue, /[0-9, \t]/],
     [ByteClass.Query, /[^\0- #\x7f]/],
     [ByteClass.Path, /[^\0- #?\x7f]/],
+    [ByteClass.LooseReason, /[^\r\n]/],
     [ByteClass.Blank, /[ \t]/],
   ];
   const table = new Uint16Array(256);

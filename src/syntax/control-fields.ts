@@ -39,6 +39,15 @@ export const FIELD_NAMES: readonly string[] = [
   'Transfer-Encoding',
 ];
 
+/** RFC 9110 §7.6.1: of a request or a response, these speak only of one connection. */
+export const HOP_BY_HOP: readonly string[] = [
+  'connection',
+  'keep-alive',
+  'proxy-connection',
+  'transfer-encoding',
+  'upgrade',
+];
+
 export function identifyField(name: string): Field {
   const field = fieldOfLength(name.length);
   return field !== Field.Other && equalsIgnoreCase(name, FIELD_NAMES[field]) ? field : Field.Other;

@@ -1,5 +1,4 @@
 import { ResponseDecoder } from '../decode/decoders.js';
-import { truncatedHead } from '../decode/fault.js';
 import type { DecodeOptions } from '../decode/options.js';
 import type { DecodeEvent } from '../decode/results.js';
 import type { ResponseHead } from '../message/types.js';
@@ -11,7 +10,6 @@ const NULL_BODY_STATUSES: readonly number[] = [204, 205, 304];
 /** Pulls events out of a byte stream, reading only when the decoder has run dry. */
 class ResponseReader {
   private readonly reader: ReadableStreamDefaultReader<Uint8Array>;
-  private received = 0;
 
   constructor(
     readable: ReadableStream<Uint8Array>,
@@ -52,11 +50,9 @@ class ResponseReader {
         throw event.error;
       }
       if (event !== null) return event;
-      if (this.decoder.state === 'done') throw truncatedHead(this.received).toParseError(false);
       const { done, value } = await this.reader.read();
       if (done) this.decoder.end();
       else this.decoder.push(value);
-      this.received += value?.length ?? 0;
     }
   }
 }

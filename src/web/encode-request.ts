@@ -1,5 +1,6 @@
 import { RequestEncoder } from '../encode/encoders.js';
 import { serializeRequest } from '../encode/serialize.js';
+import type { Bytes } from '../syntax/bytes.js';
 import { type BodySource, bodyOf } from './body-source.js';
 import { type MessageSource, streamedSource, toStream, wholeSource } from './message-source.js';
 
@@ -20,7 +21,7 @@ function requestSource(request: Request, body: BodySource | null): MessageSource
  * @example
  * await encodeFetchRequest(new Request(url)).pipeTo(socket.writable, { preventClose: true });
  */
-export function encodeFetchRequest(request: Request): ReadableStream<Uint8Array> {
+export function encodeFetchRequest(request: Request): ReadableStream<Bytes> {
   const body = bodyOf(request);
   return toStream(body, () => requestSource(request, body));
 }

@@ -2,6 +2,7 @@ import { ResponseEncoder } from '../encode/encoders.js';
 import type { EncodeOptions } from '../encode/inputs.js';
 import { serializeResponse } from '../encode/serialize.js';
 import { HeaderList } from '../message/header-list.js';
+import type { Bytes } from '../syntax/bytes.js';
 import { type BodySource, bodyOf } from './body-source.js';
 import { type MessageSource, streamedSource, toStream, wholeSource } from './message-source.js';
 import { truthfulHeaders } from './upstream.js';
@@ -46,7 +47,7 @@ export function encodeAnswer(
 export function encodeFetchResponse(
   response: Response,
   options?: EncodeOptions,
-): ReadableStream<Uint8Array> {
+): ReadableStream<Bytes> {
   const body = bodyOf(response);
   return toStream(
     body,

@@ -1,13 +1,14 @@
 import type { RequestEncoder, ResponseEncoder } from '../encode/encoders.js';
+import type { Bytes } from '../syntax/bytes.js';
 import type { BodySource } from './body-source.js';
 
 /**
  * Gives the bytes of one outgoing message piece by piece, and then null. If it throws, the pieces so
  * far are not a complete message.
  */
-export type MessageSource = () => Promise<Uint8Array | null>;
+export type MessageSource = () => Promise<Bytes | null>;
 
-export function wholeSource(bytes: Uint8Array): MessageSource {
+export function wholeSource(bytes: Bytes): MessageSource {
   const pieces = [bytes];
   return async () => pieces.pop() ?? null;
 }
@@ -37,9 +38,9 @@ export function streamedSource(
 export function toStream(
   body: BodySource | null,
   open: () => MessageSource | Promise<MessageSource>,
-): ReadableStream<Uint8Array> {
+): ReadableStream<Bytes> {
   let source: MessageSource | undefined;
-  return new ReadableStream<Uint8Array>(
+  return new ReadableStream<Bytes>(
     {
       async pull(controller): Promise<void> {
         try {

@@ -1,15 +1,16 @@
+import type { Bytes } from '../syntax/bytes.js';
 import { Wakeup } from './wakeup.js';
 
 /** The response side of a connection. Bytes wait for a reader, so that a failure loses none. */
 export class Outbox {
-  readonly readable: ReadableStream<Uint8Array>;
-  private controller?: ReadableStreamDefaultController<Uint8Array>;
+  readonly readable: ReadableStream<Bytes>;
+  private controller?: ReadableStreamDefaultController<Bytes>;
   private readonly changed: Wakeup = new Wakeup();
   private isWanted = false;
   private isOpen = true;
 
   constructor(onLost: (reason: unknown) => void) {
-    this.readable = new ReadableStream<Uint8Array>(
+    this.readable = new ReadableStream<Bytes>(
       {
         start: (controller) => {
           this.controller = controller;
@@ -27,12 +28,12 @@ export class Outbox {
     );
   }
 
-  async send(bytes: Uint8Array): Promise<void> {
+  async send(bytes: Bytes): Promise<void> {
     while (this.isOpen && !this.isWanted) await this.changed.wait();
     this.sendNow(bytes);
   }
 
-  sendNow(bytes: Uint8Array): void {
+  sendNow(bytes: Bytes): void {
     this.isWanted = false;
     if (this.isOpen) this.controller?.enqueue(bytes);
   }

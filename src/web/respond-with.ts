@@ -3,6 +3,7 @@ import type { DecodeOptions } from '../decode/options.js';
 import { errorResponse } from '../encode/responses.js';
 import { serializeResponse } from '../encode/serialize.js';
 import { expected } from '../syntax/arguments.js';
+import type { Bytes } from '../syntax/bytes.js';
 import { type Connection, Exchange } from './exchange.js';
 import { Inbox } from './inbox.js';
 import { Outbox } from './outbox.js';
@@ -30,7 +31,7 @@ export interface RespondOptions extends Omit<DecodeOptions, 'copy' | 'chunkEvent
 export function respondWith(
   handler: (request: Request) => Response | Promise<Response>,
   options: RespondOptions = {},
-): { readable: ReadableStream<Uint8Array>; writable: WritableStream<Uint8Array> } {
+): { readable: ReadableStream<Bytes>; writable: WritableStream<Uint8Array> } {
   const { scheme, onError = ignore, ...decodeOptions } = options;
   if (typeof handler !== 'function')
     throw new TypeError(expected('handler', 'a function, such as app.fetch', handler));

@@ -1,3 +1,4 @@
+import { HeaderList } from '../message/header-list.js';
 import type { RequestHead } from '../message/types.js';
 import { checkOptions, expected } from '../syntax/arguments.js';
 import { percentEncode } from '../syntax/byte-string.js';
@@ -16,7 +17,7 @@ export function checkScheme(scheme: Scheme = 'http'): Scheme {
 /** RFC 9112 §3.3. The parts are joined, never resolved, so a path cannot change the host. */
 export function urlOf({ host, path, query }: RequestHead, scheme: Scheme): URL {
   const authority = host !== null && isAuthority(host) ? host : 'localhost';
-  const reference = (path.startsWith('/') ? path : '/') + (query === '' ? '' : `?${query}`);
+  const reference = path.replace(/^\*$|^\/?/, '/') + (query === '' ? '' : `?${query}`);
   // URL would take a high byte for a character, and a backslash for a slash.
   const escaped = percentEncode(reference, /[\\\x80-\xff]/g);
   return new URL(`${scheme}://${authority}${escaped}`);
@@ -28,7 +29,7 @@ export function mayHaveBody({ method }: RequestHead): boolean {
 
 /** Leaves out the framing of a dropped body, and lets the target's host win (RFC 9112 §3.2.2). */
 function headersOf(head: RequestHead): [string, string][] {
-  return head.headers.toJSON().flatMap(([name, value]): [string, string][] => {
+  return new HeaderList(head.headers).toJSON().flatMap(([name, value]): [string, string][] => {
     const field = identifyField(name);
     if (isFramingField(field) && !mayHaveBody(head)) return [];
     return [[name, field === Field.Host ? (head.host ?? value) : value]];

@@ -1,10 +1,9 @@
 // fetch() decodes a body, but leaves the Content-Encoding and Content-Length of the coded one, and
 // the fields that described its own connection. Sending those on would corrupt the response.
+import { HOP_BY_HOP } from '../syntax/control-fields.js';
 import { splitList } from '../syntax/list.js';
 import type { BodySource } from './body-source.js';
 
-/** RFC 9110 §7.6.1 */
-const HOP_BY_HOP = ['connection', 'keep-alive', 'proxy-connection', 'transfer-encoding', 'upgrade'];
 const DECODED_BY_FETCH = ['gzip', 'x-gzip', 'deflate', 'br'];
 const SIGNATURES = new Map<string, readonly number[]>([
   ['gzip', [0x1f, 0x8b]],

@@ -104,10 +104,14 @@ test('a response names some coding, chunked once, and none on HTTP/1.0', () => {
   for (const wire of [
     ok('Transfer-Encoding: ,'),
     ok('Transfer-Encoding: chunked, gzip, chunked'),
-    ok('Transfer-Encoding: chunked').replace('1.1', '1.0'),
   ]) {
     refused(responses, wire, 'invalid-transfer-encoding', { allow });
   }
+  refused(
+    responses,
+    ok('Transfer-Encoding: chunked').replace('1.1', '1.0'),
+    'invalid-transfer-encoding',
+  );
 });
 
 test('CONNECT may declare an empty body, but no other', () => {

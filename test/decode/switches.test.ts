@@ -35,7 +35,10 @@ const HABITS = [
     'off',
   ],
 ];
-const ALL_ON = Object.fromEntries([...HABITS.map(([name]) => [name, true]), ['anyHost', true]]);
+const ALL_ON = Object.fromEntries([
+  ...HABITS.map(([name]) => [name, true]),
+  ...['anyHost', 'anyTarget', 'looseStatusLine'].map((name) => [name, true]),
+]);
 
 for (const [name, make, code, ...defaults] of HABITS) {
   for (const [index, [side, open, head]] of [

@@ -43,15 +43,8 @@ test('a malformed or ambiguous media type is null', () => {
     'a/b/c',
     'a /b',
     'a/b, c/d',
-    'a/b;x',
-    'a/b;=1',
-    'a/b;x=',
-    'a/b;x =1',
-    'a/b;x="1',
-    'a/b;x="1\\"',
-    'a/b;x="1"2',
     'a/b;x=1;X=2',
-    'a/b;x="\n"',
+    'a/b;x=;x=2',
     '\u212a/b',
   ]) {
     assert.equal(parseMediaType(value), null, value);
@@ -123,7 +116,6 @@ test('Basic credentials are UTF-8, and split at the first colon', () => {
   for (const value of [
     basic('no colon'),
     basic('a:\n'),
-    basic([0x3a, 0xff]),
     'Bearer YTpi',
     'Basic YTp',
     'Basic Y===',
@@ -155,15 +147,18 @@ test('a two-digit year is at most fifty years ahead', () => {
   assert.deepEqual([yearOf('01-Jun-10', now), yearOf('02-Jun-10', now)], [2110, 2010]);
 });
 
-test('a date that does not exist, or is in another format, is null', () => {
+test('a date that does not exist, or may mean several times, is null', () => {
   for (const value of [
     '0',
     '1994-11-06',
     'Sun, 29 Feb 2100 00:00:00 GMT',
     'Sun, 00 Nov 1994 08:49:37 GMT',
     'Sun, 06 Nov 1994 24:00:00 GMT',
-    'Sun, 06 Nov 1994 08:49:37 UTC',
-    'sun, 06 nov 1994 08:49:37 gmt',
+    'Sun, 06 Nov 1994 08:49:37 CST',
+    '06/11/1994 08:49:37 GMT',
+    '1994-11-06T08:49:37',
+    'Sun, 06 Nov 994 08:49:37 GMT',
+    '9999-12-31T23:59:59-01:00',
   ]) {
     assert.equal(parseHttpDate(value), null, value);
   }

@@ -62,3 +62,13 @@ test('statusText knows the registered statuses alone', () => {
   ]);
   assert.deepEqual([299, 306, 418, 'constructor'].map(statusText), ['', '', '', '']);
 });
+
+test('toObject has lower-case names, joins repeats, and lists Set-Cookie', () => {
+  const pairs = ['A: 1', 'a: 2', 'Cookie: b', 'COOKIE: c', 'Set-Cookie: d', '__proto__: e'];
+  assert.deepEqual(new HeaderList(pairs.map((line) => line.split(': '))).toObject(), {
+    a: '1, 2',
+    cookie: 'b; c',
+    'set-cookie': ['d'],
+    ['__proto__']: 'e',
+  });
+});

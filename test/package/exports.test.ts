@@ -9,12 +9,12 @@ const ENTRIES = {
     values:
       'HeaderList ParseError RequestDecoder RequestEncoder ResponseDecoder ResponseEncoder SerializeError errorResponse htmlResponse jsonResponse parseRequest parseResponse redirectResponse serializeRequest serializeResponse statusText textResponse',
     types:
-      'BodyInput DecodeEvent DecodeOptions EncodeOptions Framing Head HeadersInput HttpRequest HttpResponse MessageResult ParseErrorCode ParseResult RequestHead RequestInput ResponseHead ResponseInput SerializeErrorCode Version',
+      'Allow BodyInput Bytes DecodeEvent DecodeOptions DecoderState EncodeOptions Framing Head HeadersInput HttpRequest HttpResponse MessageResult ParseErrorCode ParseResult RequestHead RequestInput ResponseHead ResponseInput SerializeErrorCode Version',
   },
   '/fields': {
     values:
-      'acceptsTrailers decodeUtf8 encodeUtf8 formatContentDisposition formatHttpDate formatServerSentEvent formatSetCookie negotiateEncoding negotiateMediaType parseBasicAuth parseCookies parseHttpDate parseMediaType',
-    types: 'CookieAttributes MediaType ServerSentEvent',
+      'acceptsTrailers decodeUtf8 encodeUtf8 formatContentDisposition formatHttpDate formatServerSentEvent formatSetCookie negotiateEncoding negotiateMediaType parseBasicAuth parseCookies parseHttpDate parseMediaType withoutHopByHop',
+    types: 'CookieAttributes FieldValue MediaType ServerSentEvent',
   },
   '/web': {
     values: 'decodeFetchResponse encodeFetchRequest encodeFetchResponse respondWith toFetchRequest',

@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import {
+  copyFileSync,
   existsSync,
   mkdirSync,
   mkdtempSync,
@@ -143,4 +144,36 @@ test("the manual's code type-checks against the installed package, and its JavaS
   run(folder, resolve('node_modules/.bin/tsc'));
   for (const file of files.filter((name) => name.endsWith('.js')))
     run(folder, process.execPath, file);
+});
+
+const COMPILERS = {
+  5.4: 'test/package/node_modules/typescript-5.4/bin/tsc',
+  5.9: 'test/package/node_modules/typescript-5.9/bin/tsc',
+  newest: 'node_modules/typescript/bin/tsc',
+};
+
+test('ordinary uses compile on TypeScript 5.4, 5.9 and the newest, with and without the DOM', () => {
+  const folder = install('types', tarball);
+  for (const name of ['@types', 'fast-check'])
+    symlinkSync(resolve('node_modules', name), join(folder, 'node_modules', name));
+  copyFileSync('test/package/ordinary-uses.ts', join(folder, 'uses.ts'));
+  for (const compiler of Object.values(COMPILERS)) {
+    for (const platform of [
+      { lib: ['es2022', 'dom', 'dom.iterable'], types: [] },
+      { lib: ['es2022'], types: ['node'] },
+    ]) {
+      const compilerOptions = {
+        strict: true,
+        noEmit: true,
+        target: 'es2022',
+        module: 'nodenext',
+        ...platform,
+      };
+      writeFileSync(
+        join(folder, 'tsconfig.json'),
+        JSON.stringify({ compilerOptions, files: ['uses.ts'] }),
+      );
+      run(folder, process.execPath, resolve(compiler));
+    }
+  }
 });

@@ -19,6 +19,17 @@ const requestOf = (wire, options) => toFetchRequest(parseRequest(bytes(wire), op
 const encoded = async (response) =>
   parseAll(await textOf(encodeFetchResponse(response))).messages[0];
 
+test('a target that anyTarget admits keeps its text in the path, and cannot change the host', () => {
+  for (const [target, url] of [
+    ['*', 'http://a.test/'],
+    ['index.html?a', 'http://a.test/index.html?a'],
+    ['@b.test/c', 'http://a.test/@b.test/c'],
+  ]) {
+    const { message } = parseRequest(get().replace('/', target), { allow: { anyTarget: true } });
+    assert.equal(toFetchRequest(message).url, url);
+  }
+});
+
 test('toFetchRequest carries the method, headers and body', async () => {
   const request = requestOf(`${post('A: \xe9', 'Content-Length: 2')}hi`);
   assert.deepEqual(

@@ -79,25 +79,57 @@ function restOfTarget(start: number): number {
 export function statusLine(section: Section, start: number): number {
   const window = theWindow();
   const { bytes } = window;
-  let at = version(section, start);
-  if (at < 0) return at;
-  if (bytes[at] !== Byte.SPACE) return stop(section, at, 'invalid-version');
+  const isLoose = allows(section, Switch.LooseStatusLine);
+  const isIcy = isLoose && bytes[start] === Byte.UPPER_I;
+  const versionEnd = isIcy ? icy(section, start) : version(section, start);
+  if (versionEnd < 0) return versionEnd;
+  let at = gap(section, versionEnd);
+  if (at === versionEnd) return stop(section, at, 'invalid-version');
+  if (isLoose) at = skip(ByteClass.Blank, at);
+  if (at > versionEnd + 1) section.seen |= Seen.Looseness;
 
   let status = 0;
-  for (at++; status < 100; at++) {
+  for (; status < 100; at++) {
+    const run = isLoose && status === 0 ? ByteClass.Blank : ByteClass.None;
     status = 10 * status + (bytes[at] - Byte.ZERO);
-    if (!isDigit(bytes[at]) || status === 0) return stop(section, at, 'invalid-status');
+    if (!isDigit(bytes[at]) || status === 0) return stop(section, at, 'invalid-status', run);
   }
-  if (bytes[at] === Byte.SPACE) at++;
-  else if (!isLineBreak(bytes[at])) return stop(section, at, 'invalid-status');
+  const reason = gap(section, at);
+  if (reason === at && !isLineBreak(bytes[at])) return stop(section, at, 'invalid-status');
 
-  window.targetStart = at;
-  window.targetEnd = skip(ByteClass.Value, at);
-  const next = lineEnd(section, window.targetEnd, 'invalid-reason', ByteClass.Value);
+  at = skip(ByteClass.Value, reason);
+  // Not by `skip`, since this run takes NUL, and so would pass the window's end.
+  for (; isLoose && at < window.length && !isLineBreak(bytes[at]); at++)
+    section.seen |= Seen.Looseness;
+  window.targetStart = reason;
+  window.targetEnd = at;
+  const next = lineEnd(
+    section,
+    at,
+    'invalid-reason',
+    isLoose ? ByteClass.LooseReason : ByteClass.Value,
+  );
   if (next < 0) return next;
   section.status = status;
   section.lastLine = Line.Start;
   return next;
+}
+
+/** SP, or in a loose status line HTAB. Returns `at` if neither stands there. */
+function gap(section: Section, at: number): number {
+  const byte = theWindow().bytes[at];
+  if (byte !== Byte.TAB || !allows(section, Switch.LooseStatusLine))
+    return byte === Byte.SPACE ? at + 1 : at;
+  section.seen |= Seen.Looseness;
+  return at + 1;
+}
+
+/** What SHOUTcast servers say for HTTP/1.0. */
+function icy(section: Section, start: number): number {
+  section.version = '1.0';
+  section.seen |= Seen.Looseness;
+  const end = skipText('ICY', start);
+  return end === start + 3 ? end : stop(section, end, 'invalid-version');
 }
 
 /** "HTTP" and "/1.0" as little-endian words. */
@@ -111,15 +143,17 @@ function version(section: Section, start: number): number {
   const { view } = theWindow();
   const difference = view.getInt32(start + 4, true) ^ Version.Number;
   const isOurs = view.getInt32(start, true) === Version.Name && difference << 8 === 0;
-  if (!isOurs || difference >>> 24 > 9) return otherVersion(section, start);
+  if (!isOurs || difference >>> 24 > 9)
+    return stop(section, skipText('HTTP/1.', start), 'invalid-version');
   if (difference === 0) section.version = '1.0';
   return start + 8;
 }
 
-function otherVersion(section: Section, start: number): number {
+/** The first position whose byte departs from the text. */
+function skipText(text: string, start: number): number {
   let at = start;
-  while (theWindow().bytes[at] === 'HTTP/1.'.charCodeAt(at - start)) at++;
-  return stop(section, at, 'invalid-version');
+  while (theWindow().bytes[at] === text.charCodeAt(at - start)) at++;
+  return at;
 }
 
 /** *( field-line CRLF ), where field-line = field-name ":" OWS field-value OWS */

@@ -1,9 +1,9 @@
-import { BYTE_CLASSES, ByteClass } from '../../syntax/bytes.js';
+import { BYTE_CLASSES, ByteClass, type Bytes } from '../../syntax/bytes.js';
 import { ByteBuffer } from '../byte-buffer.js';
 import { Size } from './window.js';
 
 /** Making a buffer costs as much as reading a head, so a few are kept. No caller ever sees one. */
-const spares: Uint8Array[] = [];
+const spares: Bytes[] = [];
 const MOST_SPARES = 32;
 
 /** The text of a section that comes in pieces, and how its last line was cut. */

@@ -18,10 +18,11 @@ export function checkTarget(section: Section): void {
     window.text(start, targetStart - 1),
     window.text(targetStart, targetEnd),
   );
-  if (typeof parts === 'string') {
-    throw lineFault(section, 'target', targetStart, targetEnd, ['invalid-target', parts]);
+  if (typeof parts !== 'string') section.seen |= Seen.OtherForm;
+  else if (!allows(section, Switch.AnyTarget)) {
+    const objection = ['invalid-target', parts, 'set allow.anyTarget to admit it'] as const;
+    throw lineFault(section, 'target', targetStart, targetEnd, objection);
   }
-  section.seen |= Seen.OtherForm;
 }
 
 /** For the control field at `mark`. A Host that `isPlain` is known to be valid. */
@@ -100,7 +101,10 @@ function noteLength(section: Section, length: number): Objection | null {
 }
 
 function noteCodings(section: Section, start: number, end: number): Objection | null {
-  if (section.version === '1.0') return ['invalid-transfer-encoding', 'is not allowed in HTTP/1.0'];
+  if (section.version === '1.0') {
+    const objection = legacyCoding(section, 'is not allowed in HTTP/1.0');
+    if (objection !== null) return objection;
+  }
   section.codings ??= [];
   // Recognised in place, since a conversion costs as much as several lines.
   const isChunked = end - start === 'chunked'.length && theWindow().spells(start, 'chunked');
@@ -122,14 +126,18 @@ function noteCoding(section: Section, codings: string[], coding: string | null):
   if (section.settings.forRequests) {
     if (followsChunked) return [code, 'goes on after chunked'];
   } else if (coding === 'identity' || (coding === 'chunked' && followsChunked)) {
-    section.seen |= Seen.Doubt;
-    if (allows(section, Switch.LegacyTransferEncoding)) return null;
-    const problem = coding === 'identity' ? 'names identity' : 'repeats chunked';
-    return [code, problem, 'set allow.legacyTransferEncoding to ignore it'];
+    return legacyCoding(section, coding === 'identity' ? 'names identity' : 'repeats chunked');
   } else if (coding === 'chunked' && codings.includes(coding))
     return [code, 'applies chunked twice'];
   codings.push(coding);
   return null;
+}
+
+function legacyCoding(section: Section, problem: string): Objection | null {
+  section.seen |= Seen.Doubt;
+  if (allows(section, Switch.LegacyTransferEncoding)) return null;
+  const remedy = section.settings.forRequests ? undefined : 'set allow.legacyTransferEncoding';
+  return ['invalid-transfer-encoding', problem, remedy];
 }
 
 /** RFC 9112 §6.3: a message with both framings is how requests are smuggled. */

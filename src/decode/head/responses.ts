@@ -2,7 +2,7 @@
 import type { HeaderList } from '../../message/header-list.js';
 import type { Framing, HttpResponse, ResponseHead } from '../../message/types.js';
 import { checkString, expected } from '../../syntax/arguments.js';
-import { isToken } from '../../syntax/bytes.js';
+import { type Bytes, isToken } from '../../syntax/bytes.js';
 import { persists } from '../../syntax/control-fields.js';
 import { quote } from '../../syntax/quote.js';
 import { isBodiless, isInterim, switchesProtocol } from '../../syntax/status-rules.js';
@@ -12,13 +12,25 @@ import { statusLine } from './grammar.js';
 import { type Section, Seen, type Side } from './section.js';
 import { theWindow } from './window.js';
 
+/** Blanks before a reason, and control bytes. */
+const LOOSE_PARTS = /^[\0- \x7f]+|[\0-\x08\n-\x1f\x7f]/g;
+
 /** RFC 9112 §9.2: a response answers the first request that has no final response yet. */
 export class Responses implements Side<ResponseHead, HttpResponse> {
   private methods: string[] = [];
   private answered = 0;
 
   get answeredMethod(): string {
-    return this.answered < this.methods.length ? this.methods[this.answered] : 'GET';
+    return this.isOwed ? this.methods[this.answered] : 'GET';
+  }
+
+  get isOwed(): boolean {
+    return this.answered < this.methods.length;
+  }
+
+  /** The connection no longer speaks HTTP, so no answer is owed. */
+  forgetMethods(): void {
+    this.answered = this.methods.length;
   }
 
   expect(method: string): void {
@@ -37,16 +49,18 @@ export class Responses implements Side<ResponseHead, HttpResponse> {
     const { start } = window;
     const text = window.text(start, window.end);
     const headers = collectFields(section, text);
+    const reason = text.slice(window.targetStart - start, window.targetEnd - start);
     const { version, status } = section;
     const method = this.answeredMethod;
     const framing = chooseFraming(section, method);
     const upgrade = switchesProtocol(status, method);
     const closes = upgrade || framing === 'close' || (section.seen & Seen.Doubt) !== 0;
-    if (!isInterim(status)) this.dropMethod();
+    if (upgrade) this.forgetMethods();
+    else if (!isInterim(status)) this.dropMethod();
     return {
       version,
       status,
-      reason: text.slice(window.targetStart - start, window.targetEnd - start),
+      reason: section.seen & Seen.Looseness ? reason.replace(LOOSE_PARTS, '') : reason,
       headers,
       framing,
       contentLength: section.codings?.length ? null : section.contentLength,
@@ -56,7 +70,7 @@ export class Responses implements Side<ResponseHead, HttpResponse> {
     };
   }
 
-  buildMessage(head: ResponseHead, body: Uint8Array, trailers: HeaderList): HttpResponse {
+  buildMessage(head: ResponseHead, body: Bytes, trailers: HeaderList): HttpResponse {
     return {
       version: head.version,
       status: head.status,
@@ -73,7 +87,7 @@ export class Responses implements Side<ResponseHead, HttpResponse> {
 
   /** Dropping half at a time keeps a deep queue linear, which `shift` does not. */
   private dropMethod(): void {
-    if (this.methods.length === 0 || 2 * ++this.answered < this.methods.length) return;
+    if (!this.isOwed || 2 * ++this.answered < this.methods.length) return;
     this.methods = this.methods.slice(this.answered);
     this.answered = 0;
   }

@@ -1,6 +1,7 @@
 import { Switch } from '../../message/allow.js';
 import type { HeaderList } from '../../message/header-list.js';
 import type { Head, Version } from '../../message/types.js';
+import type { Bytes } from '../../syntax/bytes.js';
 import type { Field } from '../../syntax/control-fields.js';
 import type { Input } from '../input.js';
 import type { Settings } from '../options.js';
@@ -30,7 +31,7 @@ export interface Side<H extends Head = Head, M = unknown> extends Builder<H> {
   /** The rule of the grammar. */
   startLine(section: Section, start: number): number;
   /** Spelt out on both sides, because a spread takes longer than parsing a small head. */
-  buildMessage(head: H, body: Uint8Array, trailers: HeaderList): M;
+  buildMessage(head: H, body: Bytes, trailers: HeaderList): M;
 }
 
 /** What the whole lines of a head, or of a trailer section, have said so far. */
@@ -63,10 +64,12 @@ export const enum Seen {
   HostValue = 1,
   Expect = 2,
   Fold = 4,
-  /** A target that may be more than a path and query. */
-  OtherForm = 16,
   /** Something that another reader could frame differently, so that the connection must end. */
   Doubt = 8,
+  /** A target that is in a form for its method, but may be more than a path and query. */
+  OtherForm = 16,
+  /** A status line that only `looseStatusLine` admits. */
+  Looseness = 32,
 }
 
 /** A literal, because V8 does not inline a constructor of this size. */

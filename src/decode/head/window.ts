@@ -1,6 +1,6 @@
 // Heads are scanned in this one buffer, a window onto the input. Copying into it costs far less
 // than a DataView per read, and V8 compiles loops over a constant buffer without reloading it.
-// A NUL follows the last byte. It is in no byte class, so no loop needs to test for the end.
+// A NUL follows the last byte. It ends every run, so no loop needs to test for the end.
 // Nothing lives here between calls: a reader only checks whether its bytes are still loaded.
 import { toByteString } from '../../syntax/byte-string.js';
 import { BYTE_CLASSES, Byte, ByteClass } from '../../syntax/bytes.js';
