@@ -93,8 +93,13 @@ test('the tarball holds the build, its sources and the README, and its source ma
   const root = join(install('maps', tarball), 'node_modules/h1codec');
   for (const path of paths.filter((name) => name.startsWith('dist/') && !name.endsWith('.map'))) {
     const { sources } = JSON.parse(readFileSync(join(root, `${path}.map`), 'utf8'));
-    assert.ok(existsSync(join(root, dirname(path), sources[0])), path);
+    for (const source of sources) assert.ok(existsSync(join(root, dirname(path), source)), path);
   }
+  const script =
+    "import('h1codec').then((codec) => codec.parseRequest(1)).catch((error) => console.log(error.stack))";
+  const stack = run(root, process.execPath, '--enable-source-maps', '--eval', script);
+  const line = Number(/src\/decode\/parse\.ts:(\d+)/.exec(stack)[1]);
+  assert.match(readFileSync('src/decode/parse.ts', 'utf8').split('\n')[line - 1], /new TypeError/);
 });
 
 test('publint and Are the Types Wrong find nothing', () => {
