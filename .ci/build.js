@@ -40,7 +40,7 @@ await bundle.write({
   chunkFileNames: '[name].js',
   // The codec stays in one chunk: V8 folds a module's own constants, but reloads an import.
   manualChunks: (file) =>
-    /[\\/](syntax|message|decode|encode)[\\/]/.test(file.slice(process.cwd().length))
+    /[\\/](syntax|message|decode|encode|connection)[\\/]/.test(file.slice(process.cwd().length))
       ? 'core'
       : null,
   minifyInternalExports: false,

@@ -1,3 +1,6 @@
+export { ClientConnection } from './connection/client.js';
+export type { ConnectionOptions } from './connection/connection.js';
+export { ServerConnection } from './connection/server.js';
 export { RequestDecoder, ResponseDecoder } from './decode/decoders.js';
 export type { DecodeOptions } from './decode/options.js';
 export { parseRequest, parseResponse } from './decode/parse.js';

@@ -4,7 +4,7 @@ import type { AddressInfo, Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { type HttpRequest, htmlResponse, jsonResponse, textResponse } from 'h1codec';
-import { type Answer, createHttpServer } from './node-server.ts';
+import { type Answer, createHttpServer, type HeadHandler } from './node-server.ts';
 
 const PAGE = `<!doctype html>
 <meta charset="utf-8">
@@ -30,6 +30,18 @@ function echoProtocol(socket: Socket, rest: Uint8Array): void {
   socket.write(rest);
   socket.pipe(socket);
 }
+
+async function countBytes(body: AsyncIterable<Uint8Array>): Promise<Answer> {
+  let bytes = 0;
+  for await (const piece of body) bytes += piece.length;
+  return jsonResponse({ bytes });
+}
+
+/** Uploads are refused before their body, or streamed. All else goes on to `app`, whole. */
+export const onHead: HeadHandler = (head, body) => {
+  if (head.path !== '/upload') return undefined;
+  return head.method === 'PUT' ? countBytes(body) : { status: 405, headers: { Allow: 'PUT' } };
+};
 
 export function app(request: HttpRequest): Answer {
   switch (request.path) {
@@ -58,7 +70,11 @@ export function app(request: HttpRequest): Answer {
 }
 
 if (import.meta.url === pathToFileURL(process.argv[1] ?? '').href) {
-  const server = createHttpServer(app).listen(Number(process.argv[2] ?? 8080), '127.0.0.1', () => {
-    console.log(`http://127.0.0.1:${(server.address() as AddressInfo).port}/`);
-  });
+  const server = createHttpServer(app, { onHead }).listen(
+    Number(process.argv[2] ?? 8080),
+    '127.0.0.1',
+    () => {
+      console.log(`http://127.0.0.1:${(server.address() as AddressInfo).port}/`);
+    },
+  );
 }

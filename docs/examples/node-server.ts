@@ -1,29 +1,37 @@
-// A complete HTTP/1.1 server on node:net. Copy this file; node-app.ts shows it in use.
-import { once } from 'node:events';
+// An HTTP/1.1 server on node:net: sockets and timers around a ServerConnection.
+// Copy this file and node-socket.ts; node-app.ts shows it in use.
 import { createServer, type Server, type Socket } from 'node:net';
 import {
   type BodyInput,
+  type Bytes,
   type DecodeOptions,
-  errorResponse,
-  HeaderList,
   type HttpRequest,
-  RequestDecoder,
-  ResponseEncoder,
+  type RequestHead,
   type ResponseInput,
-  serializeResponse,
+  ServerConnection,
   textResponse,
 } from 'h1codec';
+import { flush, MAX_WAITING_BYTES } from './node-socket.ts';
 
 export interface Answer extends ResponseInput {
   /** In place of `body`: opens the pieces to send. Not called for HEAD. The signal: the peer is gone. */
   stream?: (signal: AbortSignal) => AsyncIterable<BodyInput>;
   /** With a 101, or a 2xx to CONNECT: takes the socket, paused, and the bytes read after the request. */
-  takeOver?: (socket: Socket, rest: Uint8Array) => void;
+  takeOver?: (socket: Socket, rest: Bytes) => void;
+  /** With `takeOver`: the socket's new owner writes this answer itself, as the `ws` package does. */
+  unsent?: boolean;
 }
 
 export type Handler = (request: HttpRequest) => Answer | Promise<Answer>;
 
+/** Sees a request before its body. It may refuse it, or stream `body`; `undefined` passes it on. */
+export type HeadHandler = (
+  head: RequestHead,
+  body: AsyncIterable<Bytes>,
+) => Answer | Promise<Answer> | undefined;
+
 export interface ServerOptions {
+  onHead?: HeadHandler;
   decode?: DecodeOptions;
   /** How long the peer may be silent, or leave our bytes unread. */
   idleMs?: number;
@@ -32,202 +40,227 @@ export interface ServerOptions {
   onError?: (error: unknown) => void;
 }
 
-/** While an answer is under way, reading stops once this many bytes wait. */
-const MAX_WAITING_BYTES = 64 * 1024;
-const LINGER_MS = 2000;
-const CONTINUE = serializeResponse({ status: 100 });
-const TIMED_OUT = serializeResponse({ status: 408, headers: { Connection: 'close' } });
-const allocate = Buffer.allocUnsafe;
+/** Pipelined answers leave together, but no more than this many before we look for back-pressure. */
+const ANSWERS_PER_WRITE = 16;
 
 export function createHttpServer(handler: Handler, options: ServerOptions = {}): Server {
-  const { decode = {}, idleMs = 30_000, requestMs = 300_000, onError = console.error } = options;
-  const settings = { decode, idleMs, requestMs, onError };
+  const settings = { ...options.decode, allocate: Buffer.allocUnsafe, clock: Date.now };
   // A wrong option throws here, and not at the first connection.
-  new RequestDecoder(decode);
+  new ServerConnection(settings);
   // A client may close its side and still wait for its answers.
   return createServer({ allowHalfOpen: true, noDelay: true }, (socket) => {
-    new Connection(socket, handler, settings).start();
+    new Client(socket, new ServerConnection(settings), handler, options).start();
   });
 }
 
-class Connection {
+class Client {
   private readonly socket: Socket;
+  private readonly connection: ServerConnection;
   private readonly handler: Handler;
-  private readonly options: Required<ServerOptions>;
-  private readonly decoder: RequestDecoder;
+  private readonly options: ServerOptions;
+  /** The request that `onHead` has seen, until it is answered. */
+  private head: RequestHead | null = null;
+  /** An answer is being awaited or streamed. */
   private busy = false;
+  /** The answer that will take the socket over. */
+  private heir: Answer | null = null;
   private deadline: NodeJS.Timeout | undefined;
+  private waiters: (() => void)[] = [];
 
-  constructor(socket: Socket, handler: Handler, options: Required<ServerOptions>) {
+  constructor(
+    socket: Socket,
+    connection: ServerConnection,
+    handler: Handler,
+    options: ServerOptions,
+  ) {
     this.socket = socket;
+    this.connection = connection;
     this.handler = handler;
     this.options = options;
-    this.decoder = new RequestDecoder(options.decode);
   }
 
   start(): void {
     const { socket } = this;
-    socket.on('data', this.onData).on('end', this.onEnd).on('timeout', this.onIdle);
-    socket.on('close', () => this.clearDeadline());
+    socket.on('data', this.onData).on('end', this.onEnd).on('drain', this.serve);
+    socket.on('timeout', this.onIdle).setTimeout(this.options.idleMs ?? 30_000);
     // A reset by the peer is routine, and Node destroys the socket by itself.
     socket.on('error', () => {});
-    socket.setTimeout(this.options.idleMs);
+    socket.on('close', () => {
+      this.connection.abort();
+      this.serve();
+    });
   }
 
   private readonly onData = (bytes: Buffer): void => {
-    this.decoder.push(bytes);
-    if (!this.busy) void this.answerAll();
-    else if (this.decoder.buffered > MAX_WAITING_BYTES) this.socket.pause();
+    this.connection.push(bytes);
+    this.serve();
   };
 
   private readonly onEnd = (): void => {
-    this.decoder.end();
-    if (!this.busy) void this.answerAll();
+    this.connection.end();
+    this.serve();
   };
 
   private readonly onIdle = (): void => {
     if (this.socket.writableLength > 0) this.socket.destroy();
-    else if (!this.busy) this.close(this.decoder.state === 'idle' ? undefined : TIMED_OUT);
+    else this.onDeadline();
   };
 
-  /** Pulls a request only when the one before is answered, which keeps the answers in order. */
-  private async answerAll(): Promise<void> {
-    const { socket, decoder } = this;
-    this.busy = true;
-    let hasAnswered = false;
-    while (socket.writable) {
-      const result = decoder.nextMessage();
-      if (result === null) break;
-      if (result.kind === 'continue') this.send(CONTINUE);
-      else if (result.kind === 'error') this.close(serializeResponse(errorResponse(result.error)));
-      else {
-        this.clearDeadline();
-        hasAnswered = true;
-        const request = result.message;
-        try {
-          const pending: ReturnType<Handler> =
-            request.expect === 'unsupported' ? { status: 417 } : this.handler(request);
-          const answer = pending instanceof Promise ? await pending : pending;
-          if (!answer) throw new TypeError('the handler returned no answer');
-          if (answer.takeOver) return this.handOver(request, answer, answer.takeOver);
-          if (answer.stream) await this.sendStream(request, answer, answer.stream);
-          else this.sendWhole(request, answer);
-        } catch (error) {
-          this.options.onError(error);
-          this.sendWhole(request, textResponse('Internal Server Error\n', { status: 500 }));
-        }
-      }
-      if (socket.writableNeedDrain) await this.drained();
-    }
-    this.busy = false;
-    this.waitForInput(hasAnswered);
-  }
+  private readonly onDeadline = (): void => {
+    this.connection.timeOut();
+    this.serve();
+  };
 
-  private waitForInput(hasAnswered: boolean): void {
-    const { state } = this.decoder;
-    if (state === 'done') this.close();
+  /** Runs after every event on the socket, and after every answer that had to wait. */
+  private readonly serve = (): void => {
+    const { socket, connection } = this;
+    let count = 0;
+    while (!this.busy && !socket.writableNeedDrain && this.answerNext()) {
+      if (++count % ANSWERS_PER_WRITE === 0) flush(connection, socket);
+    }
+    const { state } = connection;
+    if (state === 'switched') {
+      this.handOver();
+      return;
+    }
+    flush(connection, socket);
+    if ((this.busy || socket.writableNeedDrain) && connection.buffered > MAX_WAITING_BYTES)
+      socket.pause();
+    else socket.resume();
+
+    if (count > 0 || (state !== 'idle' && state !== 'receiving')) this.clearDeadline();
     // Empty lines leave the state idle, but must not keep a connection open either.
-    else if ((state !== 'idle' || !hasAnswered) && this.socket.writable) {
-      this.deadline ??= setTimeout(() => this.close(TIMED_OUT), this.options.requestMs);
+    if (state === 'receiving' || (state === 'idle' && count === 0)) {
+      this.deadline ??= setTimeout(this.onDeadline, this.options.requestMs ?? 300_000).unref();
     }
-    this.socket.resume();
-  }
+    if (this.waiters.length > 0) for (const wake of this.waiters.splice(0)) wake();
+  };
 
-  /** Answers that are ready in the same tick leave in one write. */
-  private send(bytes: Uint8Array): void {
-    const { socket } = this;
-    if (!socket.writable) return;
-    if (!socket.writableCorked) {
-      socket.cork();
-      process.nextTick(() => socket.uncork());
+  /** Returns false if no request is ready. */
+  private answerNext(): boolean {
+    const { connection } = this;
+    const { onHead } = this.options;
+    try {
+      if (onHead && this.head === null) {
+        const event = connection.next();
+        if (event?.kind !== 'head') return false;
+        this.head = event.head;
+        const answer = onHead(event.head, this.upload(event.head));
+        if (answer) return this.answer(event.head, answer);
+      }
+      const request = connection.nextRequest();
+      return request !== null && this.answer(request, this.handler(request));
+    } catch (error) {
+      this.fail(error);
+      return true;
     }
-    socket.write(bytes);
   }
 
-  private sendWhole(request: HttpRequest, answer: Answer): void {
-    this.send(serializeResponse(answer, { request, allocate }));
-    if (endsConnection(new HeaderList(answer.headers))) this.close();
+  private answer(request: RequestHead, answer: Answer | Promise<Answer>): true {
+    if (!(answer instanceof Promise) && !answer?.stream) this.respond(answer);
+    else {
+      this.busy = true;
+      Promise.resolve(answer)
+        .then((given) =>
+          given?.stream ? this.stream(request, given, given.stream) : this.respond(given),
+        )
+        .catch((error) => this.fail(error))
+        .finally(() => {
+          this.busy = false;
+          this.serve();
+        });
+    }
+    return true;
   }
 
-  private async sendStream(
-    request: HttpRequest,
+  private respond(answer: Answer): void {
+    if (answer?.unsent) flush(this.connection, this.socket);
+    this.connection.respond(answer);
+    if (answer.unsent) while (this.connection.takeOutput());
+    this.heir = answer.takeOver ? answer : null;
+    this.head = null;
+  }
+
+  private async stream(
+    request: RequestHead,
     answer: Answer,
-    stream: NonNullable<Answer['stream']>,
+    open: NonNullable<Answer['stream']>,
   ): Promise<void> {
-    if (!this.socket.writable) return;
-    const encoder = new ResponseEncoder(answer, { request, allocate });
+    const { socket, connection } = this;
     const gone = new AbortController();
     const onClose = (): void => gone.abort();
-    this.socket.once('close', onClose);
-    this.send(encoder.head);
+    connection.begin(answer);
+    socket.once('close', onClose);
     try {
-      for await (const piece of request.method === 'HEAD' ? [] : stream(gone.signal)) {
-        this.send(encoder.write(piece));
-        if (this.socket.writableNeedDrain) await this.drained();
-        if (!this.socket.writable) return;
+      flush(connection, socket);
+      for await (const piece of request.method === 'HEAD' || !socket.writable
+        ? []
+        : open(gone.signal)) {
+        connection.write(piece);
+        flush(connection, socket);
+        while (socket.writableNeedDrain) await this.change();
+        if (connection.state !== 'answering') return;
       }
-      this.send(encoder.end(answer.trailers));
-      if (!encoder.keepAlive) this.close();
+      connection.finish(answer.trailers);
     } catch (error) {
-      if (gone.signal.aborted) return;
       // The status has been sent. Only a broken connection still tells the client of the failure.
-      this.options.onError(error);
-      this.socket.write('', () => this.socket.resetAndDestroy());
-      await once(gone.signal, 'abort');
+      if (connection.state === 'answering') this.report(error);
+      connection.abort();
     } finally {
-      this.socket.off('close', onClose);
+      socket.off('close', onClose);
+      this.head = null;
     }
   }
 
-  private handOver(
-    request: HttpRequest,
-    answer: Answer,
-    takeOver: NonNullable<Answer['takeOver']>,
-  ): void {
-    const { socket } = this;
-    this.send(serializeResponse(answer, { request }));
-    socket.off('data', this.onData).off('end', this.onEnd).off('timeout', this.onIdle);
-    socket.setTimeout(0).pause();
+  private async *upload(head: RequestHead): AsyncGenerator<Bytes> {
+    const { socket, connection } = this;
+    while (this.head === head) {
+      const event = connection.next();
+      if (event?.kind === 'end') return;
+      if (event?.kind === 'data') yield event.bytes;
+      else if (event === null) {
+        flush(connection, socket);
+        if (connection.state === 'closed' || connection.state === 'broken') break;
+        socket.resume();
+        await this.change();
+      }
+    }
+    throw connection.error ?? new Error('the upload was cut short');
+  }
+
+  private fail(error: unknown): void {
+    const { state } = this.connection;
+    // What follows from the peer's own fault or absence is not the handler's error.
+    if (state !== 'closed' && state !== 'broken') this.report(error);
+    this.respond(textResponse('Internal Server Error\n', { status: 500 }));
+  }
+
+  private handOver(): void {
+    const { socket, connection, heir } = this;
+    flush(connection, socket);
+    this.clearDeadline();
+    socket.off('data', this.onData).off('end', this.onEnd).off('drain', this.serve);
+    socket.off('timeout', this.onIdle).setTimeout(0).pause();
     try {
-      takeOver(socket, this.decoder.takeRest());
+      if (heir?.takeOver) heir.takeOver(socket, connection.takeRest());
+      else socket.destroySoon();
     } catch (error) {
-      this.options.onError(error);
+      this.report(error);
       socket.destroy();
     }
   }
 
-  private drained(): Promise<void> {
-    return new Promise((resolve) => {
-      const done = (): void => {
-        this.socket.off('drain', done).off('close', done);
-        resolve();
-      };
-      this.socket.on('drain', done).on('close', done);
-    });
+  /** Resolves after the next event on the socket. */
+  private change(): Promise<void> {
+    return new Promise((resolve) => this.waiters.push(resolve));
   }
 
-  /**
-   * Closing with unread input makes TCP send a reset, which can wipe out the last answer before the
-   * client reads it. So close our side only, and discard input for a while (RFC 9112 §9.6).
-   */
-  private close(lastBytes?: Uint8Array): void {
-    const { socket } = this;
-    if (!socket.writable) return;
-    if (lastBytes) this.send(lastBytes);
-    this.clearDeadline();
-    socket.off('data', this.onData).off('end', this.onEnd).resume();
-    socket.end(() => setTimeout(() => socket.destroy(), LINGER_MS).unref());
+  private report(error: unknown): void {
+    (this.options.onError ?? console.error)(error);
   }
 
   private clearDeadline(): void {
     clearTimeout(this.deadline);
     this.deadline = undefined;
   }
-}
-
-/** The handler said close, or chose a coding whose body only the close can end. */
-function endsConnection(headers: HeaderList): boolean {
-  const codings = headers.get('Transfer-Encoding');
-  if (codings !== null && !/chunked[ \t,]*$/i.test(codings)) return true;
-  return /\bclose\b/i.test(headers.get('Connection') ?? '');
 }

@@ -1,3 +1,4 @@
+import type { ParseError } from '../message/errors.js';
 import type {
   Head,
   HttpRequest,
@@ -24,8 +25,9 @@ import type { DecodeEvent, DecoderState, MessageResult } from './results.js';
 const LEAST_REST_LIMIT = 16 * 1024 * 1024;
 
 /** What `RequestDecoder` and `ResponseDecoder` share. */
-export abstract class Decoder<H extends Head, M> {
-  private readonly reader: MessageReader<H, M>;
+export class Decoder<H extends Head, M> {
+  /** @internal */
+  readonly reader: MessageReader<H, M>;
   /** Null for requests. */
   private readonly responses: Responses | null;
   /** Of what follows the last message. It waits here for a pull. */
@@ -129,13 +131,30 @@ export abstract class Decoder<H extends Head, M> {
     return { kind: 'end', trailers: body === null ? NO_TRAILERS : body.trailers };
   }
 
-  /** There is nothing more for now, so the caller's bytes are no longer borrowed. */
+  /** No message has more for now, which ends the loan of the caller's bytes. */
   private runDry(): Failure | null {
     const { reader } = this;
     const failure = reader.outcome === Outcome.Open ? null : this.afterLastMessage();
-    reader.whole?.release();
-    reader.input.release();
+    this.release();
     return failure;
+  }
+
+  /** @internal Stops borrowing the caller's bytes. */
+  release(): void {
+    this.reader.whole?.release();
+    this.reader.input.release();
+  }
+
+  /** @internal For a connection that has paused: fails if too much waits. */
+  checkRest(): ParseError | null {
+    this.boundRest();
+    return this.takeLateError();
+  }
+
+  private takeLateError(): ParseError | null {
+    const { lateFault } = this;
+    this.lateFault = null;
+    return lateFault === null ? null : lateFault.toParseError(this.reader.settings.forRequests);
   }
 
   private afterLastMessage(): Failure | null {
@@ -148,9 +167,8 @@ export abstract class Decoder<H extends Head, M> {
       const cause = 'the input ends while an answer is still owed';
       this.lateFault = new Fault(input.offsetOf(input.end), ['truncated', cause]);
     }
-    const error = this.lateFault?.toParseError(reader.settings.forRequests);
-    this.lateFault = null;
-    return error === undefined ? null : { kind: 'error', error };
+    const error = this.takeLateError();
+    return error === null ? null : { kind: 'error', error };
   }
 
   /** A peer may send on after its last message, and nobody may ever call `takeRest`. */

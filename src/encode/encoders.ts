@@ -68,7 +68,7 @@ export abstract class Encoder<H extends object> {
     const lines = flattenTrailers(trailers);
     if (lines.length > 0 && framing === 'none') refuseBody();
     if (lines.length > 0 && framing !== 'chunked' && !isLegacy) refuseTrailers();
-    if (framing === 'length' && !omitsBody && this.written !== contentLength) {
+    if (framing === 'length' && !omitsBody && this.written < (contentLength ?? 0)) {
       refuseLength(contentLength as number, this.written);
     }
     const out = this.output('', 0, framing === 'chunked' && !omitsBody, {

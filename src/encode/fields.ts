@@ -1,7 +1,7 @@
 import { Switch } from '../message/allow.js';
 import { refuse } from '../message/errors.js';
 import { flattenHeaders, type HeadersInput } from '../message/header-list.js';
-import { toByteString } from '../syntax/byte-string.js';
+import { equalsIgnoreCase, toByteString } from '../syntax/byte-string.js';
 import { ByteClass, isToken, skipIn } from '../syntax/bytes.js';
 import { Field, identifyField, isFramingField, parseConnection } from '../syntax/control-fields.js';
 import { quote, quoteByte } from '../syntax/quote.js';
@@ -16,6 +16,7 @@ export function valueClass(allow: number): ByteClass {
 export class OutgoingFields {
   host: string | null = null;
   hostCount = 0;
+  hasDate = false;
   /** `ConnectionOption` bits. */
   connection = 0;
   /** The Content-Length and Transfer-Encoding lines, for `readDeclaration`. */
@@ -31,7 +32,8 @@ export class OutgoingFields {
 
   push(name: string, value: string): void {
     const field = identifyField(name);
-    if (field === Field.Connection) this.connection |= parseConnection(value);
+    if (field === Field.Other) this.hasDate ||= equalsIgnoreCase(name, 'Date');
+    else if (field === Field.Connection) this.connection |= parseConnection(value);
     else if (field === Field.Host) {
       this.host = value;
       this.hostCount++;

@@ -29,7 +29,7 @@ export function bodySize(body: BodyInput): number {
   return body.length;
 }
 
-function allocateOutput(size: number, allocate: Allocate): Uint8Array {
+export function allocateOutput(size: number, allocate: Allocate): Uint8Array {
   if (allocate === undefined || size === 0) return new Uint8Array(size);
   const out = allocate(size);
   if (!isBytes(out)) throw new TypeError(expected('allocate', 'a Uint8Array in return', out));

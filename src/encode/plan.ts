@@ -23,7 +23,7 @@ export interface BodyFacts {
 }
 
 export interface Plan {
-  /** As the caller declared it. */
+  /** As the caller declared it, if so. */
   readonly contentLength: number | null;
   /** `'none'`: a body is an error. */
   readonly framing: Framing;
@@ -42,10 +42,12 @@ export type Planner<M> = (message: M, body: BodyFacts, options: EncodeOptions) =
 const CONTENT_LENGTH: Uint8Array = /* @__PURE__ */ fromByteString('Content-Length: ');
 const METHODS_WITH_CONTENT: readonly string[] = ['POST', 'PUT', 'PATCH'];
 
+/** `dateLine` is written unless the caller gave a Date. */
 export function planResponse(
   response: ResponseInput,
   body: BodyFacts,
   options: EncodeOptions,
+  dateLine?: Uint8Array,
 ): Plan {
   const { request } = options;
   const allow = options.allow === undefined ? 0 : resolveAllow(false, options.allow);
@@ -62,6 +64,7 @@ export function planResponse(
   const allowed = valueClass(allow);
   const fields = new OutgoingFields(!isUnframed, allowed);
   if (headers !== undefined) walkHeaders(headers, fields);
+  if (dateLine !== undefined && !fields.hasDate) writeBytes(dateLine);
   const declared = readDeclaration(fields, allow);
   if (isLegacy)
     dropChunked(

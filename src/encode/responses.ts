@@ -82,3 +82,8 @@ export function errorResponse(error: ParseError): ResponseInput {
   const text = `${status} ${statusText(status)}: ${code}\n`;
   return textResponse(text, { status, headers: { Connection: 'close' } });
 }
+
+/** A status that the codec gives by itself, with its phrase for a body. */
+export function statusResponse(status: number): ResponseInput {
+  return textResponse(`${status} ${statusText(status)}\n`, { status });
+}

@@ -31,7 +31,7 @@ export function serializeRequest(request: RequestInput, options?: EncodeOptions)
   return serialize(planRequest, request, options);
 }
 
-function serialize<M extends RequestInput | ResponseInput>(
+export function serialize<M extends RequestInput | ResponseInput>(
   planner: Planner<M>,
   message: M,
   options: EncodeOptions = {},

@@ -35,7 +35,8 @@ export type ParseErrorCode =
   | 'body-too-large'
   | 'chunk-line-too-long'
   | 'trailers-too-large'
-  | 'rest-too-large';
+  | 'rest-too-large'
+  | 'unasked-response';
 
 /**
  * Faulty input. The parsers and decoders return it; they never throw it. Its message is safe to log.
@@ -78,7 +79,8 @@ export type SerializeErrorCode =
   | 'length-required'
   | 'body-not-allowed'
   | 'forbidden-trailer'
-  | 'write-after-end';
+  | 'write-after-end'
+  | 'out-of-order';
 
 /**
  * Thrown in place of bytes that would be unsafe, or that a peer would read with another meaning.

@@ -44,6 +44,11 @@ export function checkBoolean(name: string, value: unknown): boolean {
   return value;
 }
 
+export function checkFunction<F>(name: string, value: F): F {
+  if (value === undefined || typeof value === 'function') return value;
+  throw new TypeError(expected(name, 'a function', value));
+}
+
 export function checkObject(name: string, value: unknown): void {
   if (typeof value !== 'object' || value === null) {
     throw new TypeError(expected(name, 'an object', value));

@@ -1,7 +1,6 @@
 import type { ResponseInput } from '../encode/inputs.js';
-import { errorResponse, textResponse } from '../encode/responses.js';
+import { errorResponse, statusResponse } from '../encode/responses.js';
 import { serializeResponse } from '../encode/serialize.js';
-import { statusText } from '../message/status.js';
 import type { RequestHead } from '../message/types.js';
 import { expected } from '../syntax/arguments.js';
 import { type BodySource, bodyOf } from './body-source.js';
@@ -147,8 +146,4 @@ export class Exchange {
     const isEcho = signal.aborted && (error === signal.reason || this.isSending);
     if (!isEcho && this.request !== null) this.connection.report(error, this.request);
   }
-}
-
-function statusResponse(status: number): ResponseInput {
-  return textResponse(`${status} ${statusText(status)}\n`, { status });
 }

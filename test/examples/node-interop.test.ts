@@ -51,3 +51,10 @@ test('the test double replays in order, records requests, and can be faulty', as
   const wire = await exchange(new URL(double.url).port, `${get()}\0`, { end: false });
   assert.match(wire, /^HTTP\/1.1 500 .*No canned response.*HTTP\/1.1 400 /s);
 });
+
+test('the test double stops at a canned Connection: close', async (t) => {
+  const double = await startTestDouble([{ headers: { Connection: 'close' } }, {}]);
+  t.after(() => double.close());
+  const wire = await exchange(new URL(double.url).port, get() + get(), { end: false });
+  assert.deepEqual([wire.match(/HTTP/g).length, double.requests.length], [1, 1]);
+});

@@ -1,34 +1,23 @@
 import assert from 'node:assert/strict';
-import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import http from 'node:http';
 import { connect } from 'node:net';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { app } from '../../docs/examples/node-app.ts';
+import { WebSocket } from 'ws';
+import { app, onHead } from '../../docs/examples/node-app.ts';
 import { createHttpServer } from '../../docs/examples/node-server.ts';
+import { app as webSocketApp } from '../../docs/examples/node-websocket.ts';
 import { bodyText, bytes, decodeReads, get, post, responses } from '../support/decode.ts';
-import { exchange, listen } from '../support/loopback.ts';
+import { curl, exchange, listen } from '../support/loopback.ts';
 
 const HELLO = 'Hello from h1codec\n';
 const LARGE = 'x'.repeat(100_000);
 const at = (path, ...lines) => get(...lines).replace('/', path);
 const parseAll = (wire) => decodeReads(responses, [bytes(wire)], { eof: true }).messages;
 const start = (t, handler = app, options = {}) =>
-  listen(t, createHttpServer(handler, { decode: { maxBodyBytes: 50_000 }, ...options }));
-
-async function curl(...args) {
-  const { stdout } = await promisify(execFile)('curl', [
-    '-sSi',
-    '--noproxy',
-    '*',
-    '-m',
-    '20',
-    ...args,
-  ]);
-  return stdout;
-}
+  listen(t, createHttpServer(handler, { decode: { maxBodyBytes: 50_000 }, onHead, ...options }));
 
 async function viaHttp(url, options, send = (request) => request.end()) {
   const request = http.request(url, options);
@@ -215,7 +204,10 @@ test('a body that only the close can end is followed by the close', async (t) =>
     headers: { 'Transfer-Encoding': 'gzip' },
     body: 'AAA',
   }));
-  assert.match(await exchange(port, get() + get(), { end: false }), /^[^A]*AAA$/);
+  assert.match(
+    await exchange(port, get() + get(), { end: false }),
+    /^HTTP(?!.*HTTP).*\r\n\r\nAAA$/s,
+  );
 });
 
 test('a stream is not opened for HEAD, and an idle one hears that the client has gone', async (t) => {
@@ -249,5 +241,75 @@ test('a socket that is taken over loses nothing before its new owner reads', asy
 
 test('empty lines alone do not keep a connection open', async (t) => {
   const { port } = await start(t, app, { requestMs: 50 });
-  assert.match(await exchange(port, '\r\n', { end: false }), /^HTTP\/1.1 408 /);
+  assert.equal(await exchange(port, '\r\n', { end: false }), '');
+});
+
+const upload = (...lines) => at('/upload', ...lines).replace('GET', 'PUT');
+
+test('every answer has a Date, an error too', async (t) => {
+  const { port } = await start(t);
+  for (const { headers } of parseAll(await exchange(port, `${get()}\0`))) {
+    assert.ok(Math.abs(Date.parse(headers.get('Date')) - Date.now()) < 60_000);
+  }
+});
+
+test('an upload is streamed, or refused before its body is invited', async (t) => {
+  const { url, port } = await start(t, app, { decode: { maxBodyBytes: Infinity } });
+  const answer = await fetch(`${url}/upload`, { method: 'PUT', body: new Uint8Array(2 ** 25) });
+  assert.deepEqual(await answer.json(), { bytes: 2 ** 25 });
+  const expecting = ['-H', 'Expect: 100-continue', '-d', 'hi', `${url}/upload`];
+  assert.match(await curl('-X', 'PUT', ...expecting), /^HTTP\/1.1 100 .*{"bytes":2}$/s);
+  assert.match(await curl(...expecting), /^HTTP\/1.1 405 .*Connection: close/s);
+  const skipped = `${at('/upload', 'Content-Length: 2')}hi${get()}`;
+  assert.deepEqual(
+    parseAll(await exchange(port, skipped)).map(({ status }) => status),
+    [405, 200],
+  );
+});
+
+test('an upload that nobody reads stops the reading', async (t) => {
+  const options = { decode: { maxBodyBytes: Infinity }, onHead: () => new Promise(() => {}) };
+  const { port, sockets } = await start(t, app, options);
+  const client = connect(port, '127.0.0.1').on('error', () => {});
+  t.after(() => client.destroy());
+  client.write(upload(`Content-Length: ${2 ** 24}`) + 'x'.repeat(2 ** 24));
+  while (![...sockets][0]?.isPaused()) await sleep(10);
+  await sleep(100);
+  assert.ok([...sockets][0].bytesRead < 2 ** 20);
+});
+
+test('an upload that is cut short, faulty or late fails its reader, and is no error of the handler', async (t) => {
+  const { port } = await start(t, app, { onError: assert.ifError, idleMs: 200 });
+  for (const [wire, end, status] of [
+    [`${upload('Content-Length: 9')}part`, true, 400],
+    [`${upload('Transfer-Encoding: chunked')}!`, false, 400],
+    [`${upload('Content-Length: 9')}part`, false, 408],
+  ]) {
+    assert.deepEqual(
+      parseAll(await exchange(port, wire, { end })).map((answer) => answer.status),
+      [status],
+    );
+  }
+});
+
+test('an upload can be echoed while it comes, also to a client that awaits 100', async (t) => {
+  const echo = (_, body) => ({ stream: () => body });
+  const { url } = await start(t, app, { onHead: echo });
+  assert.match(await curl('-d', 'hi', url), /\r\n\r\nhi$/);
+  assert.match(
+    await curl('-H', 'Expect: 100-continue', '--expect100-timeout', '0.1', '-d', 'hi', url),
+    /\r\n\r\nhi$/,
+  );
+});
+
+test('a WebSocket upgrade is handed to ws, which may still refuse it', async (t) => {
+  const { port } = await start(t, webSocketApp);
+  const webSocket = new WebSocket(`ws://127.0.0.1:${port}/`);
+  await once(webSocket, 'open');
+  webSocket.send('hello');
+  assert.equal(String(await once(webSocket, 'message')), 'hello,false');
+  webSocket.close();
+  const keyless = get() + get('Connection: Upgrade', 'Upgrade: websocket');
+  const answers = parseAll(await exchange(port, keyless, { end: false }));
+  assert.match(answers.map(bodyText).join(), /^Connect with.*Sec-WebSocket-Key/s);
 });

@@ -7,9 +7,9 @@ import { test } from 'node:test';
 const ENTRIES = {
   '': {
     values:
-      'HeaderList ParseError RequestDecoder RequestEncoder ResponseDecoder ResponseEncoder SerializeError errorResponse htmlResponse jsonResponse parseRequest parseResponse redirectResponse serializeRequest serializeResponse statusText textResponse',
+      'ClientConnection HeaderList ParseError RequestDecoder RequestEncoder ResponseDecoder ResponseEncoder SerializeError ServerConnection errorResponse htmlResponse jsonResponse parseRequest parseResponse redirectResponse serializeRequest serializeResponse statusText textResponse',
     types:
-      'Allow BodyInput Bytes DecodeEvent DecodeOptions DecoderState EncodeOptions Framing Head HeadersInput HttpRequest HttpResponse MessageResult ParseErrorCode ParseResult RequestHead RequestInput ResponseHead ResponseInput SerializeErrorCode Version',
+      'Allow BodyInput Bytes ConnectionOptions DecodeEvent DecodeOptions DecoderState EncodeOptions Framing Head HeadersInput HttpRequest HttpResponse MessageResult ParseErrorCode ParseResult RequestHead RequestInput ResponseHead ResponseInput SerializeErrorCode Version',
   },
   '/fields': {
     values:
@@ -46,7 +46,7 @@ for (const [entry, { values, types }] of Object.entries(ENTRIES)) {
   });
 
   test(`each export of h1codec${entry} has JSDoc, and a place in the manual`, () => {
-    const manual = ['api', 'fields', 'web', 'fuzzing']
+    const manual = ['api', 'connections', 'fields', 'web', 'fuzzing']
       .map((page) => readFileSync(`docs/${page}.md`, 'utf8'))
       .join('');
     for (const name of `${values} ${types}`.split(' ')) {
@@ -79,6 +79,7 @@ test('imports point one way, and only the generators import a package', () => {
     decode: ['syntax', 'message'],
     encode: ['syntax', 'message'],
     fields: ['syntax', 'message'],
+    connection: ['syntax', 'message', 'decode', 'encode'],
     web: ['syntax', 'message', 'decode', 'encode'],
     arbitraries: ['syntax', 'message', 'fast-check'],
   };

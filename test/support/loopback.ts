@@ -1,5 +1,7 @@
+import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import { connect } from 'node:net';
+import { promisify } from 'node:util';
 import { bytes } from './byte-strings.ts';
 
 /** Listens on loopback until the test ends. */
@@ -20,4 +22,16 @@ export async function exchange(port, wire, { end = true } = {}) {
   const socket = connect(port, '127.0.0.1');
   socket[end ? 'end' : 'write'](typeof wire === 'string' ? bytes(wire) : wire);
   return Buffer.concat(await socket.toArray()).toString('latin1');
+}
+
+export async function curl(...args) {
+  const { stdout } = await promisify(execFile)('curl', [
+    '-sSi',
+    '--noproxy',
+    '*',
+    '-m',
+    '20',
+    ...args,
+  ]);
+  return stdout;
 }

@@ -21,7 +21,12 @@ interface CommonWord {
   readonly next: CommonWord | null;
 }
 
-const METHODS: readonly string[] = ['GET', 'POST', 'PUT', 'DELETE', 'HEAD', 'PATCH', 'OPTIONS'];
+const METHODS: readonly string[] = ['HEAD', 'GET', 'POST', 'PUT', 'DELETE', 'PATCH', 'OPTIONS'];
+
+/** The id of a word. */
+export const enum Common {
+  Head = 0,
+}
 
 /** What browsers, HTTP clients, proxies and servers send most. Each is known in lower case too. */
 const NAMES = `Host Connection User-Agent Accept Accept-Encoding Accept-Language Cookie Referer

@@ -7,7 +7,7 @@ import type { ParseErrorCode } from '../../message/errors.js';
 import { Byte, ByteClass, isBlank, isDigit } from '../../syntax/bytes.js';
 import { FIELD_NAMES, Field, fieldOfLength, isFramingField } from '../../syntax/control-fields.js';
 import { opensTunnel } from '../../syntax/status-rules.js';
-import { matchWord, Word } from './common-words.js';
+import { Common, matchWord, Word } from './common-words.js';
 import { syntaxFault } from './faults.js';
 import { checkTarget, noteField, noteFold } from './meaning.js';
 import { allows, Line, type Section, Seen, type Side } from './section.js';
@@ -43,6 +43,7 @@ export function requestLine(section: Section, start: number): number {
     return stop(section, space, 'invalid-method', ByteClass.Token);
   }
   window.method = word === null ? -1 : word.id;
+  if (window.method === Common.Head) section.seen |= Seen.MethodHead;
 
   const target = space + 1;
   const limit = section.settings.maxTargetBytes;

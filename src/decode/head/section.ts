@@ -70,6 +70,8 @@ export const enum Seen {
   OtherForm = 16,
   /** A status line that only `looseStatusLine` admits. */
   Looseness = 32,
+  /** The method is HEAD, so an answer to a fault must have no body. */
+  MethodHead = 64,
 }
 
 /** A literal, because V8 does not inline a constructor of this size. */

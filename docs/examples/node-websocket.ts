@@ -1,0 +1,42 @@
+// A WebSocket echo: node-server.ts reads the request, and the `ws` package takes it from there.
+// Run: npx tsx docs/examples/node-websocket.ts [port]
+import type { IncomingMessage } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { pathToFileURL } from 'node:url';
+import { type HttpRequest, textResponse } from 'h1codec';
+import { WebSocketServer } from 'ws';
+import { type Answer, createHttpServer } from './node-server.ts';
+
+const webSockets = new WebSocketServer({ noServer: true });
+
+export function app(request: HttpRequest): Answer {
+  const { method, target, upgrade, headers } = request;
+  if (!upgrade || headers.get('Upgrade')?.toLowerCase() !== 'websocket') {
+    return textResponse('Connect with a WebSocket\n', { status: 400 });
+  }
+  return {
+    status: 101,
+    headers: { Upgrade: 'websocket' },
+    // `ws` checks the handshake, and writes its own 101 or refusal.
+    unsent: true,
+    takeOver(socket, rest): void {
+      const message = { method, url: target, headers: headers.toObject(), socket };
+      webSockets.handleUpgrade(
+        message as IncomingMessage,
+        socket,
+        Buffer.from(rest),
+        (webSocket) => {
+          webSocket.on('message', (data, binary) => webSocket.send(data, { binary }));
+          webSocket.on('error', () => webSocket.terminate());
+        },
+      );
+      socket.resume();
+    },
+  };
+}
+
+if (import.meta.url === pathToFileURL(process.argv[1] ?? '').href) {
+  const server = createHttpServer(app).listen(Number(process.argv[2] ?? 8080), '127.0.0.1', () => {
+    console.log(`ws://127.0.0.1:${(server.address() as AddressInfo).port}/`);
+  });
+}

@@ -1,0 +1,169 @@
+import type { Decoder } from '../decode/decoders.js';
+import { type Failure, Outcome } from '../decode/message-reader.js';
+import type { DecodeOptions } from '../decode/options.js';
+import type { BodyInput, EncodeOptions } from '../encode/inputs.js';
+import type { Allow } from '../message/allow.js';
+import { type ParseError, refuse } from '../message/errors.js';
+import type { HeadersInput } from '../message/header-list.js';
+import type { Head } from '../message/types.js';
+import { checkBytes, checkFunction } from '../syntax/arguments.js';
+import type { Bytes } from '../syntax/bytes.js';
+import { type PlannedEncoder, takeJoined } from './outbox.js';
+import type { Event, Phase, Phases } from './phases.js';
+
+/** The limits and switches for what is read, and how output arrays are made. */
+export interface ConnectionOptions extends DecodeOptions {
+  /** As for the serializers: say `Buffer.allocUnsafe`. */
+  allocate?: EncodeOptions['allocate'];
+}
+
+/** What `ServerConnection` and `ClientConnection` share. A call that throws changes nothing. */
+export abstract class Connection<H extends Head, M> {
+  /** @internal */
+  protected phase: Phase = 'ready';
+  /** @internal Of the message that is being streamed. */
+  protected encoder: PlannedEncoder<object> | null = null;
+  /** @internal */
+  protected readonly decoder: Decoder<H, M>;
+  /** @internal */
+  protected readonly allocate: EncodeOptions['allocate'];
+  /** @internal */
+  protected readonly allow: Allow | undefined;
+  private readonly phases: Phases;
+  private output: Bytes[] | null = null;
+  private failure: ParseError | null = null;
+  private hasToldFailure = false;
+
+  /** @internal */
+  constructor(phases: Phases, decoder: Decoder<H, M>, options: ConnectionOptions | undefined) {
+    this.phases = phases;
+    this.decoder = decoder;
+    this.allocate = checkFunction('allocate', options?.allocate);
+    this.allow = options?.allow;
+  }
+
+  /** Queues bytes from the peer. They are borrowed until a pull returns null. */
+  push(bytes: Uint8Array): void {
+    if (this.isDead) checkBytes('bytes', bytes);
+    else this.decoder.push(bytes);
+    this.onInput();
+  }
+
+  /** Says that the peer has closed its side. It takes effect after the queued bytes, so pull again. */
+  end(): void {
+    this.decoder.end();
+    this.onInput();
+  }
+
+  /** Adds a piece to the body that `begin` opened. Leave a large array alone until it is sent. */
+  write(chunk: BodyInput): void {
+    if (this.admits('write')) this.queue((this.encoder as PlannedEncoder<object>).piecesOf(chunk));
+  }
+
+  /** Ends the body that `begin` opened. */
+  finish(trailers?: HeadersInput): void {
+    if (!this.admits('finish')) return;
+    this.queue([(this.encoder as PlannedEncoder<object>).end(trailers)]);
+    this.encoder = null;
+    this.move('finish');
+    this.onFinish();
+  }
+
+  /** Breaks the connection, because what was begun cannot be completed. */
+  abort(): void {
+    this.move('abort');
+  }
+
+  /** The next bytes to send, or null if there are none for now. Call it until it returns null. */
+  takeOutput(): Bytes | null {
+    const { output } = this;
+    if (output === null) return null;
+    const bytes = takeJoined(output, this.allocate);
+    if (output.length === 0) this.output = null;
+    return bytes;
+  }
+
+  /** Once the state is `switched`: the bytes of the new protocol that have been pushed. */
+  takeRest(): Bytes {
+    return this.admits('takeRest') ? this.decoder.takeRest() : new Uint8Array(0);
+  }
+
+  /** The peer's fault, if one has ended the connection or is about to. */
+  get error(): ParseError | null {
+    return this.failure;
+  }
+
+  /** The input that is held. While you are not pulling, stop reading once it passes a bound. */
+  get buffered(): number {
+    return this.decoder.buffered;
+  }
+
+  /** @internal Bytes or the EOF have come. */
+  protected abstract onInput(): void;
+
+  /** @internal A streamed message has ended. */
+  protected abstract onFinish(): void;
+
+  /** @internal */
+  protected get isDead(): boolean {
+    return this.phase === 'closed' || this.phase === 'broken';
+  }
+
+  /** @internal Throws if the call is out of order, and returns false if the connection is dead. */
+  protected admits(call: Event): boolean {
+    if (this.isDead) return false;
+    if (this.phases[this.phase]?.[call] !== undefined) return true;
+    const reason =
+      this.phase === 'streaming' ? 'a body is open; finish it' : (NEEDS[call] as string);
+    const name = call === 'inform' ? 'respond' : call;
+    refuse(
+      'out-of-order',
+      `cannot ${name}: ${this.phase === 'switched' ? 'the protocol has switched' : reason}`,
+    );
+  }
+
+  /** @internal */
+  protected move(event: Event): void {
+    this.phase = this.phases[this.phase]?.[event] ?? this.phase;
+    // What follows belongs to the new protocol, or to nobody.
+    if (this.phase === 'switched' && event === 'switch') this.decoder.reader.outcome = Outcome.Done;
+    else if (this.isDead) {
+      this.decoder.reader.stop(Outcome.Done);
+      this.encoder = null;
+    }
+  }
+
+  /** @internal */
+  protected queue(pieces: readonly Bytes[]): void {
+    for (const piece of pieces) {
+      if (piece.length === 0) continue;
+      if (this.output === null) this.output = [piece];
+      else this.output.push(piece);
+    }
+  }
+
+  /** @internal */
+  protected noteFailure(error: ParseError): void {
+    this.failure ??= error;
+  }
+
+  /** @internal For `next`, which reports the failure once, when the connection has ended. */
+  protected tellFailure(): Failure | null {
+    if (this.failure === null || this.hasToldFailure || !this.isDead) return null;
+    this.hasToldFailure = true;
+    return { kind: 'error', error: this.failure };
+  }
+}
+
+const NO_REQUEST = 'no request awaits an answer';
+const NO_BODY = 'no body is open; call begin';
+
+/** Why a call is out of order, if no body is open and the protocol has not switched. */
+const NEEDS: { readonly [E in Event]?: string } = {
+  inform: NO_REQUEST,
+  respond: NO_REQUEST,
+  begin: NO_REQUEST,
+  write: NO_BODY,
+  finish: NO_BODY,
+  takeRest: 'the protocol has not switched',
+};

@@ -1,0 +1,51 @@
+import { Encoder } from '../encode/encoders.js';
+import { flattenTrailers } from '../encode/fields.js';
+import type { BodyInput, EncodeOptions, RequestInput, ResponseInput } from '../encode/inputs.js';
+import { allocateOutput } from '../encode/output.js';
+import type { Planner } from '../encode/plan.js';
+import { serialize } from '../encode/serialize.js';
+import { adoptFields } from '../message/header-list.js';
+import { isBytes, unshared } from '../syntax/arguments.js';
+import type { Bytes } from '../syntax/bytes.js';
+
+/** From this size on, a write of its own costs less than a copy. */
+const LARGE = 16 * 1024;
+
+const isLarge = (body: unknown): body is Uint8Array => isBytes(body) && body.length >= LARGE;
+
+/** An encoder whose planner the connection supplies. */
+export class PlannedEncoder<H extends object> extends Encoder<H> {
+  /** A large payload is left uncopied. */
+  piecesOf(chunk: BodyInput): Bytes[] {
+    return isLarge(chunk) ? this.writeParts(chunk) : [this.write(chunk)];
+  }
+}
+
+/** The bytes of a whole message. A large payload is left uncopied. */
+export function piecesOf<M extends RequestInput | ResponseInput>(
+  planner: Planner<M>,
+  message: M,
+  options: EncodeOptions,
+): Bytes[] {
+  const { body } = message;
+  if (!isLarge(body)) return [serialize(planner, message, options)];
+  const lines = flattenTrailers(message.trailers);
+  const facts = { length: body.length, hasTrailers: lines.length > 0 };
+  const encoder = new PlannedEncoder<M>((head) => planner(head, facts, options), message, options);
+  return [encoder.head, ...encoder.piecesOf(body), encoder.end(adoptFields([...lines]))];
+}
+
+/** Takes the first piece if it is large, and else joins all the small ones before the next such. */
+export function takeJoined(pieces: Bytes[], allocate: EncodeOptions['allocate']): Bytes {
+  let count = 0;
+  let size = 0;
+  while (count < pieces.length && pieces[count].length < LARGE) size += pieces[count++].length;
+  if (count <= 1) return pieces.shift() as Bytes;
+  const joined = allocateOutput(size, allocate);
+  size = 0;
+  for (const piece of pieces.splice(0, count)) {
+    joined.set(piece, size);
+    size += piece.length;
+  }
+  return unshared(joined);
+}

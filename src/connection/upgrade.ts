@@ -1,0 +1,15 @@
+import type { HeaderList } from '../message/header-list.js';
+import { splitList } from '../syntax/list.js';
+
+/** RFC 9110 §7.8: the names in Upgrade, without their versions, in lower case. */
+export function protocolsOf(headers: HeaderList): string[] {
+  const members = headers.getAll('Upgrade').flatMap(splitList);
+  return members.map((protocol) => protocol.split('/', 1)[0].toLowerCase());
+}
+
+/** A 101 must name the protocols that it switches to, and each must have been offered. */
+export function wasOffered(answer: HeaderList, offered: readonly string[]): boolean {
+  const chosen = protocolsOf(answer);
+  const known = new Set(offered);
+  return chosen.length > 0 && chosen.every((protocol) => known.has(protocol));
+}

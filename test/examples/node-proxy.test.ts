@@ -1,0 +1,194 @@
+import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import http from 'node:http';
+import { connect, createServer } from 'node:net';
+import { test } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { createProxy } from '../../docs/examples/node-proxy.ts';
+import { bodyText, bytes, decodeReads, get, ok, post, responses } from '../support/decode.ts';
+import { curl, exchange, listen } from '../support/loopback.ts';
+
+const parseAll = (wire) => decodeReads(responses, [bytes(wire)], { eof: true }).messages;
+
+async function start(t, server, options) {
+  const origin = await listen(t, typeof server === 'function' ? http.createServer(server) : server);
+  const proxy = await listen(t, createProxy({ host: '127.0.0.1', port: origin.port, ...options }));
+  return { ...proxy, origin };
+}
+
+/** An origin that calls `answer` for each read, with the count of those before it on its connection. */
+const rawOrigin = (answer) =>
+  createServer((socket) => {
+    let count = 0;
+    socket.on('error', () => {}).on('data', () => answer(socket, count++));
+  });
+
+test('GET, HEAD and 304 share one connection on each side', async (t) => {
+  const { url, sockets, origin } = await start(t, (request, response) => {
+    response.writeHead(request.url === '/same' ? 304 : 200, { 'Content-Length': 5 }).end('hello');
+  });
+  const options = ['-sSi', '--noproxy', '*'];
+  const wire = await curl(
+    url,
+    '--next',
+    ...options,
+    '-I',
+    url,
+    '--next',
+    ...options,
+    `${url}/same`,
+    url,
+  );
+  assert.deepEqual(
+    wire.match(/HTTP\/1.1 \d+|Content-Length: \d|hello/g).join(),
+    [
+      'HTTP/1.1 200,Content-Length: 5,hello',
+      'HTTP/1.1 200,Content-Length: 5',
+      'HTTP/1.1 304,Content-Length: 5',
+      'HTTP/1.1 200,Content-Length: 5,hello',
+    ].join(),
+  );
+  assert.deepEqual([sockets.size, origin.sockets.size], [1, 1]);
+});
+
+test('100 and 103 are the origin’s to send', async (t) => {
+  const server = http.createServer().on('checkContinue', (request, response) => {
+    if (request.url === '/no') return response.writeHead(403).end();
+    response.writeEarlyHints({ link: '</a>; rel=preload' });
+    response.writeContinue();
+    request.pipe(response);
+  });
+  const { url } = await start(t, server);
+  const expecting = ['-H', 'Expect: 100-continue', '--expect100-timeout', '15', '-d', 'hi'];
+  assert.match(
+    await curl(...expecting, url),
+    /^HTTP\/1.1 103 .*<\/a>.*1.1 100 .*1.1 200 .*\r\nhi$/s,
+  );
+  assert.match(await curl(...expecting, `${url}/no`), /^HTTP\/1.1 403 .*Connection: close/s);
+});
+
+test('trailers pass both ways, and hop-by-hop fields neither', async (t) => {
+  const { port } = await start(t, async (request, response) => {
+    await request.toArray();
+    response.writeHead(200, { Connection: 'X-Back', 'X-Back': '1', 'Keep-Alive': 'timeout=1' });
+    response.addTrailers(request.trailers);
+    response.end(Object.keys(request.headers).join());
+  });
+  const head = post('Connection: X-Hop', 'X-Hop: 1', 'TE: gzip', 'Transfer-Encoding: chunked');
+  const [answer] = parseAll(await exchange(port, `${head}0\r\nsum: 7\r\n\r\n`));
+  assert.deepEqual(
+    [bodyText(answer), answer.trailers.raw, Object.keys(answer.headers.toObject())],
+    ['host,via,transfer-encoding', ['sum', '7'], ['date', 'transfer-encoding']],
+  );
+});
+
+test('an HTTP/1.0 client gets no 1xx and no chunks, and the origin still gets a Host', async (t) => {
+  const { port, origin } = await start(t, (request, response) => {
+    response.writeEarlyHints({ link: '</a>; rel=preload' });
+    response.write(request.headers.host);
+    response.end();
+  });
+  const answers = parseAll(await exchange(port, 'GET / HTTP/1.0\r\n\r\n', { end: false }));
+  assert.deepEqual(
+    answers.map((answer) => [answer.framing, bodyText(answer)]),
+    [['close', `127.0.0.1:${origin.port}`]],
+  );
+});
+
+test('pipelined requests are answered in order', async (t) => {
+  const { port } = await start(t, (request, response) => response.end(request.url));
+  const paths = ['/a', '/b', '/c'];
+  const wire = paths.map((path) => get().replace('/', path)).join('');
+  assert.deepEqual(parseAll(await exchange(port, wire)).map(bodyText), paths);
+});
+
+test('an upgrade joins the two sides, with the bytes that came early from each', async (t) => {
+  const server = http.createServer().on('upgrade', (_, socket, early) => {
+    socket.write('HTTP/1.1 101 OK\r\nConnection: Upgrade\r\nUpgrade: echo\r\n\r\nfirst ');
+    socket.write(early);
+    socket.pipe(socket);
+  });
+  const { port } = await start(t, server);
+  const client = connect(port, '127.0.0.1');
+  client.write(`${get('Connection: Upgrade', 'Upgrade: echo')}early `);
+  await once(client, 'readable');
+  assert.match(
+    (await client.end('late').toArray()).join(''),
+    /^HTTP\/1.1 101 .*\r\n\r\nfirst early late$/s,
+  );
+});
+
+test('an origin that dies, or is faulty, before its head gives a 502', async (t) => {
+  for (const answer of [
+    (socket) => socket.resetAndDestroy(),
+    (socket) => socket.end('HTTP/1.1 200 OK\r\n'),
+    (socket) => socket.write('nonsense'),
+    (socket) => socket.write('HTTP/1.1 205 \r\nContent-Length: 1\r\n\r\nx'),
+  ]) {
+    const { url, origin } = await start(t, rawOrigin(answer));
+    assert.deepEqual([(await fetch(url)).status, origin.sockets.size], [502, 1]);
+  }
+});
+
+test('an origin that dies after its head resets the client, whatever the framing', async (t) => {
+  for (const [head, die] of [
+    [`${ok('Transfer-Encoding: chunked')}4\r\n`, 'end'],
+    [ok('Content-Length: 9'), 'end'],
+    [ok(), 'resetAndDestroy'],
+  ]) {
+    const { url } = await start(
+      t,
+      rawOrigin((socket) => socket.write(`${head}part`, () => setTimeout(() => socket[die](), 30))),
+    );
+    await assert.rejects(async () => (await fetch(url)).text());
+    await assert.rejects(curl('-0', url), /reset/);
+  }
+});
+
+test('an idle origin connection that has just closed is replaced, but no POST is sent twice', async (t) => {
+  const answer = (socket, count) =>
+    count === 0 ? socket.write(ok('Content-Length: 0')) : socket.end();
+  const { port, origin } = await start(t, rawOrigin(answer));
+  const answers = parseAll(await exchange(port, get() + get() + post() + post()));
+  assert.deepEqual(
+    [answers.map(({ status }) => status), origin.sockets.size],
+    [[200, 200, 502, 200], 3],
+  );
+});
+
+test('a silent origin gives a 504', async (t) => {
+  const { url } = await start(
+    t,
+    rawOrigin(() => {}),
+    { idleMs: 100 },
+  );
+  assert.equal((await fetch(url)).status, 504);
+});
+
+test('a side that does not read stops the other, and nothing is lost', async (t) => {
+  const SIZE = 2 ** 26;
+  const { port, sockets } = await start(t, (request, response) => {
+    request.pipe(response.writeHead(200, { 'Content-Length': SIZE }));
+  });
+  const client = connect(port, '127.0.0.1').pause();
+  client.write(post(`Content-Length: ${SIZE}`, 'Connection: close'));
+  client.write(Buffer.alloc(SIZE, 'x'));
+  await sleep(700);
+  const [socket] = sockets;
+  assert.ok(socket.isPaused() && socket.bytesRead < SIZE && socket.writableLength < 2 ** 20);
+  const wire = Buffer.concat(await client.toArray());
+  assert.equal(wire.length - wire.indexOf('\r\n\r\nx') - 4, SIZE);
+});
+
+test('a client that leaves, or sends a faulty body, takes its origin connection with it', async (t) => {
+  for (const leave of [(client) => client.resetAndDestroy(), (client) => client.write('!')]) {
+    const server = http.createServer();
+    const { port } = await start(t, server);
+    const client = connect(port, '127.0.0.1').on('error', () => {});
+    t.after(() => client.destroy());
+    client.write(`${post('Transfer-Encoding: chunked')}1\r\nx\r\n`);
+    const [request] = await once(server, 'request');
+    leave(client);
+    await assert.rejects(request.toArray(), /aborted/);
+  }
+});
