@@ -13,7 +13,7 @@ export const IN_DECODING: Corrections<Scenario> = {
   'an EOF while an answer is owed is truncated': ({ side, eof }, got, wanted) =>
     side === 'response' &&
     eof &&
-    (got === wanted.replace(/then done with 0$/, 'then idle with 0') ||
+    (got === wanted.replace(/then done (with \d+)$/, 'then idle $1') ||
       (wanted.startsWith('null, then done') && got.includes("'truncated'"))),
 
   'legacyTransferEncoding covers HTTP/1.0': ({ side, options, wire }, _, wanted) =>

@@ -98,10 +98,12 @@ export class Decoder<H extends Head, M> {
   /** How far the pulls have come. Nothing is parsed once it is `done` or `failed`. */
   get state(): DecoderState {
     const { outcome, head, isInsideHead, input } = this.reader;
-    if (outcome !== Outcome.Open) return outcome === Outcome.Done ? 'done' : 'failed';
+    if (outcome === Outcome.Failed) return 'failed';
     if (head !== null) return 'body';
     if (isInsideHead) return 'head';
-    return input.ended && input.unread === 0 && !this.responses?.isOwed ? 'done' : 'idle';
+    // A pull is still to report that.
+    if (input.ended && this.responses?.isOwed) return 'idle';
+    return outcome === Outcome.Done || (input.ended && input.unread === 0) ? 'done' : 'idle';
   }
 
   /** The bytes held: those not yet read, and those of an unfinished head or whole body. */

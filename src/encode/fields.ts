@@ -46,7 +46,11 @@ export class OutgoingFields {
   }
 
   private write(name: string, value: string): void {
+    const start = theScratch().top;
     if (writeField(name, value, this.allowed)) return;
+    // The rest of such a line is whatever the scratch held before. Only its place may be kept.
+    theScratch().top = start;
+    if (isToken(name)) writeField(name, '', this.allowed);
     this.unsafeLines ??= [];
     this.unsafeLines.push([name, value]);
   }

@@ -91,5 +91,6 @@ function mistakenFor(value: { kind?: unknown; target?: unknown } & ResponseInput
   if (Object.getPrototypeOf(value) === Object.prototype) return false;
   const type = describe(value);
   if (type !== 'Object') return type;
+  if ('write' in value && 'end' in value) return 'a stream or an encoder';
   return (Symbol.iterator in value || Symbol.asyncIterator in value) && 'an iterable';
 }

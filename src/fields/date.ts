@@ -16,7 +16,7 @@ const ZONE =
 const FORMATS: readonly RegExp[] = /* @__PURE__ */ [
   `${WEEKDAY}${DAY}[ -]${MONTH}[ -](?<year>\\d{4}|\\d\\d) ${TIME}(?: ?${ZONE})?`,
   `${WEEKDAY}${MONTH} ${DAY} ${TIME}(?: gmt| utc)? ${YEAR}(?: ${ZONE})?`,
-  `${WEEKDAY}${MONTH} ${DAY},? ${YEAR} ${TIME}(?: ?${ZONE}(?: \\([\\w ]+\\))?)?`,
+  `${WEEKDAY}${MONTH} ${DAY},? ${YEAR} ${TIME}(?: ?${ZONE}(?: \\([^()]*\\))?)?`,
   `${YEAR}-(?<month>0[1-9]|1[0-2])-${DAY}[t ]${TIME}(?:\\.\\d+)? ?${ZONE}`,
 ].map((format) => new RegExp(`^${format}$`, 'i'));
 

@@ -11,8 +11,8 @@ export interface MediaType {
 }
 
 /**
- * Reads a Content-Type as browsers do, passing over any parameter that is unusable. Null if it is
- * absent, has no valid type, or repeats a parameter.
+ * Reads a Content-Type and passes over any parameter that is unusable. Null if it is absent, has no
+ * valid type or several, or repeats a parameter.
  *
  * @example
  * parseMediaType('Text/HTML; charset="utf-8"')?.parameters.get('charset'); // 'utf-8'

@@ -5,6 +5,8 @@ export interface Parameterized {
   /** What precedes the parameters, in lower case. */
   readonly name: string;
   readonly parameters: Map<string, string>;
+  /** Nothing was passed over. */
+  readonly isWhole: boolean;
 }
 
 export interface Weighted extends Parameterized {
@@ -14,6 +16,9 @@ export interface Weighted extends Parameterized {
 /** RFC 9110 §12.4.2: 0 to 1. Extra digits and a missing 0 are read, so that no refusal is lost. */
 const QVALUE = /^(?:0(?:\.\d*)?|\.\d+|1(?:\.0*)?)$/;
 
+/** Another type, as `headers.get` joins it on. Readers disagree on which line counts. */
+const SECOND_LINE = /, [\w.+-]+\/[\w.+-]/;
+
 const isSpace = (character: string): boolean => '\t\n\r '.includes(character);
 
 function trimEnd(text: string): string {
@@ -22,7 +27,8 @@ function trimEnd(text: string): string {
   return text.slice(0, end);
 }
 
-const trim = (text: string): string => trimEnd(text).replace(/^[\t\n\r ]+/, '');
+const trimStart = (text: string): string => text.replace(/^[\t\n\r ]+/, '');
+const isValue = (text: string): boolean => skipIn(ByteClass.Value, text, 0) === text.length;
 
 function skipUntil(stops: string, text: string, start: number): number {
   let at = start;
@@ -46,43 +52,40 @@ function unquote(text: string, start: number): [content: string, end: number] {
  * A repeated one is refused, since readers disagree on which counts.
  */
 export function parseParameterized(value: string): Parameterized | null {
-  const text = trim(value);
+  const text = trimStart(trimEnd(value));
   const parameters = new Map<string, string>();
   const names = new Set<string>();
-  const firstEnd = skipUntil(';', text, 0);
-  for (let at = firstEnd; at < text.length; at = skipUntil(';', text, at)) {
-    const equals = skipUntil(';=', text, at + 1);
-    const name = text.slice(at + 1, equals).replace(/^[\t\n\r ]+/, '');
-    at = equals;
-    if (text[equals] !== '=') continue;
-    const isQuoted = text[equals + 1] === '"';
-    const [content, end] = isQuoted
-      ? unquote(text, equals + 1)
-      : [trimEnd(text.slice(equals + 1, skipUntil(';', text, equals))), equals];
-    at = end;
-    if (!isToken(name)) continue;
+  let isWhole = true;
+  let end = skipUntil(';', text, 0);
+  const first = trimEnd(text.slice(0, end));
+  while (end < text.length) {
+    const equals = skipUntil(';=', text, end + 1);
+    const name = trimStart(text.slice(end + 1, equals));
+    const isQuoted = text.startsWith('="', equals);
+    const [quoted, quoteEnd] = isQuoted ? unquote(text, equals + 1) : ['', equals];
+    end = skipUntil(';', text, quoteEnd);
+    const content = isQuoted ? quoted : trimEnd(text.slice(equals + 1, end));
+    if (text[equals] !== '=' || !isToken(name)) {
+      isWhole &&= name === '' && text[equals] !== '=';
+      continue;
+    }
     const key = name.toLowerCase();
-    if (names.has(key)) return null;
+    if (names.has(key) || SECOND_LINE.test(text.slice(quoteEnd, end))) return null;
     names.add(key);
-    const isUsable =
-      (isQuoted || content !== '') && skipIn(ByteClass.Value, content, 0) === content.length;
+    const isUsable = (isQuoted || content !== '') && isValue(content);
     if (isUsable) parameters.set(key, content);
+    isWhole &&= isUsable && (!isQuoted || trimEnd(text.slice(quoteEnd, end)) === '"');
   }
-  const name = trimEnd(text.slice(0, firstEnd));
-  return skipIn(ByteClass.Value, name, 0) === name.length
-    ? { name: name.toLowerCase(), parameters }
-    : null;
+  return isValue(first) ? { name: first.toLowerCase(), parameters, isWhole } : null;
 }
 
 /** RFC 9110 §12.4.2: a list of choices with weights. A malformed member is left out. */
 export function parseWeightedList(text: string): Weighted[] {
   return splitList(text).flatMap((member) => {
     const choice = parseParameterized(member);
-    // A weight that cannot be read may be a refusal, so it must not count as 1.
-    const weight =
-      choice?.parameters.get('q') ??
-      (/;[ \t]*q[ \t]*(?:[=;]|$)/i.test(member.replace(/"[^"]*"/g, '')) ? '' : '1');
-    if (choice === null || !QVALUE.test(weight)) return [];
+    const weight = choice?.parameters.get('q') ?? '1';
+    // What was passed over may have been a refusal.
+    if (!choice?.isWhole || !QVALUE.test(weight)) return [];
     choice.parameters.delete('q');
     return { ...choice, quality: Number(weight) };
   });

@@ -108,26 +108,28 @@ function valueText(name: string, value: unknown): string {
   throw new TypeError(expected(`header ${quote(name)}`, 'a string or a finite number', value));
 }
 
-/** What `structuredClone` and `postMessage` leave of a `HeaderList`: `raw`, and nothing else. */
-function isClonedList(input: object): input is { raw: string[] } {
-  const { raw } = input as { raw?: unknown };
+/** `structuredClone`, `postMessage` and a spread leave of a `HeaderList` a record with its `raw`. */
+function isRawList(name: string, value: unknown[]): value is string[] {
   return (
-    Array.isArray(raw) &&
-    raw.length % 2 === 0 &&
-    Object.keys(input).join() === 'raw' &&
-    raw.every((text, at) => typeof text === 'string' && (at % 2 === 1 || isToken(text)))
+    name === 'raw' &&
+    value.length % 2 === 0 &&
+    value.every((text, at) => typeof text === 'string' && (at % 2 === 1 || isToken(text)))
   );
 }
 
+interface Sink {
+  push(name: string, value: string): void;
+}
+
+function walkRaw(raw: readonly string[], sink: Sink): void {
+  for (let at = 0; at < raw.length; at += 2) sink.push(raw[at], raw[at + 1]);
+}
+
 /** Hands each field of any form of headers to `sink`, in order. */
-export function walkHeaders(
-  input: HeadersInput,
-  sink: { push(name: string, value: string): void },
-): void {
+export function walkHeaders(input: HeadersInput, sink: Sink): void {
   checkObject('headers', input);
-  if (input instanceof HeaderList || isClonedList(input)) {
-    const { raw } = input;
-    for (let at = 0; at < raw.length; at += 2) sink.push(raw[at], raw[at + 1]);
+  if (input instanceof HeaderList) {
+    walkRaw(input.raw, sink);
   } else if (Symbol.iterator in input) {
     for (const pair of input as Iterable<unknown>) {
       if (!Array.isArray(pair) || pair.length !== 2) {
@@ -141,9 +143,10 @@ export function walkHeaders(
     for (const name in input) {
       if (!hasOwn.call(input, name)) continue;
       const value = (input as Record<string, unknown>)[name];
-      if (Array.isArray(value))
-        for (const member of value) sink.push(name, valueText(name, member));
-      else if (value !== undefined) sink.push(name, valueText(name, value));
+      if (!Array.isArray(value)) {
+        if (value !== undefined) sink.push(name, valueText(name, value));
+      } else if (isRawList(name, value)) walkRaw(value, sink);
+      else for (const member of value) sink.push(name, valueText(name, member));
     }
   }
 }

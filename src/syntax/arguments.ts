@@ -21,8 +21,9 @@ export function isBytes(value: unknown): value is Uint8Array {
   );
 }
 
-export function isShared(buffer: ArrayBufferLike): boolean {
-  return buffer[Symbol.toStringTag] === 'SharedArrayBuffer';
+/** Web APIs refuse a resizable buffer as they do a shared one, so it counts too. */
+export function isShared(buffer: ArrayBufferLike & { resizable?: boolean }): boolean {
+  return buffer[Symbol.toStringTag] === 'SharedArrayBuffer' || buffer.resizable === true;
 }
 
 /** The array itself, or a copy if it lies in shared memory, which most web APIs refuse. */

@@ -62,6 +62,7 @@ test('takeRest gives up on owed answers, and their absence loses no rest', () =>
     decoder.push(bytes(`${CLOSING}rest`));
     decoder.nextMessage();
     decoder.end();
+    assert.equal(decoder.state, 'idle');
     if (!takesFirst) assert.equal(decoder.next().error.code, 'truncated');
     assert.deepEqual([text(decoder.takeRest()), decoder.next()], ['rest', null]);
   }

@@ -120,6 +120,7 @@ for (const [parse, wire, code, offset, named] of [
   [parseRequest, 'RTSP/1.0 200 OK\r\n', 'invalid-method', 4, /RTSP/],
   [parseRequest, 'GET /\r\n', 'invalid-version', 5, /HTTP\/0\.9/],
   [parseRequest, 'GET / HTTP/0.9\r\n', 'unsupported-version', 11, /HTTP\/0\.9/],
+  [parseRequest, 'ICY 200 OK\r\n', 'invalid-version', 8, /a response/],
   [parseRequest, ok(), 'invalid-method', 4, /a response/],
   [parseRequest, utf16(get()), 'invalid-method', 1, /UTF-16/],
   [parseRequest, `\0${utf16(get())}`, 'invalid-method', 0, /UTF-16/],
@@ -135,6 +136,10 @@ for (const [parse, wire, code, offset, named] of [
     assert.deepEqual([cut.code, cut.offset], [code, offset]);
   });
 }
+
+test('looseStatusLine is not offered for a status that is too short', () => {
+  assert.doesNotMatch(refused(responses, 'HTTP/1.1 20 OK', 'invalid-status').message, /allow/);
+});
 
 test('a space in a target is still told apart from another protocol', () => {
   assert.match(refused(requests, request('GET /a Report'), 'invalid-version').message, /%20/);

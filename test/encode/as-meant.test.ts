@@ -31,18 +31,14 @@ test('a cloned message means what it did, wherever headers are taken', () => {
     wire,
   );
   assert.deepEqual(new HeaderList(clone.headers), message.headers);
+  assert.deepEqual(new HeaderList({ ...message.trailers, C: 'd' }).raw, ['A', 'b', 'C', 'd']);
   assert.deepEqual(withoutHopByHop(clone.headers).raw, ['Host', 'a.test']);
   assert.deepEqual(textResponse('', { headers: clone.trailers }).headers[0], ['A', 'b']);
   assert.equal(toFetchRequest(clone).headers.get('host'), 'a.test');
 });
 
 test('a record may still have a header named raw', () => {
-  for (const headers of [
-    { raw: 'a' },
-    { raw: ['a'] },
-    { raw: ['a=1', 'b=2'] },
-    { raw: ['a', 'b'], c: 'd' },
-  ]) {
+  for (const headers of [{ raw: 'a' }, { raw: ['a'] }, { raw: ['a=1', 'b=2'] }]) {
     assert.deepEqual(new HeaderList(headers).getAll('raw'), [headers.raw].flat());
   }
 });
@@ -63,6 +59,7 @@ test('what plainly is no response is a TypeError', () => {
     new Request('http://a.test'),
     new Headers(),
     new HeaderList(),
+    new ResponseEncoder({}),
     Object('x'),
     { target: '/' },
     parseRequest(get()).message,

@@ -74,3 +74,15 @@ test('a chunk is framed alike, however long its data', () => {
     }
   }
 });
+
+test('no byte of an earlier message shows through a line that is refused and then dropped', () => {
+  const options = { allow: { legacyTransferEncoding: true } };
+  for (let length = 1; length < 60; length++) {
+    serializeResponse({ headers: { 'X-Pad': 'p'.repeat(30), 'Set-Cookie': 'secret' } });
+    const headers = { 'Transfer-Encoding': `identity;a="\x01${'x'.repeat(length)}"` };
+    assert.equal(
+      text(serializeResponse({ headers }, options)),
+      'HTTP/1.1 200 OK\r\nContent-Length: 0\r\n\r\n',
+    );
+  }
+});

@@ -33,6 +33,12 @@ test('a media type keeps every usable parameter', () => {
   }
 });
 
+test('two Content-Type lines are no media type', () => {
+  for (const first of ['a/b', 'a/b; x=1', 'a/b; x="1"'])
+    assert.equal(parseMediaType(`${first}, c/d`), null);
+  assert.equal(parseMediaType('a/b; x="1, c/d"').parameters.get('x'), '1, c/d');
+});
+
 test('a charset in Accept matches an offer that names none', () => {
   const JSON_TYPE = 'application/json';
   for (const [accept, offers, wanted] of [
@@ -41,6 +47,7 @@ test('a charset in Accept matches an offer that names none', () => {
     ['application/json;charset=utf-8, application/json;q=0', [JSON_TYPE], null],
     ['application/json;charset=utf-16;q=0, */*', [JSON_TYPE], JSON_TYPE],
     ['text/html;charset=utf-8', ['text/html;charset=latin1'], null],
+    ['text/html;level=;q=0, */*', ['text/html'], 'text/html'],
     ['application/json;version=2', [JSON_TYPE], null],
     ['a/b;profile=http://c/d', ['a/b;profile="http://c/d"'], 'a/b;profile="http://c/d"'],
   ]) {
@@ -49,7 +56,7 @@ test('a charset in Accept matches an offer that names none', () => {
 });
 
 test('a weight that cannot be read does not count as 1', () => {
-  for (const weight of ['q=', 'q = 0', 'q'])
+  for (const weight of ['q=', 'q = 0', 'q', 'q:0', 'x q=0', 'q="1"x'])
     assert.equal(negotiateEncoding(`gzip;${weight}`, ['gzip']), 'identity');
 });
 
@@ -67,6 +74,7 @@ test('a date is read in any spelling that can mean only one time', () => {
     'Wed Mar 3 10:00:00 2021',
     'Wed Mar 03 10:00:00 UTC 2021',
     'Wed Mar 03 2021 11:00:00 GMT+0100 (Central European Standard Time)',
+    'Wed Mar 03 2021 00:00:00 GMT-1000 (Hawaii-Aleutian Standard Time)',
     '2021-03-03T10:00:00.000Z',
   ]) {
     assert.equal(parseHttpDate(value)?.toISOString(), '2021-03-03T10:00:00.000Z', value);

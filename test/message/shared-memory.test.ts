@@ -31,3 +31,10 @@ test('no output lies in shared memory, though the input does', () => {
   for (const read of fc.sample(cutIntoReads(wire), { seed: 1 }).flat())
     assert.equal(read.buffer.constructor, ArrayBuffer);
 });
+
+test('a body read from a resizable buffer suits the platform too', async () => {
+  const wire = bytes(`${post('Content-Length: 2')}hi`);
+  const input = new Uint8Array(new ArrayBuffer(wire.length, { maxByteLength: 1000 }));
+  input.set(wire);
+  assert.equal(await new Response(parseRequest(input).message.body).text(), 'hi');
+});

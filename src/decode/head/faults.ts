@@ -90,7 +90,7 @@ function describeStartLine(section: Section, code: ParseErrorCode, line: string)
         return [isPreface ? 'http2-preface' : 'unsupported-version', cause, 'send HTTP/1.1'];
       }
       const cause = `expected a version such as "HTTP/1.1", got ${quote(version)}`;
-      if (line.length === 1) return [code, cause, 'a bare body, as in HTTP/0.9, is not read'];
+      if (/^[^h ]$/.test(line)) return [code, cause, 'a bare body, as in HTTP/0.9, is not read'];
       if (!forRequests || /^h/i.test(version))
         return [code, cause, loose(/^.{8}\t/.test(line) && !forRequests)];
       return [code, cause, 'a space in a target is written %20'];
@@ -99,7 +99,7 @@ function describeStartLine(section: Section, code: ParseErrorCode, line: string)
       return [
         code,
         `expected a status from 100 to 999, got ${quote(line.slice(9))}`,
-        loose(/[ \t]$/.test(line)),
+        loose(/[ \t](\d{3})?[ \t]$/.test(line)),
       ];
     case 'invalid-reason':
       return [code, `the status line has ${got} in its reason`, loose(true)];
@@ -119,7 +119,8 @@ function describeOther(section: Section, code: ParseErrorCode, line: string): Ob
   const ahead = theWindow().text(end, Math.min(length, end + line.length + LOOK_AHEAD));
   const name = /^(?:\S+ \S+ )?(RTSP|SIP|ICE|SSH)[/-]\d/.exec(ahead)?.[1];
   if (name !== undefined) return [code, `the peer speaks ${name}, not HTTP`];
-  if (forRequests) return null;
+  if (forRequests)
+    return /^ICY \d+ /.test(line) ? [code, 'a response stands in place of a request'] : null;
   if (/^[A-Z-]+ \S+ HTTP\//.test(ahead)) return [code, 'a request stands in place of a response'];
   const cause = 'the status line starts with "I", as ICY does';
   return line === 'I' ? [code, cause, 'set allow.looseStatusLine to read ICY'] : null;

@@ -19,18 +19,19 @@ const LOOSE_PARTS = /^[\0- \x7f]+|[\0-\x08\n-\x1f\x7f]/g;
 export class Responses implements Side<ResponseHead, HttpResponse> {
   private methods: string[] = [];
   private answered = 0;
+  private speaksHttp = true;
 
   get answeredMethod(): string {
     return this.isOwed ? this.methods[this.answered] : 'GET';
   }
 
   get isOwed(): boolean {
-    return this.answered < this.methods.length;
+    return this.speaksHttp && this.answered < this.methods.length;
   }
 
   /** The connection no longer speaks HTTP, so no answer is owed. */
   forgetMethods(): void {
-    this.answered = this.methods.length;
+    this.speaksHttp = false;
   }
 
   expect(method: string): void {
