@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { createRequire } from 'node:module';
-import { type DecodeOptions, RequestDecoder } from '../dist/index.js';
+import { type DecodeOptions, RequestDecoder, ServerConnection } from '../dist/index.js';
 import { liveBytes } from './memory.ts';
 import { formatCount, formatRatio, printTable } from './report.ts';
 
@@ -28,6 +28,21 @@ function ours(reads: Buffer[], options?: DecodeOptions): object {
   return decoder;
 }
 
+function connection(reads: Buffer[]): object {
+  const server = new ServerConnection({
+    maxBodyBytes: 2 ** 20,
+    allocate: Buffer.allocUnsafe,
+    clock: Date.now,
+  });
+  for (const read of reads) {
+    server.push(read);
+    while (server.nextRequest() !== null) server.respond({});
+    server.takeOutput();
+  }
+  assert.equal(server.state, 'idle');
+  return server;
+}
+
 function peer(reads: Buffer[]): object {
   const parser = new HTTPParser(HTTPParser.REQUEST);
   for (const read of reads) assert.equal(parser.execute(read), read.length);
@@ -52,11 +67,12 @@ const rows = Object.entries({ new: (): Buffer[] => [], 'after a 31 KB request': 
       name,
       formatCount(plain),
       formatCount(withOptions),
+      formatCount(bytesEach(() => connection(reads()))),
       `${formatCount(theirs)}, ${formatRatio(theirs / plain)}`,
     ];
   },
 );
 printTable(`Bytes per idle decoder, over ${formatCount(COUNT)}`, [
-  ['', 'h1codec', 'with a limit and a switch', 'http-parser-js'],
+  ['', 'h1codec', 'with a limit and a switch', 'ServerConnection, with options', 'http-parser-js'],
   ...rows,
 ]);

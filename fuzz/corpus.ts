@@ -55,6 +55,7 @@ export const CORPUS: Record<string, Uint8Array[]> = {
   'round-trip': [...withDefaults([...REQUESTS, ...RESPONSES]), ...habits],
   differential: withDefaults([...REQUESTS, ...RESPONSES]),
   release: [...withDefaults([...REQUESTS, ...RESPONSES]), ...habits],
+  connections: [...withDefaults(REQUESTS), ...habits],
   fields: FIELD_VALUES.map(toBytes),
 };
 

@@ -17,10 +17,14 @@ async function start(name: string): Promise<number> {
   return port;
 }
 
-async function answerOf(port: number): Promise<string> {
-  return (await connect(port, '127.0.0.1').end('GET / HTTP/1.1\r\nHost: a\r\n\r\n').toArray()).join(
-    '',
-  );
+/** Its lines in order of their text, since the servers put Date in different places. */
+async function answerOf(port: number): Promise<string[]> {
+  const socket = connect(port, '127.0.0.1').end('GET / HTTP/1.1\r\nHost: a\r\n\r\n');
+  const answer = (await socket.toArray()).join('');
+  return answer
+    .replace(/(?<=Date: ).{29}/, '')
+    .split('\r\n')
+    .sort();
 }
 
 function requestsPerSecond(port: number, flags: string[]): number {
@@ -36,20 +40,18 @@ function measure(name: string, ports: number[], flags: string[]): string[] {
     ports.map((port) => requestsPerSecond(port, flags)),
   );
   const rates = ports.map((_, side) => formatFigure(summarize(rounds.map((round) => round[side]))));
-  return [
-    name,
-    ...rates,
-    formatRatio(summarize(rounds.map(([ours, theirs]) => ours / theirs)).median),
-  ];
+  const against = (side: number): string =>
+    formatRatio(summarize(rounds.map((round) => round[0] / round[side])).median);
+  return [name, rates[0], `${rates[1]}, ${against(1)}`, `${rates[2]}, ${against(2)}`];
 }
 
 if (spawnSync('wrk', ['--version']).error) {
   console.log('\nThe servers were not measured: wrk is not on the PATH.');
 } else {
-  const ports = [await start('h1codec'), await start('node:http')];
-  assert.equal(await answerOf(ports[0]), await answerOf(ports[1]));
-  printTable('Requests a second under wrk -t1 -c32, on loopback', [
-    ['', 'example server', 'node:http', 'speed'],
+  const ports = [await start('h1codec'), await start('node:http'), await start('ceiling')];
+  for (const port of ports) assert.deepEqual(await answerOf(port), await answerOf(ports[0]));
+  printTable('Requests a second under wrk -t1 -c32 on loopback, and our speed against each', [
+    ['', 'example server', 'node:http', 'node:net, parsing nothing'],
     measure('one at a time', ports, []),
     measure('16 pipelined', ports, ['-s', here('pipeline.lua')]),
   ]);

@@ -144,11 +144,8 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
     checkMessage('request', request);
     if (!this.admits(call)) refuse('write-after-end', 'the connection has ended; open a new one');
     const { last } = this;
-    if (
-      last?.stays === false ||
-      (this.head?.keepAlive === false && !this.head.upgrade) ||
-      this.decoder.reader.input.ended
-    ) {
+    const { head: current, input } = this.decoder.reader;
+    if (last?.stays === false || current?.keepAlive === false || input.ended) {
       refuse('write-after-end', 'the connection is about to end; open a new one');
     }
     if (this.owed > 0 && (last?.method === 'CONNECT' || last?.offered.length)) {
