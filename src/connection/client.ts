@@ -14,7 +14,7 @@ import { ConnectionOption, parseConnection } from '../syntax/control-fields.js';
 import { isInterim } from '../syntax/status-rules.js';
 import { Connection, type ConnectionOptions } from './connection.js';
 import { PlannedEncoder, piecesOf } from './outbox.js';
-import { CLIENT } from './phases.js';
+import { CLIENT, On, Phase } from './phases.js';
 import { protocolsOf, wasOffered } from './upgrade.js';
 
 /** The newest request. Only that one can close the connection, offer a switch or be unfinished. */
@@ -54,14 +54,14 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
 
   /** Sends a whole request. It need not wait for earlier answers. */
   send(request: RequestInput): void {
-    this.open('send', request, (planner, options) =>
+    this.open(On.Send, request, (planner, options) =>
       this.queue(piecesOf(planner, request, options)),
     );
   }
 
   /** Begins a request, whose body follows through `write` and `finish`. */
   begin(head: Omit<RequestInput, 'body' | 'trailers'>): void {
-    this.open('begin', head, (planner, options) => {
+    this.open(On.Begin, head, (planner, options) => {
       const encoder = new PlannedEncoder(planner, head, options);
       this.encoder = encoder as unknown as PlannedEncoder<object>;
       this.queue([encoder.head]);
@@ -89,8 +89,8 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
   /** On `closed`, send the remaining output and close. On `broken`, send it and reset. */
   get state(): 'idle' | 'waiting' | 'closed' | 'broken' | 'switched' {
     const { phase } = this;
-    if (phase === 'closed' || phase === 'broken' || phase === 'switched') return phase;
-    return phase === 'ready' && this.owed === 0 ? 'idle' : 'waiting';
+    if (phase === Phase.Ready) return this.owed === 0 ? 'idle' : 'waiting';
+    return phase === Phase.Streaming ? 'waiting' : this.lastState;
   }
 
   /** The newest requests, of whose answers no byte has come. Those that are idempotent may be sent again. */
@@ -113,14 +113,14 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
         'unasked-response',
         'bytes that no request asked for begin',
       ]);
-    else if (input.ended) this.move('close');
+    else if (input.ended) this.move(On.Close);
     else input.forget();
   }
 
   /** @internal */
   protected onFinish(): void {
-    if (this.isSwitching) this.move('switch');
-    else if (this.owed === 0 && !this.last?.stays) this.move('close');
+    if (this.isSwitching) this.move(On.Switch);
+    else if (this.owed === 0 && !this.last?.stays) this.move(On.Close);
   }
 
   /** The answer has switched, which takes effect once the request's body has ended too. */
@@ -137,7 +137,7 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
   }
 
   private open(
-    call: 'send' | 'begin',
+    call: On,
     request: RequestInput,
     write: (planner: Planner<RequestInput>, options: ConnectionOptions) => void,
   ): void {
@@ -149,7 +149,7 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
       refuse('write-after-end', 'the connection is about to end; open a new one');
     }
     if (this.owed > 0 && (last?.method === 'CONNECT' || last?.offered.length)) {
-      refuse('out-of-order', `cannot ${call}: an upgrade offer or CONNECT awaits its answer`);
+      refuse('out-of-order', 'an upgrade offer or CONNECT awaits its answer');
     }
 
     const {
@@ -214,12 +214,15 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
     const { input } = this.decoder.reader;
     const { stays, awaitsContinue } = this.last as Sent;
     // RFC 9110 §10.1.1: the server cannot know whether the body that it never invited will follow.
-    const isInDoubt = this.phase === 'streaming' && awaitsContinue;
-    if (upgrade) this.move('switch');
+    const isInDoubt = this.phase === Phase.Streaming && awaitsContinue;
+    if (upgrade) this.move(On.Switch);
     else if (!keepAlive && this.owed > 0) {
       this.failAt(input.offset, ['truncated', 'the server closes while an answer is still owed']);
-    } else if (!keepAlive || (this.owed === 0 && (isInDoubt || (!stays && this.phase === 'ready'))))
-      this.move('close');
+    } else if (
+      !keepAlive ||
+      (this.owed === 0 && (isInDoubt || (!stays && this.phase === Phase.Ready)))
+    )
+      this.move(On.Close);
     else this.onInput();
   }
 
@@ -229,6 +232,6 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
 
   private fail(error: ParseError): void {
     this.noteFailure(error);
-    this.move('fault');
+    this.move(On.Fault);
   }
 }

@@ -9,7 +9,7 @@ import type { Head } from '../message/types.js';
 import { checkBytes, checkFunction } from '../syntax/arguments.js';
 import type { Bytes } from '../syntax/bytes.js';
 import { type PlannedEncoder, takeJoined } from './outbox.js';
-import type { Event, Phase, Phases } from './phases.js';
+import { On, Phase, type Phases } from './phases.js';
 
 /** The limits and switches for what is read, and how output arrays are made. */
 export interface ConnectionOptions extends DecodeOptions {
@@ -20,7 +20,7 @@ export interface ConnectionOptions extends DecodeOptions {
 /** What `ServerConnection` and `ClientConnection` share. A call that throws changes nothing. */
 export abstract class Connection<H extends Head, M> {
   /** @internal */
-  protected phase: Phase = 'ready';
+  protected phase: Phase = Phase.Ready;
   /** @internal Of the message that is being streamed. */
   protected encoder: PlannedEncoder<object> | null = null;
   /** @internal */
@@ -57,21 +57,21 @@ export abstract class Connection<H extends Head, M> {
 
   /** Adds a piece to the body that `begin` opened. Leave a large array alone until it is sent. */
   write(chunk: BodyInput): void {
-    if (this.admits('write')) this.queue((this.encoder as PlannedEncoder<object>).piecesOf(chunk));
+    if (this.admits(On.Write)) this.queue((this.encoder as PlannedEncoder<object>).piecesOf(chunk));
   }
 
   /** Ends the body that `begin` opened. */
   finish(trailers?: HeadersInput): void {
-    if (!this.admits('finish')) return;
+    if (!this.admits(On.Finish)) return;
     this.queue([(this.encoder as PlannedEncoder<object>).end(trailers)]);
     this.encoder = null;
-    this.move('finish');
+    this.move(On.Finish);
     this.onFinish();
   }
 
   /** Breaks the connection, because what was begun cannot be completed. */
   abort(): void {
-    this.move('abort');
+    this.move(On.Abort);
   }
 
   /** The next bytes to send, or null if there are none for now. Call it until it returns null. */
@@ -85,7 +85,7 @@ export abstract class Connection<H extends Head, M> {
 
   /** Once the state is `switched`: the bytes of the new protocol that have been pushed. */
   takeRest(): Bytes {
-    return this.admits('takeRest') ? this.decoder.takeRest() : new Uint8Array(0);
+    return this.admits(On.TakeRest) ? this.decoder.takeRest() : new Uint8Array(0);
   }
 
   /** The peer's fault, if one has ended the connection or is about to. */
@@ -104,29 +104,33 @@ export abstract class Connection<H extends Head, M> {
   /** @internal A streamed message has ended. */
   protected abstract onFinish(): void;
 
+  /** @internal The state of a connection that no longer speaks HTTP. */
+  protected get lastState(): 'closed' | 'broken' | 'switched' {
+    return this.phase === Phase.Closed
+      ? 'closed'
+      : this.phase === Phase.Broken
+        ? 'broken'
+        : 'switched';
+  }
+
   /** @internal */
   protected get isDead(): boolean {
-    return this.phase === 'closed' || this.phase === 'broken';
+    return this.phase === Phase.Closed || this.phase === Phase.Broken;
   }
 
   /** @internal Throws if the call is out of order, and returns false if the connection is dead. */
-  protected admits(call: Event): boolean {
+  protected admits(call: On): boolean {
     if (this.isDead) return false;
     if (this.phases[this.phase]?.[call] !== undefined) return true;
-    const reason =
-      this.phase === 'streaming' ? 'a body is open; finish it' : (NEEDS[call] as string);
-    const name = call === 'inform' ? 'respond' : call;
-    refuse(
-      'out-of-order',
-      `cannot ${name}: ${this.phase === 'switched' ? 'the protocol has switched' : reason}`,
-    );
+    refuse('out-of-order', whyNot(this.phase, call));
   }
 
   /** @internal */
-  protected move(event: Event): void {
+  protected move(event: On): void {
     this.phase = this.phases[this.phase]?.[event] ?? this.phase;
     // What follows belongs to the new protocol, or to nobody.
-    if (this.phase === 'switched' && event === 'switch') this.decoder.reader.outcome = Outcome.Done;
+    if (this.phase === Phase.Switched && event === On.Switch)
+      this.decoder.reader.outcome = Outcome.Done;
     else if (this.isDead) {
       this.decoder.reader.stop(Outcome.Done);
       this.encoder = null;
@@ -155,15 +159,11 @@ export abstract class Connection<H extends Head, M> {
   }
 }
 
-const NO_REQUEST = 'no request awaits an answer';
-const NO_BODY = 'no body is open; call begin';
-
-/** Why a call is out of order, if no body is open and the protocol has not switched. */
-const NEEDS: { readonly [E in Event]?: string } = {
-  inform: NO_REQUEST,
-  respond: NO_REQUEST,
-  begin: NO_REQUEST,
-  write: NO_BODY,
-  finish: NO_BODY,
-  takeRest: 'the protocol has not switched',
-};
+function whyNot(phase: Phase, call: On): string {
+  if (phase === Phase.Switched) return 'the protocol has switched; call takeRest';
+  if (call === On.TakeRest) return 'the protocol has not switched';
+  if (phase === Phase.Streaming) return 'a body is open; call finish or abort';
+  return call === On.Write || call === On.Finish
+    ? 'no body is open; call begin'
+    : 'no request awaits an answer';
+}

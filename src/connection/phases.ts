@@ -1,44 +1,94 @@
 // Both state machines. A row is a phase; a cell says where an event leads. A call that has no cell is
-// out of order. Nothing leads out of `closed` and `broken`, and there calls do nothing.
+// out of order. Nothing leads out of `Closed` and `Broken`, and there calls do nothing.
 
-export type Phase = 'ready' | 'owing' | 'streaming' | 'skipping' | 'switched' | 'closed' | 'broken';
+export const enum Phase {
+  Ready,
+  Owing,
+  Streaming,
+  Skipping,
+  Switched,
+  Closed,
+  Broken,
+}
 
-/** The caller's calls, and then what comes of the peer's bytes. */
-export type Event =
-  | 'inform'
-  | 'respond'
-  | 'send'
-  | 'begin'
-  | 'write'
-  | 'finish'
-  | 'abort'
-  | 'takeRest'
-  | 'request'
-  | 'fault'
-  | 'stay'
-  | 'close'
-  | 'switch';
+/** The caller's calls, and from `Request` on what comes of the peer's bytes. */
+export const enum On {
+  Inform,
+  Respond,
+  Send,
+  Begin,
+  Write,
+  Finish,
+  TakeRest,
+  Abort,
+  Request,
+  Stay,
+  Close,
+  Switch,
+  Fault,
+}
 
-export type Phases = { readonly [P in Phase]?: { readonly [E in Event]?: Phase } };
+export type Phases = { readonly [P in Phase]?: { readonly [E in On]?: Phase } };
 
-// biome-ignore format: a table
 export const SERVER: Phases = {
   // No request is open.
-  ready:     { request: 'owing', close: 'closed', fault: 'closed', abort: 'broken' },
+  [Phase.Ready]: {
+    [On.Abort]: Phase.Broken,
+    [On.Request]: Phase.Owing,
+    [On.Close]: Phase.Closed,
+    [On.Fault]: Phase.Closed,
+  },
   // A request's head has been read, and its final answer has not begun.
-  owing:     { inform: 'owing', respond: 'skipping', begin: 'streaming', fault: 'closed', abort: 'broken' },
+  [Phase.Owing]: {
+    [On.Inform]: Phase.Owing,
+    [On.Respond]: Phase.Skipping,
+    [On.Begin]: Phase.Streaming,
+    [On.Abort]: Phase.Broken,
+    [On.Fault]: Phase.Closed,
+  },
   // A close could pass for the end of this body, so a fault breaks the connection.
-  streaming: { write: 'streaming', finish: 'skipping', fault: 'broken', abort: 'broken' },
+  [Phase.Streaming]: {
+    [On.Write]: Phase.Streaming,
+    [On.Finish]: Phase.Skipping,
+    [On.Abort]: Phase.Broken,
+    [On.Fault]: Phase.Broken,
+  },
   // The answer has ended, and the rest of the request's body is passed over.
-  skipping:  { stay: 'ready', close: 'closed', switch: 'switched', fault: 'closed', abort: 'broken' },
-  switched:  { takeRest: 'switched', fault: 'broken', abort: 'broken' },
+  [Phase.Skipping]: {
+    [On.Abort]: Phase.Broken,
+    [On.Stay]: Phase.Ready,
+    [On.Close]: Phase.Closed,
+    [On.Switch]: Phase.Switched,
+    [On.Fault]: Phase.Closed,
+  },
+  [Phase.Switched]: {
+    [On.TakeRest]: Phase.Switched,
+    [On.Abort]: Phase.Broken,
+    [On.Fault]: Phase.Broken,
+  },
 };
 
-// biome-ignore format: a table
 export const CLIENT: Phases = {
   // No request is being written, though answers may be owed.
-  ready:     { send: 'ready', begin: 'streaming', close: 'closed', switch: 'switched', fault: 'closed', abort: 'broken' },
+  [Phase.Ready]: {
+    [On.Send]: Phase.Ready,
+    [On.Begin]: Phase.Streaming,
+    [On.Abort]: Phase.Broken,
+    [On.Close]: Phase.Closed,
+    [On.Switch]: Phase.Switched,
+    [On.Fault]: Phase.Closed,
+  },
   // A request's body always has a stated end, so a close cannot pass for it.
-  streaming: { write: 'streaming', finish: 'ready', close: 'closed', fault: 'closed', abort: 'broken' },
-  switched:  { takeRest: 'switched', fault: 'broken', abort: 'broken' },
+  [Phase.Streaming]: {
+    [On.Write]: Phase.Streaming,
+    [On.Finish]: Phase.Ready,
+    [On.Abort]: Phase.Broken,
+    [On.Close]: Phase.Closed,
+    [On.Fault]: Phase.Closed,
+  },
+  [Phase.Switched]: {
+    [On.TakeRest]: Phase.Switched,
+    [On.Abort]: Phase.Broken,
+    [On.Fault]: Phase.Broken,
+  },
 };

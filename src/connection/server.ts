@@ -11,7 +11,7 @@ import {
   type ResponseInput,
 } from '../encode/inputs.js';
 import { bodySize } from '../encode/output.js';
-import { type BodyFacts, type Plan, planResponse } from '../encode/plan.js';
+import { type Planner, planResponse } from '../encode/plan.js';
 import { errorResponse, statusResponse } from '../encode/responses.js';
 import { type ParseError, refuse, SerializeError } from '../message/errors.js';
 import { HeaderList, type HeadersInput } from '../message/header-list.js';
@@ -23,12 +23,13 @@ import { isInterim, opensTunnel, switchesProtocol } from '../syntax/status-rules
 import { Connection, type ConnectionOptions } from './connection.js';
 import { dateLine } from './date-line.js';
 import { PlannedEncoder, piecesOf } from './outbox.js';
-import { SERVER } from './phases.js';
+import { On, Phase, SERVER } from './phases.js';
 import { protocolsOf, wasOffered } from './upgrade.js';
 
 type Answered = NonNullable<EncodeOptions['request']>;
 
 const ANY_REQUEST: Answered = { method: 'GET', version: '1.1', keepAlive: true };
+const NO_PIECES: readonly Bytes[] = [];
 const OWN_OPTIONS: readonly string[] = ['allocate', 'clock'];
 
 /** One request and its answer. */
@@ -93,7 +94,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     if (this.isDead) return;
     checkResponse('response', response);
     const { status = 200 } = response;
-    const exchange = this.admitAnswer(isInterim(status) ? 'inform' : 'respond');
+    const exchange = this.admitAnswer(isInterim(status) ? On.Inform : On.Respond);
     if (status === 101) this.upgrade(exchange, response);
     else this.answer(exchange, response);
   }
@@ -102,26 +103,21 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
   begin(head: Omit<ResponseInput, 'body' | 'trailers'>): void {
     if (this.isDead) return;
     checkResponse('head', head);
-    const exchange = this.admitAnswer('begin');
+    const exchange = this.admitAnswer(On.Begin);
     const { status = 200 } = head;
     if (status < 200) refuse('invalid-status', `a ${status} has no body; pass it to respond`);
-    const encoder = this.forPeer(
-      exchange,
-      head,
-      (input, options) => new PlannedEncoder<ResponseInput>(this.planner(exchange), input, options),
-    );
+    const encoder = this.forPeer(exchange, head, (...given) => new PlannedEncoder(...given));
     if (encoder === null) return;
     this.encoder = encoder as PlannedEncoder<object>;
     exchange.status = status;
-    exchange.stays = encoder.keepAlive;
     exchange.awaitsContinue = false;
     // Whether a tunnel was meant shows only when no body follows.
     if (!opensTunnel(status, exchange.head.method)) this.queue([encoder.head]);
-    this.move('begin');
+    this.move(On.Begin);
   }
 
   override write(chunk: BodyInput): void {
-    if (this.phase === 'streaming' && bodySize(chunk) > 0) {
+    if (this.phase === Phase.Streaming && bodySize(chunk) > 0) {
       if (this.isOpeningTunnel) this.decline(501);
       else if (this.exchange?.status === 205) refuseResetContent();
     }
@@ -143,46 +139,47 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
    */
   timeOut(): void {
     const { exchange } = this;
-    if (this.phase === 'switched' || (exchange !== null && !this.isReceiving(exchange))) return;
-    if (this.state === 'idle') this.move('close');
+    if (this.phase === Phase.Switched || (exchange !== null && !this.isReceiving(exchange))) return;
+    if (this.state === 'idle') this.move(On.Close);
     else this.refusePeer(statusResponse(408), exchange?.head.method ?? this.unfinishedMethod);
   }
 
   /** On `closed`, send the remaining output and close. On `broken`, send it and reset. */
   get state(): 'idle' | 'receiving' | 'answering' | 'closed' | 'broken' | 'switched' {
     const { phase, exchange } = this;
-    if (phase === 'ready') return this.decoder.reader.isInsideHead ? 'receiving' : 'idle';
-    if (phase === 'owing')
+    if (phase === Phase.Ready) return this.decoder.reader.isInsideHead ? 'receiving' : 'idle';
+    if (phase === Phase.Owing)
       return this.isReceiving(exchange as Exchange) ? 'receiving' : 'answering';
-    if (phase === 'skipping') return 'receiving';
-    return phase === 'streaming' ? 'answering' : phase;
+    if (phase === Phase.Skipping) return 'receiving';
+    return phase === Phase.Streaming ? 'answering' : this.lastState;
   }
 
   /** @internal */
   protected onInput(): void {
-    if (this.phase === 'ready' && this.decoder.state === 'done') this.move('close');
-    else if (this.phase === 'switched' || this.exchange?.isRead) this.boundWaiting();
+    if (this.phase === Phase.Ready && this.decoder.state === 'done') this.move(On.Close);
+    else if (this.phase === Phase.Switched || this.exchange?.isRead) this.boundWaiting();
   }
 
   /** @internal The final answer has ended. */
   protected onFinish(): void {
     const exchange = this.exchange as Exchange;
-    if (!exchange.stays) this.move('close');
-    while (this.phase === 'skipping' && !exchange.isRead) if (this.read(exchange) === null) return;
-    if (this.phase !== 'skipping') return;
+    if (!exchange.stays) this.move(On.Close);
+    while (this.phase === Phase.Skipping && !exchange.isRead)
+      if (this.read(exchange) === null) return;
+    if (this.phase !== Phase.Skipping) return;
     this.exchange = null;
-    this.move(switchesProtocol(exchange.status, exchange.head.method) ? 'switch' : 'stay');
-    if (this.error !== null) this.move('fault');
-    else if (this.decoder.state === 'done') this.move('close');
+    this.move(switchesProtocol(exchange.status, exchange.head.method) ? On.Switch : On.Stay);
+    if (this.error !== null) this.move(On.Fault);
+    else if (this.decoder.state === 'done') this.move(On.Close);
   }
 
   /** The exchange whose request may be read now. With none, the caller's bytes are let go. */
   private readable(): Exchange | null {
-    if (this.phase === 'skipping') this.onFinish();
-    while (this.phase === 'ready' && this.open());
+    if (this.phase === Phase.Skipping) this.onFinish();
+    while (this.phase === Phase.Ready && this.open());
     const { phase, exchange } = this;
-    if ((phase === 'owing' || phase === 'streaming') && !exchange?.isRead) return exchange;
-    if (phase !== 'ready') this.boundWaiting();
+    if ((phase === Phase.Owing || phase === Phase.Streaming) && !exchange?.isRead) return exchange;
+    if (phase !== Phase.Ready) this.boundWaiting();
     this.decoder.release();
     return null;
   }
@@ -212,7 +209,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
       status: 0,
       stays: false,
     };
-    this.move('request');
+    this.move(On.Request);
     // RFC 9110 §10.1.1
     if (head.expect === 'unsupported') this.answer(this.exchange, statusResponse(417));
     return true;
@@ -239,7 +236,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     const error = this.decoder.checkRest();
     if (error === null) return;
     this.noteFailure(error);
-    if (this.phase === 'switched') this.move('fault');
+    if (this.phase === Phase.Switched) this.move(On.Fault);
   }
 
   private isReceiving({ isRead }: Exchange): boolean {
@@ -249,7 +246,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
   private get isOpeningTunnel(): boolean {
     const { exchange } = this;
     return (
-      this.phase === 'streaming' &&
+      this.phase === Phase.Streaming &&
       exchange !== null &&
       opensTunnel(exchange.status, exchange.head.method)
     );
@@ -260,17 +257,19 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     return (this.decoder.reader.section?.seen ?? 0) & Seen.MethodHead ? 'HEAD' : 'GET';
   }
 
-  private admitAnswer(call: 'inform' | 'respond' | 'begin'): Exchange {
+  private admitAnswer(call: On.Inform | On.Respond | On.Begin): Exchange {
     this.admits(call);
     const exchange = this.exchange as Exchange;
     if (!exchange.isGiven) refuse('out-of-order', 'cannot answer: no request has been pulled');
     return exchange;
   }
 
-  private answer(exchange: Exchange, response: ResponseInput, before: Bytes[] = []): void {
-    const pieces = this.forPeer(exchange, response, (input, options) =>
-      piecesOf(this.planner(exchange), input, options),
-    );
+  private answer(
+    exchange: Exchange,
+    response: ResponseInput,
+    before: readonly Bytes[] = NO_PIECES,
+  ): void {
+    const pieces = this.forPeer(exchange, response, piecesOf);
     if (pieces === null) return;
     const { status = 200 } = response;
     this.queue(before);
@@ -278,7 +277,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     if (status === 100) exchange.awaitsContinue = false;
     if (isInterim(status)) return;
     exchange.status = status;
-    this.move('respond');
+    this.move(On.Respond);
     this.onFinish();
   }
 
@@ -296,21 +295,6 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     this.answer(exchange, withHeaders(response, headers), before);
   }
 
-  /** Adds Date, and notes whether the connection stays. */
-  private planner(
-    exchange: Exchange,
-  ): (response: ResponseInput, body: BodyFacts, options: EncodeOptions) => Plan {
-    return (response, body, options) => {
-      const { status = 200 } = response;
-      const { clock } = this;
-      const date = clock !== undefined && status >= 200 ? dateLine(clock()) : undefined;
-      const plan = planResponse(response, body, options, date);
-      if (status === 205 && (body.length || plan.contentLength)) refuseResetContent();
-      exchange.stays = plan.keepAlive;
-      return plan;
-    };
-  }
-
   /**
    * Writes an answer for this request. One that would suit any other request is no mistake of the
    * caller's, so this peer is declined instead: a page for CONNECT, or a coding for HTTP/1.0.
@@ -318,22 +302,31 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
   private forPeer<T>(
     exchange: Exchange,
     response: ResponseInput,
-    write: (response: ResponseInput, options: EncodeOptions) => T,
+    write: (planner: Planner<ResponseInput>, response: ResponseInput, options: EncodeOptions) => T,
   ): T | null {
-    const { allocate, allow } = this;
+    const { allocate, allow, clock } = this;
+    // Adds Date, and notes whether the connection stays.
+    const planner: Planner<ResponseInput> = (input, body, given) => {
+      const { status = 200 } = input;
+      const date = clock !== undefined && status >= 200 ? dateLine(clock()) : undefined;
+      const plan = planResponse(input, body, given, date);
+      if (status === 205 && (body.length || plan.contentLength)) refuseResetContent();
+      exchange.stays = plan.keepAlive;
+      return plan;
+    };
     const { method, version, keepAlive } = exchange.head;
     // RFC 9110 §10.1.1: a client that got no 100 may or may not send its body.
     const stays = keepAlive && !exchange.awaitsContinue && this.error === null;
     const options = { request: { method, version, keepAlive: stays }, allocate, allow };
-    if (method !== 'CONNECT' && version === '1.1') return write(response, options);
+    if (method !== 'CONNECT' && version === '1.1') return write(planner, response, options);
 
     // An iterator could not be walked twice.
     const input = withHeaders(response, new HeaderList(response.headers));
     try {
-      return write(input, options);
+      return write(planner, input, options);
     } catch (error) {
       if (!(error instanceof SerializeError)) throw error;
-      write(input, { request: ANY_REQUEST, allow });
+      write(planner, input, { request: ANY_REQUEST, allow });
       this.decline(method === 'CONNECT' ? 501 : 505);
       return null;
     }
@@ -341,7 +334,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
 
   /** In place of the caller's answer, of which no byte has been queued. */
   private decline(status: number): void {
-    this.phase = 'owing';
+    this.phase = Phase.Owing;
     this.refusePeer(statusResponse(status), (this.exchange as Exchange).head.method);
   }
 
@@ -352,7 +345,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
 
   /** Ends the connection, with this answer if none has begun. */
   private refusePeer(response: ResponseInput, method: string): void {
-    if (this.phase === 'ready' || this.phase === 'owing') {
+    if (this.phase === Phase.Ready || this.phase === Phase.Owing) {
       const request = { ...ANY_REQUEST, method, keepAlive: false };
       const date = this.clock && dateLine(this.clock());
       this.queue(
@@ -363,7 +356,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
       );
     }
     this.exchange = null;
-    this.move('fault');
+    this.move(On.Fault);
   }
 }
 

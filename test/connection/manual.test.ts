@@ -4,18 +4,21 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { test } from 'node:test';
-import { CLIENT, SERVER } from '../../src/connection/phases.ts';
+import { CLIENT, On, Phase, SERVER } from '../../src/connection/phases.ts';
 import { curl } from '../support/loopback.ts';
 
 const read = (page) => readFileSync(`docs/${page}.md`, 'utf8');
+const nameOf = (names, id) => names[id].replace(/^./, (first) => first.toLowerCase());
 
 test("the manual's tables are those of the code", () => {
   for (const phases of [SERVER, CLIENT]) {
     const rows = Object.entries(phases).map(([phase, row]) => {
       const cells = Object.entries(row).map(([event, next]) =>
-        next === phase ? event : `${event} → ${next}`,
+        next === Number(phase)
+          ? nameOf(On, event)
+          : `${nameOf(On, event)} → ${nameOf(Phase, next)}`,
       );
-      return `| \`${phase}\` | ${cells.join(', ')} |`;
+      return `| \`${nameOf(Phase, phase)}\` | ${cells.join(', ')} |`;
     });
     for (const row of rows) assert.ok(read('connections').includes(row), row);
   }
