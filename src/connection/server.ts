@@ -1,4 +1,5 @@
 import { Decoder } from '../decode/decoders.js';
+import type { Fault } from '../decode/fault.js';
 import { REQUESTS } from '../decode/head/requests.js';
 import { Seen } from '../decode/head/section.js';
 import { MessageReader } from '../decode/message-reader.js';
@@ -141,7 +142,11 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     const { exchange } = this;
     if (this.phase === Phase.Switched || (exchange !== null && !this.isReceiving(exchange))) return;
     if (this.state === 'idle') this.move(On.Close);
-    else this.refusePeer(statusResponse(408), exchange?.head.method ?? this.unfinishedMethod);
+    else
+      this.refusePeer(
+        statusResponse(408),
+        exchange?.head.method ?? methodOf(this.decoder.reader.section),
+      );
   }
 
   /** On `closed`, send the remaining output and close. On `broken`, send it and reset. */
@@ -192,7 +197,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
       head = reader.readHead();
       reader.body?.checkSize(reader.input, reader.settings.maxBodyBytes);
     } catch (fault) {
-      const method = head?.method ?? this.unfinishedMethod;
+      const method = head?.method ?? methodOf((fault as Fault).section ?? reader.section);
       this.fail(reader.fail(fault).error, method);
       return false;
     }
@@ -250,11 +255,6 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
       exchange !== null &&
       opensTunnel(exchange.status, exchange.head.method)
     );
-  }
-
-  /** Of a head that did not come to its end. */
-  private get unfinishedMethod(): string {
-    return (this.decoder.reader.section?.seen ?? 0) & Seen.MethodHead ? 'HEAD' : 'GET';
   }
 
   private admitAnswer(call: On.Inform | On.Respond | On.Begin): Exchange {
@@ -358,6 +358,11 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     this.exchange = null;
     this.move(On.Fault);
   }
+}
+
+/** Of a head that did not come to its end. */
+function methodOf(section: { readonly seen: number } | null): string {
+  return (section?.seen ?? 0) & Seen.MethodHead ? 'HEAD' : 'GET';
 }
 
 /** Not a spread, which would miss what a class has on its prototype. */

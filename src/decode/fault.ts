@@ -21,6 +21,8 @@ export class Fault {
   constructor(
     readonly offset: number,
     readonly objection: Objection,
+    /** What had been read of a faulty head. */
+    readonly section?: { readonly seen: number },
   ) {}
 
   toParseError(inRequest: boolean): ParseError {

@@ -53,19 +53,15 @@ export class MessageReader<H extends Head, M> {
     if (this.outcome !== Outcome.Open) return null;
     if (input.position < input.end) {
       const section = this.section ?? openSection(this.settings, input, this.side);
-      let head: H | null = null;
-      try {
-        head = readSection(section, this.side);
-      } finally {
-        // Also after a fault, whose answer depends on the method.
-        this.section = head === null ? section : null;
-      }
+      const head = readSection(section, this.side);
       if (head !== null) {
         const hasBody = head.framing !== 'none' && head.contentLength !== 0;
         if (hasBody) this.body = new BodyReader(this.settings, head);
+        this.section = null;
         this.head = head;
         return head;
       }
+      this.section ??= section;
     }
     if (!input.ended) return null;
     if (this.isInsideHead) throw truncatedHead(input.offset);

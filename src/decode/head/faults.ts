@@ -1,27 +1,28 @@
-// Words for what is wrong in a head or among trailers. But for the name of another protocol, they
-// draw only on the byte at fault and those before it, and so do not depend on how the input was cut.
-import { Switch } from '../../message/allow.js';
+// Words for what is wrong in a head or among trailers. They draw only on the byte at fault and those
+// before it, so that they do not depend on how the input was cut.
 import type { ParseErrorCode } from '../../message/errors.js';
 import { toByteString } from '../../syntax/byte-string.js';
 import { Byte, ByteClass, skipIn } from '../../syntax/bytes.js';
 import { identifyField, isFramingField } from '../../syntax/control-fields.js';
 import { quote } from '../../syntax/quote.js';
 import { Fault, type Objection, overLimit } from '../fault.js';
-import { allows, Line, roomIn, type Section } from './section.js';
+import { Line, roomIn, type Section, type Side } from './section.js';
 import { theWindow } from './window.js';
-
-const LOOK_AHEAD = 4096;
 
 export function sizeFault(section: Section): Fault {
   const { side, settings, input } = section;
   const option = side ? 'maxHeadBytes' : 'maxTrailerBytes';
   const code = side ? 'head-too-large' : 'trailers-too-large';
-  return new Fault(input.offset + roomIn(section), overLimit(code, option, settings[option]));
+  return new Fault(
+    input.offset + roomIn(section),
+    overLimit(code, option, settings[option]),
+    section,
+  );
 }
 
 /** The scan runs ahead of the size limit. The earlier fault wins, as it would byte by byte. */
 function faultAt(section: Section, at: number, objection: Objection): Fault {
-  const fault = new Fault(section.input.offsetOf(theWindow().shift + at), objection);
+  const fault = new Fault(section.input.offsetOf(theWindow().shift + at), objection, section);
   const overSize = sizeFault(section);
   return fault.offset < overSize.offset ? fault : overSize;
 }
@@ -41,89 +42,19 @@ export function lineFault(
 
 /** A fault in what a whole head means is raised by its last byte. */
 export function headFault(section: Section, ...[code, cause, remedy]: Objection): Fault {
-  return new Fault(section.input.offset - 1, [code, `${cause}, in the head that ends`, remedy]);
+  return new Fault(
+    section.input.offset - 1,
+    [code, `${cause}, in the head that ends`, remedy],
+    section,
+  );
 }
 
 /** For the byte that stopped a rule of the grammar. The byte may tell a more exact code. */
 export function syntaxFault(section: Section, at: number, code: ParseErrorCode): Fault {
   const line = theWindow().text(theWindow().end, at + 1);
-  const describe = section.lastLine === Line.None ? describeStartLine : describeFieldLine;
+  const describe =
+    section.lastLine === Line.None ? (section.side as Side).describe : describeFieldLine;
   return faultAt(section, at, describe(section, code, line));
-}
-
-function describeStartLine(section: Section, code: ParseErrorCode, line: string): Objection {
-  const { forRequests, maxTargetBytes } = section.settings;
-  const got = quote(line.slice(-1));
-  const [, target, rest] = line.slice(0, -1).split(' ');
-  const version = forRequests ? rest + line.slice(-1) : line;
-  if (/^[\x15\x16]/.test(line)) {
-    const remedy = 'use TLS on both ends, or on neither';
-    return ['tls-handshake', 'a TLS record stands in place of HTTP', remedy];
-  }
-  if (/^[\xef\xfe\xff]/.test(line)) {
-    const cause = `the message starts with ${got}, as a byte-order mark does`;
-    return ['byte-order-mark', cause, 'save it as UTF-8, without the mark'];
-  }
-  const other = describeOther(section, code, line);
-  if (other !== null) return other;
-  const loose = (isRemedy: boolean): string | undefined =>
-    isRemedy && !allows(section, Switch.LooseStatusLine) ? 'set allow.looseStatusLine' : undefined;
-  switch (code) {
-    case 'invalid-method':
-      return [code, `method ${quote(line)} is not a token followed by a space`];
-    case 'target-too-long':
-      return overLimit(code, 'maxTargetBytes', maxTargetBytes);
-    case 'invalid-target':
-      if (target === '') return [code, `expected a target, got ${got}`];
-      if (/[\r\n]/.test(line)) {
-        return [
-          'invalid-version',
-          'the request line has no version, as in HTTP/0.9',
-          'send HTTP/1.1',
-        ];
-      }
-      return [code, `target ${quote(target)} is followed by ${got}`, 'percent-encode it'];
-    case 'invalid-version': {
-      if (/^HTTP\/\d$/.test(version)) {
-        const isPreface = line === 'PRI * HTTP/2';
-        const cause = `the peer speaks ${version.replace('0', '0.9')}`;
-        return [isPreface ? 'http2-preface' : 'unsupported-version', cause, 'send HTTP/1.1'];
-      }
-      const cause = `expected a version such as "HTTP/1.1", got ${quote(version)}`;
-      if (/^[^h ]$/.test(line)) return [code, cause, 'a bare body, as in HTTP/0.9, is not read'];
-      if (!forRequests || /^h/i.test(version))
-        return [code, cause, loose(/^.{8}\t/.test(line) && !forRequests)];
-      return [code, cause, 'a space in a target is written %20'];
-    }
-    case 'invalid-status':
-      return [
-        code,
-        `expected a status from 100 to 999, got ${quote(line.slice(9))}`,
-        loose(/[ \t](\d{3})?[ \t]$/.test(line)),
-      ];
-    case 'invalid-reason':
-      return [code, `the status line has ${got} in its reason`, loose(true)];
-    default:
-      return describeLineEnd(section, code, line, `the ${forRequests ? 'request' : 'status'} line`);
-  }
-}
-
-/** What was sent in place of the message. Its first letter may be at fault, so this looks further. */
-function describeOther(section: Section, code: ParseErrorCode, line: string): Objection | null {
-  const { end, length } = theWindow();
-  const { forRequests } = section.settings;
-  if (/^.?\0$/s.test(line))
-    return [code, 'the message starts with a NUL, as UTF-16 does', 'save it as UTF-8'];
-  if (forRequests && line === 'HTTP/') return [code, 'a response stands in place of a request'];
-  if (code !== 'invalid-version' && code !== 'invalid-method') return null;
-  const ahead = theWindow().text(end, Math.min(length, end + line.length + LOOK_AHEAD));
-  const name = /^(?:\S+ \S+ )?(RTSP|SIP|ICE|SSH)[/-]\d/.exec(ahead)?.[1];
-  if (name !== undefined) return [code, `the peer speaks ${name}, not HTTP`];
-  if (forRequests)
-    return /^ICY \d+ /.test(line) ? [code, 'a response stands in place of a request'] : null;
-  if (/^[A-Z-]+ \S+ HTTP\//.test(ahead)) return [code, 'a request stands in place of a response'];
-  const cause = 'the status line starts with "I", as ICY does';
-  return line === 'I' ? [code, cause, 'set allow.looseStatusLine to read ICY'] : null;
 }
 
 function describeFieldLine(section: Section, code: ParseErrorCode, line: string): Objection {
@@ -168,7 +99,7 @@ function describeFieldLine(section: Section, code: ParseErrorCode, line: string)
   }
 }
 
-function describeLineEnd(
+export function describeLineEnd(
   { side }: Section,
   code: ParseErrorCode,
   line: string,

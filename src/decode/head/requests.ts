@@ -12,6 +12,7 @@ import { COMMON_TEXTS } from './common-words.js';
 import { headFault } from './faults.js';
 import { requestLine } from './grammar.js';
 import { allows, Place, type Section, Seen, type Side } from './section.js';
+import { describeRequestLine } from './start-line-faults.js';
 import { theWindow } from './window.js';
 
 function buildHead(section: Section): RequestHead {
@@ -84,6 +85,7 @@ function parseExpect(headers: HeaderList): RequestHead['expect'] {
 
 export const REQUESTS: Side<RequestHead, HttpRequest> = {
   startLine: requestLine,
+  describe: describeRequestLine,
   build: buildHead,
   buildMessage: (head, body, trailers) => ({
     method: head.method,

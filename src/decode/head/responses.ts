@@ -10,6 +10,7 @@ import { collectFields, connectionOptions } from './collect.js';
 import { headFault } from './faults.js';
 import { statusLine } from './grammar.js';
 import { type Section, Seen, type Side } from './section.js';
+import { describeStatusLine } from './start-line-faults.js';
 import { theWindow } from './window.js';
 
 /** Blanks before a reason, and control bytes. */
@@ -17,6 +18,8 @@ const LOOSE_PARTS = /^[\0- \x7f]+|[\0-\x08\n-\x1f\x7f]/g;
 
 /** RFC 9112 §9.2: a response answers the first request that has no final response yet. */
 export class Responses implements Side<ResponseHead, HttpResponse> {
+  readonly startLine: Side['startLine'] = statusLine;
+  readonly describe: Side['describe'] = describeStatusLine;
   private methods: string[] = [];
   private answered = 0;
   private speaksHttp = true;
@@ -39,10 +42,6 @@ export class Responses implements Side<ResponseHead, HttpResponse> {
       throw new TypeError(expected('method', 'a token such as "GET"', method));
     }
     this.methods.push(method);
-  }
-
-  startLine(section: Section, start: number): number {
-    return statusLine(section, start);
   }
 
   build(section: Section): ResponseHead {

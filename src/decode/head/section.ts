@@ -1,8 +1,10 @@
 import { Switch } from '../../message/allow.js';
+import type { ParseErrorCode } from '../../message/errors.js';
 import type { HeaderList } from '../../message/header-list.js';
 import type { Head, Version } from '../../message/types.js';
 import type { Bytes } from '../../syntax/bytes.js';
 import type { Field } from '../../syntax/control-fields.js';
+import type { Objection } from '../fault.js';
 import type { Input } from '../input.js';
 import type { Settings } from '../options.js';
 import type { HeldText } from './held-text.js';
@@ -30,6 +32,8 @@ export interface Side<H extends Head = Head, M = unknown> extends Builder<H> {
   readonly answeredMethod?: string;
   /** The rule of the grammar. */
   startLine(section: Section, start: number): number;
+  /** Words for a byte that stopped that rule. */
+  readonly describe: (section: Section, code: ParseErrorCode, line: string) => Objection;
   /** Spelt out on both sides, because a spread takes longer than parsing a small head. */
   buildMessage(head: H, body: Bytes, trailers: HeaderList): M;
 }

@@ -1,0 +1,108 @@
+// Words for a byte that stopped a start line. `line` ends with that byte. Another protocol is named
+// by looking further, since its first letter may be the byte at fault.
+import { Switch } from '../../message/allow.js';
+import type { ParseErrorCode } from '../../message/errors.js';
+import { quote } from '../../syntax/quote.js';
+import { type Objection, overLimit } from '../fault.js';
+import { describeLineEnd } from './faults.js';
+import { allows, type Section } from './section.js';
+import { theWindow } from './window.js';
+
+export function describeRequestLine(
+  section: Section,
+  code: ParseErrorCode,
+  line: string,
+): Objection {
+  const got = line.slice(-1);
+  const [, target, rest] = line.slice(0, -1).split(' ');
+  const other = describeOther(code, line);
+  if (other !== null) return other;
+  if (/^(HTTP\/|ICY \d+ .)$/.test(line)) return [code, 'a response stands in place of a request'];
+  switch (code) {
+    case 'invalid-method':
+      return [code, `method ${quote(line)} is not a token followed by a space`];
+    case 'target-too-long':
+      return overLimit(code, 'maxTargetBytes', section.settings.maxTargetBytes);
+    case 'invalid-target':
+      if (target === '') return [code, `expected a target, got ${quote(got)}`];
+      if (/[\r\n]/.test(got))
+        return ['invalid-version', 'the line has no version, as in HTTP/0.9', SEND];
+      return [code, `target ${quote(target)} is followed by ${quote(got)}`, 'percent-encode it'];
+    case 'invalid-version': {
+      if (line === 'PRI * HTTP/2') return ['http2-preface', 'the peer speaks HTTP/2', SEND];
+      const remedy = /^h/i.test(rest + got) ? undefined : 'a space in a target is written %20';
+      return describeVersion(rest + got, remedy);
+    }
+    default:
+      return describeLineEnd(section, code, line, 'the request line');
+  }
+}
+
+export function describeStatusLine(
+  section: Section,
+  code: ParseErrorCode,
+  line: string,
+): Objection {
+  const other = describeOther(code, line);
+  if (other !== null) return other;
+  const remedy = allows(section, Switch.LooseStatusLine) ? undefined : 'set allow.looseStatusLine';
+  switch (code) {
+    case 'invalid-version':
+      if (/^[A-Z-]+ \S+ HTTP\//.test(ahead(line)))
+        return [code, 'a request stands in place of a response'];
+      if (line === 'I') return [code, 'the status line starts with "I", as ICY does', remedy];
+      if (/^[^h ]$/.test(line))
+        return describeVersion(line, 'a bare body, as in HTTP/0.9, is not read');
+      return describeVersion(line, /^.{8}\t/.test(line) ? remedy : undefined);
+    case 'invalid-status': {
+      const cause = `expected a status from 100 to 999, got ${quote(line.slice(9))}`;
+      return [code, cause, /[ \t](\d{3})?[ \t]$/.test(line) ? remedy : undefined];
+    }
+    case 'invalid-reason':
+      return [code, `the status line has ${quote(line.slice(-1))} in its reason`, remedy];
+    default:
+      return describeLineEnd(section, code, line, 'the status line');
+  }
+}
+
+const SEND = 'send HTTP/1.1';
+const LOOK_AHEAD = 4096;
+
+function ahead(line: string): string {
+  const { end, length } = theWindow();
+  return theWindow().text(end, Math.min(length, end + line.length + LOOK_AHEAD));
+}
+
+/** What was sent in place of HTTP. */
+function describeOther(code: ParseErrorCode, line: string): Objection | null {
+  if (/^[\x15\x16]/.test(line)) {
+    return [
+      'tls-handshake',
+      'a TLS record stands in place of HTTP',
+      'use TLS on both ends, or neither',
+    ];
+  }
+  const start = `the message starts with ${quote(line)}, as`;
+  if (/^[\xef\xfe\xff]/.test(line)) {
+    return [
+      'byte-order-mark',
+      `${start} a byte-order mark does`,
+      'save it as UTF-8, without the mark',
+    ];
+  }
+  if (/^.?\0$/s.test(line)) return [code, `${start} UTF-16 does`, 'save it as UTF-8'];
+  const name = /^(?:\S+ \S+ )?(RTSP|SIP|ICE|SSH)[/-]\d/.exec(ahead(line))?.[1];
+  const isAtName = code === 'invalid-version' || code === 'invalid-method';
+  return name && isAtName ? [code, `the peer speaks ${name}, not HTTP`] : null;
+}
+
+function describeVersion(version: string, remedy?: string): Objection {
+  if (/^HTTP\/\d$/.test(version)) {
+    return ['unsupported-version', `the peer speaks ${version.replace('0', '0.9')}`, SEND];
+  }
+  return [
+    'invalid-version',
+    `expected a version such as "HTTP/1.1", got ${quote(version)}`,
+    remedy,
+  ];
+}
