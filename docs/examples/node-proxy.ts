@@ -1,4 +1,6 @@
 // A streaming reverse proxy, with keep-alive on both sides. Copy this file and node-socket.ts.
+// An origin that refuses an upload by closing at once may be seen as a 502, if Node fails our write
+// before it reads the refusal.
 // Run: npx tsx docs/examples/node-proxy.ts ORIGIN_PORT [port]
 import { type AddressInfo, connect, createServer, type Server, type Socket } from 'node:net';
 import { pathToFileURL } from 'node:url';
@@ -18,7 +20,7 @@ import { flush, MAX_WAITING_BYTES } from './node-socket.ts';
 export interface ProxyOptions {
   host: string;
   port: number;
-  /** How long either side may be silent while the other waits for it. */
+  /** How long either side may be silent while the other waits for it, and a request's head may take. */
   idleMs?: number;
 }
 
@@ -59,6 +61,7 @@ class Relay {
   /** Pulling the body would send 100 Continue, which is for the origin to decide. */
   private holdsBody = false;
   private response: ResponseHead | null = null;
+  private headDeadline: NodeJS.Timeout | undefined;
 
   constructor(socket: Socket, options: ProxyOptions) {
     this.socket = socket;
@@ -69,8 +72,12 @@ class Relay {
     const { socket, client } = this;
     this.listen(socket, client);
     socket.on('close', () => this.dropOrigin());
+    socket.on('data', () => {
+      if (this.request !== null) return;
+      this.headDeadline ??= setTimeout(() => socket.emit('timeout'), socket.timeout).unref();
+    });
     socket.on('timeout', () => {
-      if (socket.writableLength > 0) socket.destroy();
+      if (socket.writableLength > 0) socket.resetAndDestroy();
       // A client that is held back is not the one that is late.
       else if (!socket.isPaused() && !this.holdsBody) client.timeOut();
       this.pump();
@@ -80,7 +87,8 @@ class Relay {
   private listen(socket: Socket, connection: ServerConnection | ClientConnection): void {
     socket.setTimeout(this.options.idleMs ?? 30_000).on('error', () => {});
     socket.on('data', (bytes) => connection.push(bytes)).on('end', () => connection.end());
-    // Without an EOF first, this was a reset, which must not pass for the end of a body.
+    // Without an EOF first, this was a reset, which must not pass for the end of a body. Node may
+    // report one that arrives together with data as an EOF; only a length or chunks can reveal that.
     socket.on('close', () => socket.readableEnded || connection.abort());
     for (const event of ['data', 'end', 'drain', 'close']) socket.on(event, this.pump);
   }
@@ -130,6 +138,8 @@ class Relay {
   private open(request: RequestHead): void {
     const { host, port } = this.options;
     this.request = request;
+    clearTimeout(this.headDeadline);
+    this.headDeadline = undefined;
     if (request.method === 'CONNECT') {
       this.giveUp(501);
       return;
@@ -142,8 +152,11 @@ class Relay {
       socket.on('timeout', this.onOriginIdle);
     }
     const { connection } = this.origin as Origin;
-    const headers = [...passedOn(request), ['Via', `${request.version} h1codec`]];
-    if (!request.headers.has('Host')) headers.unshift(['Host', `${host}:${port}`]);
+    const headers = [
+      ['Host', request.host ?? `${host}:${port}`],
+      ...passedOn(request).filter(([name]) => name.toLowerCase() !== 'host'),
+      ['Via', `${request.version} h1codec`],
+    ];
     const head = { method: request.method, target: request.target, headers };
     if (hasBody(request)) connection.begin(head);
     else connection.send(head);

@@ -1,6 +1,7 @@
 // An HTTP/1.1 server on node:net: sockets and timers around a ServerConnection.
 // Copy this file and node-socket.ts; node-app.ts shows it in use.
 import { createServer, type Server, type Socket } from 'node:net';
+import { setImmediate } from 'node:timers/promises';
 import {
   type BodyInput,
   type Bytes,
@@ -24,7 +25,10 @@ export interface Answer extends ResponseInput {
 
 export type Handler = (request: HttpRequest) => Answer | Promise<Answer>;
 
-/** Sees a request before its body. It may refuse it, or stream `body`; `undefined` passes it on. */
+/**
+ * Sees a request before its body. It may refuse it, or stream `body`; `undefined` passes it on. A client
+ * that awaits 100 is invited by the first read of `body`, unless the answer has begun by then.
+ */
 export type HeadHandler = (
   head: RequestHead,
   body: AsyncIterable<Bytes>,
@@ -42,6 +46,7 @@ export interface ServerOptions {
 
 /** Pipelined answers leave together, but no more than this many before we look for back-pressure. */
 const ANSWERS_PER_WRITE = 16;
+const PIECES_PER_TURN = 64;
 
 export function createHttpServer(handler: Handler, options: ServerOptions = {}): Server {
   const settings = { ...options.decode, allocate: Buffer.allocUnsafe, clock: Date.now };
@@ -64,6 +69,8 @@ class Client {
   private busy = false;
   /** The answer that will take the socket over. */
   private heir: Answer | null = null;
+  /** Bytes have come since the last answer, if only empty lines. */
+  private isAwaited = false;
   private deadline: NodeJS.Timeout | undefined;
   private waiters: (() => void)[] = [];
 
@@ -87,12 +94,14 @@ class Client {
     socket.on('error', () => {});
     socket.on('close', () => {
       this.connection.abort();
+      this.endExchange();
       this.serve();
     });
   }
 
   private readonly onData = (bytes: Buffer): void => {
     this.connection.push(bytes);
+    this.isAwaited = true;
     this.serve();
   };
 
@@ -102,8 +111,10 @@ class Client {
   };
 
   private readonly onIdle = (): void => {
-    if (this.socket.writableLength > 0) this.socket.destroy();
-    else this.onDeadline();
+    // A plain close could pass for the end of a body.
+    if (this.socket.writableLength > 0) this.socket.resetAndDestroy();
+    // While an upload waits for its reader, the peer is not the one that is late.
+    else if (!this.busy || this.waiters.length > 0) this.onDeadline();
   };
 
   private readonly onDeadline = (): void => {
@@ -128,9 +139,8 @@ class Client {
       socket.pause();
     else socket.resume();
 
-    if (count > 0 || (state !== 'idle' && state !== 'receiving')) this.clearDeadline();
-    // Empty lines leave the state idle, but must not keep a connection open either.
-    if (state === 'receiving' || (state === 'idle' && count === 0)) {
+    // It runs until the answer ends, but harms no request that has all been read.
+    if (this.isAwaited || state === 'receiving') {
       this.deadline ??= setTimeout(this.onDeadline, this.options.requestMs ?? 300_000).unref();
     }
     if (this.waiters.length > 0) for (const wake of this.waiters.splice(0)) wake();
@@ -178,7 +188,7 @@ class Client {
     this.connection.respond(answer);
     if (answer.unsent) while (this.connection.takeOutput());
     this.heir = answer.takeOver ? answer : null;
-    this.head = null;
+    this.endExchange();
   }
 
   private async stream(
@@ -189,6 +199,7 @@ class Client {
     const { socket, connection } = this;
     const gone = new AbortController();
     const onClose = (): void => gone.abort();
+    let count = 0;
     connection.begin(answer);
     socket.once('close', onClose);
     try {
@@ -199,6 +210,8 @@ class Client {
         connection.write(piece);
         flush(connection, socket);
         while (socket.writableNeedDrain) await this.change();
+        // A source that is always ready must not starve the event loop.
+        if (++count % PIECES_PER_TURN === 0) await setImmediate();
         if (connection.state !== 'answering') return;
       }
       connection.finish(answer.trailers);
@@ -208,7 +221,7 @@ class Client {
       connection.abort();
     } finally {
       socket.off('close', onClose);
-      this.head = null;
+      this.endExchange();
     }
   }
 
@@ -221,7 +234,8 @@ class Client {
       else if (event === null) {
         flush(connection, socket);
         if (connection.state === 'closed' || connection.state === 'broken') break;
-        socket.resume();
+        // The idle timer may have run out while the reader was busy.
+        socket.resume().setTimeout(socket.timeout ?? 0);
         await this.change();
       }
     }
@@ -238,7 +252,6 @@ class Client {
   private handOver(): void {
     const { socket, connection, heir } = this;
     flush(connection, socket);
-    this.clearDeadline();
     socket.off('data', this.onData).off('end', this.onEnd).off('drain', this.serve);
     socket.off('timeout', this.onIdle).setTimeout(0).pause();
     try {
@@ -259,7 +272,9 @@ class Client {
     (this.options.onError ?? console.error)(error);
   }
 
-  private clearDeadline(): void {
+  private endExchange(): void {
+    this.head = null;
+    this.isAwaited = false;
     clearTimeout(this.deadline);
     this.deadline = undefined;
   }

@@ -26,7 +26,11 @@ export function app(request: HttpRequest): Answer {
         socket,
         Buffer.from(rest),
         (webSocket) => {
-          webSocket.on('message', (data, binary) => webSocket.send(data, { binary }));
+          webSocket.on('message', (data, binary) => {
+            // Read on only once the echo has left.
+            webSocket.pause();
+            webSocket.send(data, { binary }, () => webSocket.resume());
+          });
           webSocket.on('error', () => webSocket.terminate());
         },
       );

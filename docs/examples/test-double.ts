@@ -17,6 +17,7 @@ const NONE_LEFT = textResponse('No canned response is left\n', { status: 500 });
 export async function startTestDouble(responses: readonly Canned[]): Promise<TestDouble> {
   const requests: HttpRequest[] = [];
   const sockets = new Set<Socket>();
+  let used = 0;
 
   const server = createServer((socket) => {
     const connection = new ServerConnection();
@@ -29,13 +30,17 @@ export async function startTestDouble(responses: readonly Canned[]): Promise<Tes
       if (!socket.writable) return;
       connection.push(bytes);
       for (let request = connection.nextRequest(); request; request = connection.nextRequest()) {
-        const canned = responses[requests.push(request) - 1] ?? NONE_LEFT;
-        if (ArrayBuffer.isView(canned)) {
-          flush();
-          socket.end(canned);
-          return;
+        requests.push(request);
+        // After a canned 1xx the request is still open.
+        while (connection.state === 'answering') {
+          const canned = responses[used++] ?? NONE_LEFT;
+          if (!ArrayBuffer.isView(canned)) connection.respond(canned);
+          else {
+            flush();
+            socket.end(canned);
+            return;
+          }
         }
-        connection.respond(canned);
       }
       flush();
       if (connection.state === 'closed') socket.end();

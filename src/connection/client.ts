@@ -38,9 +38,9 @@ interface Sent {
 export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
   private readonly responses: Responses;
   private last: Sent | null = null;
-  /** The requests whose final answer has not ended. */
-  private owed = 0;
-  /** A byte of the first one's answer has been read. */
+  /** For each request whose final answer has not ended: how much input had come when it was sent. */
+  private sentAt: number[] = [];
+  /** A byte of the first one's answer has come. */
   private hasHeard = false;
   /** Of the response that is being read, or that switched the protocol. */
   private head: ResponseHead | null = null;
@@ -86,6 +86,16 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
     return event;
   }
 
+  /** Pull first: what is still unread is lost, and may have answered any request sent before it came. */
+  override abort(): void {
+    const { input } = this.decoder.reader;
+    if (!this.isDead && this.findText() >= 0) {
+      this.sentAt = this.sentAt.filter((offset) => offset === input.offsetOf(input.end));
+      this.hasHeard = false;
+    }
+    super.abort();
+  }
+
   /** On `closed`, send the remaining output and close. On `broken`, send it and reset. */
   get state(): 'idle' | 'waiting' | 'closed' | 'broken' | 'switched' {
     const { phase } = this;
@@ -102,17 +112,15 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
   protected onInput(): void {
     const { input } = this.decoder.reader;
     if (this.isDead || this.isSwitching) return;
-    if (this.owed > 0) {
-      this.hasHeard ||= this.findText() >= 0;
-      return;
-    }
-    // At once, since after the next request these bytes would pass for its answer (RFC 9112 §9.2).
+    if (this.hasHeard) return;
+    // At once, or these bytes would pass for the answer to a later request (RFC 9112 §9.2).
     const at = this.findText();
-    if (at >= 0)
+    if (at >= 0 && input.offsetOf(at) < (this.sentAt[0] ?? Infinity)) {
       this.failAt(input.offsetOf(at), [
         'unasked-response',
         'bytes that no request asked for begin',
       ]);
+    } else if (this.owed > 0) this.hasHeard = at >= 0;
     else if (input.ended) this.move(On.Close);
     else input.forget();
   }
@@ -121,6 +129,10 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
   protected onFinish(): void {
     if (this.isSwitching) this.move(On.Switch);
     else if (this.owed === 0 && !this.last?.stays) this.move(On.Close);
+  }
+
+  private get owed(): number {
+    return this.sentAt.length;
   }
 
   /** The answer has switched, which takes effect once the request's body has ended too. */
@@ -178,7 +190,7 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
       awaitsContinue: headers.has('Expect'),
     };
     this.responses.expect(method);
-    this.owed++;
+    this.sentAt.push(input.offsetOf(input.end));
     this.move(call);
   }
 
@@ -209,7 +221,7 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
     const { status, keepAlive, upgrade } = this.head as ResponseHead;
     if (!upgrade) this.head = null;
     if (isInterim(status)) return;
-    this.owed--;
+    this.sentAt.shift();
     this.hasHeard = false;
     const { input } = this.decoder.reader;
     const { stays, awaitsContinue } = this.last as Sent;

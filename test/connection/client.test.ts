@@ -160,3 +160,18 @@ test('a request that cannot be written changes nothing, and abort breaks', () =>
   client.abort();
   assert.equal(client.state, 'broken');
 });
+
+test('bytes that came before a request was sent are not its answer', () => {
+  const client = sending(GET);
+  client.push(bytes(EMPTY + EMPTY));
+  client.send(GET);
+  assert.deepEqual([hear(client, '').length, client.error.code], [1, 'unasked-response']);
+});
+
+test('an abort counts no request as unanswered whose answer may be among the unread bytes', () => {
+  const client = sending(GET, GET);
+  client.push(bytes(EMPTY + EMPTY));
+  client.send(GET);
+  client.abort();
+  assert.equal(client.unanswered, 1);
+});

@@ -54,6 +54,8 @@ test('no request is given before the last is answered, and a paused pull ends th
   server.nextRequest();
   assert.equal(server.nextRequest(), null);
   input.fill(0);
+  // Another connection takes over the window, which still held a copy.
+  opened(get());
   server.respond({});
   assert.equal(server.nextRequest().path, '/second');
 });

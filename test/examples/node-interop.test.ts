@@ -52,9 +52,9 @@ test('the test double replays in order, records requests, and can be faulty', as
   assert.match(wire, /^HTTP\/1.1 500 .*No canned response.*HTTP\/1.1 400 /s);
 });
 
-test('the test double stops at a canned Connection: close', async (t) => {
-  const double = await startTestDouble([{ headers: { Connection: 'close' } }, {}]);
+test('the test double goes on after a canned 1xx, and stops at a canned Connection: close', async (t) => {
+  const double = await startTestDouble([{ status: 103 }, { headers: { Connection: 'close' } }, {}]);
   t.after(() => double.close());
   const wire = await exchange(new URL(double.url).port, get() + get(), { end: false });
-  assert.deepEqual([wire.match(/HTTP/g).length, double.requests.length], [1, 1]);
+  assert.deepEqual([wire.match(/HTTP/g).length, double.requests.length], [2, 1]);
 });

@@ -192,3 +192,19 @@ test('a client that leaves, or sends a faulty body, takes its origin connection 
     await assert.rejects(request.toArray(), /aborted/);
   }
 });
+
+test('the host of an absolute target takes the place of Host', async (t) => {
+  const { port } = await start(t, (request, response) => response.end(request.headers.host));
+  assert.deepEqual(
+    parseAll(await exchange(port, get().replace('/', 'http://b.test/'))).map(bodyText),
+    ['b.test'],
+  );
+});
+
+test('a head that trickles in gets a 408', async (t) => {
+  const { port } = await start(t, () => {}, { idleMs: 150 });
+  const client = connect(port, '127.0.0.1').on('error', () => {});
+  const trickle = setInterval(() => client.write('A'), 20);
+  t.after(() => clearInterval(trickle));
+  assert.match(String(await once(client, 'data')), /^HTTP\/1.1 408 /);
+});

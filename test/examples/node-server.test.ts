@@ -313,3 +313,59 @@ test('a WebSocket upgrade is handed to ws, which may still refuse it', async (t)
   const answers = parseAll(await exchange(port, keyless, { end: false }));
   assert.match(answers.map(bodyText).join(), /^Connect with.*Sec-WebSocket-Key/s);
 });
+
+test('a stream that is always ready stops when its client leaves', async (t) => {
+  const stopped = new EventTarget();
+  async function* stream() {
+    try {
+      for (let count = 0; count < 2e6; count++) yield 'x';
+      assert.fail('it ran on');
+    } finally {
+      stopped.dispatchEvent(new Event('stop'));
+    }
+  }
+  const { port } = await start(t, () => ({ stream }), { onError: assert.ifError });
+  const client = connect(port, '127.0.0.1');
+  client.on('data', () => client.resetAndDestroy()).write(get());
+  await once(stopped, 'stop');
+});
+
+test('a client that leaves its answer unread is reset, so that it cannot take it for whole', async (t) => {
+  async function* stream() {
+    for (;;) yield new Uint8Array(2 ** 20);
+  }
+  const { port, sockets } = await start(t, () => ({ stream }), { idleMs: 100 });
+  const client = connect(port, '127.0.0.1').pause();
+  client.write('GET / HTTP/1.0\r\n\r\n');
+  while (![...sockets][0]?.destroyed) await sleep(20);
+  // Reading could show the reset as an EOF, but a write shows it for certain.
+  client.write('x');
+  assert.match((await once(client, 'error'))[0].code, /ECONNRESET|EPIPE/);
+});
+
+test('a slow reader of an upload is no timeout, but a trickle is one even while it is echoed', async (t) => {
+  async function slowly(_, body) {
+    await sleep(300);
+    return onHead({ path: '/upload', method: 'PUT' }, body);
+  }
+  const slow = await start(t, app, { onHead: slowly, idleMs: 100 });
+  assert.match(
+    await exchange(slow.port, `${upload('Content-Length: 2', 'Connection: close')}hi`, {
+      end: false,
+    }),
+    /{"bytes":2}$/,
+  );
+
+  const echo = await start(t, app, {
+    onHead: (_, body) => ({ stream: () => body }),
+    requestMs: 100,
+  });
+  const client = connect(echo.port, '127.0.0.1').resume();
+  client.write(upload('Content-Length: 9999'));
+  const trickle = setInterval(() => client.write('x'), 20);
+  t.after(() => clearInterval(trickle));
+  await once(
+    client.on('error', () => {}),
+    'error',
+  );
+});

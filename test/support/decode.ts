@@ -84,6 +84,10 @@ export function refused(open, wire, code, options) {
       decodeReads(open, [bytes(wire.slice(0, end))], { ...options, eof: false });
     assert.equal(upTo(error.offset).error, null);
     assert.deepEqual(upTo(error.offset + 1).error, error);
+    const oneByOne = Array.from(bytes(wire.slice(0, error.offset + 1)), (byte) =>
+      Uint8Array.of(byte),
+    );
+    assert.deepEqual(decodeReads(open, oneByOne, { ...options, eof: false }).error, error);
   }
   return error;
 }
