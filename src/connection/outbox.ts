@@ -1,11 +1,11 @@
 import { Encoder } from '../encode/encoders.js';
 import { flattenTrailers } from '../encode/fields.js';
 import type { BodyInput, EncodeOptions, RequestInput, ResponseInput } from '../encode/inputs.js';
-import { allocateOutput } from '../encode/output.js';
+import { allocateOutput, asOutput } from '../encode/output.js';
 import type { Planner } from '../encode/plan.js';
 import { serialize } from '../encode/serialize.js';
 import { adoptFields } from '../message/header-list.js';
-import { isBytes, unshared } from '../syntax/arguments.js';
+import { isBytes } from '../syntax/arguments.js';
 import type { Bytes } from '../syntax/bytes.js';
 
 /** From this size on, a write of its own costs less than a copy. */
@@ -47,5 +47,5 @@ export function takeJoined(pieces: Bytes[], allocate: EncodeOptions['allocate'])
     joined.set(piece, size);
     size += piece.length;
   }
-  return unshared(joined);
+  return asOutput(joined, allocate);
 }

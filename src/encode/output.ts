@@ -9,6 +9,8 @@ type Allocate = EncodeOptions['allocate'];
 
 /** Up to this length, a loop writes ASCII faster than a call of the TextEncoder. */
 const SHORT_TEXT = 48;
+const NODE_POOL: unknown = /* @__PURE__ */ (() =>
+  (globalThis as { Buffer?: { allocUnsafe?: unknown } }).Buffer?.allocUnsafe)();
 const NON_ASCII = /[^\0-\x7f]/;
 
 /** As TextEncoder counts: a lone surrogate becomes U+FFFD, which takes three bytes. */
@@ -71,5 +73,10 @@ export function output(
     if (typeof body === 'string') writeUtf8(body, out.subarray(at, at + apart));
     else out.set(body, at);
   }
-  return allocate === undefined ? (out as Bytes) : unshared(out);
+  return asOutput(out, allocate);
+}
+
+/** Asking an array for its buffer is slow, so one from Node's pool, which is never shared, is not asked. */
+export function asOutput(out: Uint8Array, allocate: Allocate): Bytes {
+  return allocate === undefined || allocate === NODE_POOL ? (out as Bytes) : unshared(out);
 }

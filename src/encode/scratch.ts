@@ -1,6 +1,6 @@
 // All but a body's bytes are checked and written here, and then copied out at their exact size.
 // It is a stack: a getter among the headers may call a serializer, which then works above its caller.
-import { BYTE_CLASSES, Byte, ByteClass, isBlank } from '../syntax/bytes.js';
+import { BYTE_CLASSES, Byte, ByteClass, isBlank, OwnBytes } from '../syntax/bytes.js';
 
 const enum Size {
   Usual = 256 * 1024,
@@ -10,7 +10,7 @@ class Scratch {
   /** Where the next byte goes. */
   top = 0;
   buffer: ArrayBuffer = new ArrayBuffer(Size.Usual);
-  bytes: Uint8Array = new Uint8Array(this.buffer);
+  bytes: Uint8Array = new OwnBytes(this.buffer);
   readonly classes: Uint16Array = BYTE_CLASSES;
 
   view(start: number, end: number): Uint8Array {
@@ -34,7 +34,7 @@ class Scratch {
   private resize(size: number): void {
     const kept = this.view(0, this.top);
     this.buffer = new ArrayBuffer(size);
-    this.bytes = new Uint8Array(this.buffer);
+    this.bytes = new OwnBytes(this.buffer);
     this.bytes.set(kept);
   }
 }

@@ -57,6 +57,10 @@ export const enum ByteClass {
   LooseReason = 1024,
 }
 
+// A subclass has a map of its own, which V8 need not check at each access.
+export class OwnBytes extends Uint8Array {}
+class ClassTable extends Uint16Array {}
+
 function buildByteClasses(): Uint16Array {
   const members: [ByteClass, RegExp][] = [
     [ByteClass.Token, /[!#$%&'*+\-.^_`|~0-9A-Za-z]/],
@@ -71,7 +75,7 @@ function buildByteClasses(): Uint16Array {
     [ByteClass.LooseReason, /[^\r\n]/],
     [ByteClass.Blank, /[ \t]/],
   ];
-  const table = new Uint16Array(256);
+  const table = new ClassTable(256);
   for (const [byteClass, pattern] of members) {
     for (let byte = 0; byte < 256; byte++) {
       if (pattern.test(String.fromCharCode(byte))) table[byte] |= byteClass;

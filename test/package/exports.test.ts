@@ -1,8 +1,9 @@
 // An exported name can never be taken back. This list only grows.
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
-import { posix } from 'node:path';
+import { posix, resolve } from 'node:path';
 import { test } from 'node:test';
+import { rollup } from 'rollup';
 
 const ENTRIES = {
   '': {
@@ -90,4 +91,22 @@ test('imports point one way, and only the generators import a package', () => {
       assert.ok(other === own || MAY_IMPORT[own].includes(other), `${path} imports ${other}`);
     }
   }
+});
+
+test('a bundle holds only what it uses', async () => {
+  const bundleOf = async (names, entry = '') => {
+    const code = `export { ${names} } from ${JSON.stringify(resolve(`dist${entry}/index.js`))};`;
+    const source = {
+      name: 'source',
+      resolveId: (id) => (id === 'main' ? id : null),
+      load: (id) => (id === 'main' ? code : null),
+    };
+    const { output } = await (await rollup({ input: 'main', plugins: [source] })).generate({});
+    return ['Window', 'Scratch', 'ServerConnection'].filter((name) =>
+      output[0].code.includes(`class ${name} `),
+    );
+  };
+  assert.deepEqual(await bundleOf('parseRequest'), ['Window']);
+  assert.deepEqual(await bundleOf('serializeResponse'), ['Scratch']);
+  assert.deepEqual(await bundleOf('withoutHopByHop', '/fields'), []);
 });

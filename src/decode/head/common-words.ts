@@ -1,4 +1,4 @@
-// Common methods and field names are recognised four bytes at a time. That spares checking each
+// Common methods and field names are recognised eight bytes at a time. That spares checking each
 // byte and making a new string, and tells at once whether the codec acts on the field.
 import { fromByteString } from '../../syntax/byte-string.js';
 import { type Field, identifyField } from '../../syntax/control-fields.js';
@@ -11,7 +11,8 @@ interface CommonWord {
   /** In bytes, with what follows the text. */
   readonly size: number;
   readonly field: Field;
-  /** Its first four bytes, two times eight more as far as it is long, and its last four or eight. */
+  // Its first four bytes, then twice eight more as far as it is long, and its last four or eight: 28
+  // at most. Eight are a double. ASCII makes neither a NaN nor a zero, so only equal bytes are equal.
   readonly first: number;
   readonly second: number;
   readonly third: number;

@@ -3,7 +3,7 @@
 // A NUL follows the last byte. It ends every run, so no loop needs to test for the end.
 // Nothing lives here between calls: a reader only checks whether its bytes are still loaded.
 import { toByteString } from '../../syntax/byte-string.js';
-import { BYTE_CLASSES, Byte, ByteClass } from '../../syntax/bytes.js';
+import { BYTE_CLASSES, Byte, ByteClass, OwnBytes } from '../../syntax/bytes.js';
 import type { Input } from '../input.js';
 
 export const enum Size {
@@ -30,9 +30,6 @@ export const enum Mark {
   ValueEnd,
   Size,
 }
-
-/** With a map of its own, which V8 need not check at each access. */
-class WindowBytes extends Uint8Array {}
 
 class Window {
   bytes!: Uint8Array;
@@ -120,7 +117,7 @@ class Window {
   private resize(size: number): void {
     const buffer = new ArrayBuffer(size);
     const lane = (first: number): Int32Array => new Int32Array(buffer, 4 * first, (size >> 2) - 3);
-    this.bytes = new WindowBytes(buffer);
+    this.bytes = new OwnBytes(buffer);
     this.view = new DataView(buffer);
     this.lane0 = lane(0);
     this.lane1 = lane(1);
