@@ -201,7 +201,9 @@ export function checkDialogue(random: Random): void {
     assert.ok(steps < 50_000, `the dialogue hangs, with ${client.state} and ${server.state}`);
     actors[random(actors.length)].next();
     const isQuiet = client.state !== 'waiting' && client.state === server.state;
-    quiet = isQuiet || (isDead(client) && isDead(server)) ? quiet + 1 : 0;
+    // A body may prove faulty after its 101. The close then reaches the client in the new protocol.
+    const hasEnded = isDead(server) && (server.error === null ? isDead(client) : isOver(client));
+    quiet = isQuiet || hasEnded ? quiet + 1 : 0;
   }
 
   // The requests that reach the caller keep their order and their bodies.
