@@ -50,10 +50,11 @@ export class ChunkLines {
     // chunk-size = 1*HEXDIG
     for (; step === Step.Size && at < stop; at++) {
       const digit = hexValue(bytes[at]);
-      if (digit >= 0) size = 16 * size + digit;
-      else if (at === start) throw unexpected(input, at, 'invalid-chunk-size', 'a size in hex');
+      if (digit >= 0) {
+        size = 16 * size + digit;
+        if (size > limit - this.total) throw bodyTooLarge(input.offsetOf(at), limit);
+      } else if (at === start) throw unexpected(input, at, 'invalid-chunk-size', 'a size in hex');
       else step = bytes[at] === Byte.CR ? Step.Cr : this.extension(input, at, step, size, limit);
-      if (size > limit - this.total) throw bodyTooLarge(input.offsetOf(at), limit);
     }
     for (; step > Step.Cr && at < stop; at++) step = this.extension(input, at, step, size, limit);
     this.size = size;
