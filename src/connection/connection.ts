@@ -98,6 +98,11 @@ export abstract class Connection<H extends Head, M> {
     return this.decoder.buffered;
   }
 
+  /** @internal Ends the loan of pushed bytes without a pull. */
+  release(): void {
+    this.decoder.release();
+  }
+
   /** @internal Bytes or the EOF have come. */
   protected abstract onInput(): void;
 
@@ -114,7 +119,7 @@ export abstract class Connection<H extends Head, M> {
   }
 
   /** @internal */
-  protected get isDead(): boolean {
+  get isDead(): boolean {
     return this.phase === Phase.Closed || this.phase === Phase.Broken;
   }
 

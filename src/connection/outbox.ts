@@ -1,7 +1,7 @@
 import { Encoder } from '../encode/encoders.js';
 import { flattenTrailers } from '../encode/fields.js';
 import type { BodyInput, EncodeOptions, RequestInput, ResponseInput } from '../encode/inputs.js';
-import { allocateOutput, asOutput } from '../encode/output.js';
+import { join } from '../encode/output.js';
 import type { Planner } from '../encode/plan.js';
 import { serialize } from '../encode/serialize.js';
 import { adoptFields } from '../message/header-list.js';
@@ -38,14 +38,6 @@ export function piecesOf<M extends RequestInput | ResponseInput>(
 /** Takes the first piece if it is large, and else joins all the small ones before the next such. */
 export function takeJoined(pieces: Bytes[], allocate: EncodeOptions['allocate']): Bytes {
   let count = 0;
-  let size = 0;
-  while (count < pieces.length && pieces[count].length < LARGE) size += pieces[count++].length;
-  if (count <= 1) return pieces.shift() as Bytes;
-  const joined = allocateOutput(size, allocate);
-  size = 0;
-  for (const piece of pieces.splice(0, count)) {
-    joined.set(piece, size);
-    size += piece.length;
-  }
-  return asOutput(joined, allocate);
+  while (count < pieces.length && pieces[count].length < LARGE) count++;
+  return count <= 1 ? (pieces.shift() as Bytes) : join(pieces.splice(0, count), allocate);
 }

@@ -42,6 +42,8 @@ interface Exchange {
   isRead: boolean;
   /** The client may be waiting for 100 Continue. */
   awaitsContinue: boolean;
+  /** `next` gives the rest of the body after the answer too, so none is skipped. */
+  isKept: boolean;
   /** Of the final answer. */
   status: number;
   stays: boolean;
@@ -87,7 +89,14 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     if (exchange === null) return this.tellFailure();
     if (exchange.isGiven) this.invite(exchange);
     exchange.isGiven = true;
-    return this.read(exchange) ?? this.tellFailure();
+    const event = this.read(exchange);
+    if (this.phase === Phase.Skipping) this.onFinish();
+    return event ?? this.tellFailure();
+  }
+
+  /** @internal For a caller that may read the open request's body after its answer has ended. */
+  keepBody(): void {
+    (this.exchange as Exchange).isKept = true;
   }
 
   /** Answers the open request. A 1xx, but for 101, leaves it open. */
@@ -155,7 +164,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     if (phase === Phase.Ready) return this.decoder.reader.isInsideHead ? 'receiving' : 'idle';
     if (phase === Phase.Owing)
       return this.isReceiving(exchange as Exchange) ? 'receiving' : 'answering';
-    if (phase === Phase.Skipping) return 'receiving';
+    if (phase === Phase.Skipping) return exchange?.stays ? 'receiving' : 'closed';
     return phase === Phase.Streaming ? 'answering' : this.lastState;
   }
 
@@ -168,6 +177,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
   /** @internal The final answer has ended. */
   protected onFinish(): void {
     const exchange = this.exchange as Exchange;
+    if (exchange.isKept && !exchange.isRead) return;
     if (!exchange.stays) this.move(On.Close);
     while (this.phase === Phase.Skipping && !exchange.isRead)
       if (this.read(exchange) === null) return;
@@ -183,7 +193,9 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     if (this.phase === Phase.Skipping) this.onFinish();
     while (this.phase === Phase.Ready && this.open());
     const { phase, exchange } = this;
-    if ((phase === Phase.Owing || phase === Phase.Streaming) && !exchange?.isRead) return exchange;
+    const isKept = phase === Phase.Skipping && exchange?.isKept;
+    if ((phase === Phase.Owing || phase === Phase.Streaming || isKept) && !exchange?.isRead)
+      return exchange;
     if (phase !== Phase.Ready) this.boundWaiting();
     this.decoder.release();
     return null;
@@ -211,6 +223,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
       isGiven: false,
       isRead: false,
       awaitsContinue,
+      isKept: false,
       status: 0,
       stays: false,
     };
@@ -274,7 +287,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     const { status = 200 } = response;
     this.queue(before);
     this.queue(pieces);
-    if (status === 100) exchange.awaitsContinue = false;
+    if (status === 100 || !isInterim(status)) exchange.awaitsContinue = false;
     if (isInterim(status)) return;
     exchange.status = status;
     this.move(On.Respond);

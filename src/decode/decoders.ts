@@ -28,8 +28,8 @@ const LEAST_REST_LIMIT = 16 * 1024 * 1024;
 export class Decoder<H extends Head, M> {
   /** @internal */
   readonly reader: MessageReader<H, M>;
-  /** Null for requests. */
-  private readonly responses: Responses | null;
+  /** @internal Null for requests. */
+  protected readonly responses: Responses | null;
   /** Of what follows the last message. It waits here for a pull. */
   private lateFault: Fault | null = null;
 
@@ -214,12 +214,9 @@ export class RequestDecoder extends Decoder<RequestHead, HttpRequest> {
  * const result = decoder.nextMessage();
  */
 export class ResponseDecoder extends Decoder<ResponseHead, HttpResponse> {
-  private readonly side: Responses;
-
   constructor(options?: DecodeOptions) {
     const side = new Responses();
     super(new MessageReader(side, resolveSettings(RESPONSE_DEFAULTS, options)), side);
-    this.side = side;
   }
 
   /**
@@ -227,6 +224,6 @@ export class ResponseDecoder extends Decoder<ResponseHead, HttpResponse> {
    * differently. GET is assumed while the queue is empty. An EOF while it is not is `truncated`.
    */
   expect(method: string): void {
-    this.side.expect(method);
+    (this.responses as Responses).expect(method);
   }
 }

@@ -25,6 +25,10 @@ export const enum Delivered {
 export type Failure = { kind: 'error'; error: ParseError };
 type WholeResult<H, M> = { kind: 'message'; message: M } | { kind: 'continue'; head: H } | Failure;
 
+export function hasBody(head: Head): boolean {
+  return head.framing !== 'none' && head.contentLength !== 0;
+}
+
 /** Reads one message after another. The decoders and the pure functions all run on it. */
 export class MessageReader<H extends Head, M> {
   readonly input: Input = new Input();
@@ -55,8 +59,7 @@ export class MessageReader<H extends Head, M> {
       const section = this.section ?? openSection(this.settings, input, this.side);
       const head = readSection(section, this.side);
       if (head !== null) {
-        const hasBody = head.framing !== 'none' && head.contentLength !== 0;
-        if (hasBody) this.body = new BodyReader(this.settings, head);
+        if (hasBody(head)) this.body = new BodyReader(this.settings, head);
         this.section = null;
         this.head = head;
         return head;

@@ -31,7 +31,7 @@ export function bodySize(body: BodyInput): number {
   return body.length;
 }
 
-export function allocateOutput(size: number, allocate: Allocate): Uint8Array {
+function allocateOutput(size: number, allocate: Allocate): Uint8Array {
   if (allocate === undefined || size === 0) return new Uint8Array(size);
   const out = allocate(size);
   if (!isBytes(out)) throw new TypeError(expected('allocate', 'a Uint8Array in return', out));
@@ -76,7 +76,21 @@ export function output(
   return asOutput(out, allocate);
 }
 
+/** A lone piece is not copied. */
+export function join(pieces: readonly Bytes[], allocate?: Allocate): Bytes {
+  if (pieces.length === 1) return pieces[0];
+  let size = 0;
+  for (const piece of pieces) size += piece.length;
+  const joined = allocateOutput(size, allocate);
+  size = 0;
+  for (const piece of pieces) {
+    joined.set(piece, size);
+    size += piece.length;
+  }
+  return asOutput(joined, allocate);
+}
+
 /** Asking an array for its buffer is slow, so one from Node's pool, which is never shared, is not asked. */
-export function asOutput(out: Uint8Array, allocate: Allocate): Bytes {
+function asOutput(out: Uint8Array, allocate: Allocate): Bytes {
   return allocate === undefined || allocate === NODE_POOL ? (out as Bytes) : unshared(out);
 }

@@ -83,7 +83,7 @@ export class HeaderList implements Iterable<[name: string, value: string]> {
   }
 }
 
-function joinValues(name: string, values: string[]): string {
+export function joinValues(name: string, values: string[]): string {
   return values.join(equalsIgnoreCase(name, 'cookie') ? '; ' : ', ');
 }
 

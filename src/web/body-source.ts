@@ -1,40 +1,105 @@
+import type { BodyInput } from '../encode/inputs.js';
+import { join } from '../encode/output.js';
+import { checkBytes } from '../syntax/arguments.js';
+import { toUtf8 } from '../syntax/byte-string.js';
+import type { Bytes } from '../syntax/bytes.js';
 import { ignore } from './wakeup.js';
 
-/** The pieces of an outgoing body, none of them empty, with a look ahead. */
+/** A body that goes on past this many bytes is streamed, though more of it may be ready. */
+export const READ_AHEAD_BYTES = 64 * 1024;
+const READ_AHEAD_PIECES = 256;
+/** A piece of a string, Blob or FormData takes up to 15 microtasks, and each pipe adds some 6. */
+const MICROTASKS = 64;
+
+/** workerd, and Node 26 for a Blob, pass even a body in memory through the event loop. */
+async function readBodyInMemory(): Promise<void> {
+  const reader = (new Response(new Blob(['.'])).body as ReadableStream).getReader();
+  while (!(await reader.read()).done);
+}
+
+/** An outgoing body, read ahead as far as it is ready. */
 export class BodySource {
-  private readonly reader: ReadableStreamDefaultReader<Uint8Array>;
-  private ahead: Promise<Uint8Array | null> | null = null;
+  /** Of all that has been read. */
+  size = 0;
+  /** No more will be read. If that is for a failure, `take` throws it. */
+  isEnded = false;
+  failure: { readonly error: unknown } | null = null;
+  private readonly reader: ReadableStreamDefaultReader<BodyInput>;
+  private pieces: Bytes[] = [];
+  private reading: Promise<void> | null = null;
 
   constructor(stream: ReadableStream<Uint8Array>) {
     this.reader = stream.getReader();
   }
 
-  /** What `read` will return next. */
-  peek(): Promise<Uint8Array | null> {
-    this.ahead ??= this.readSome();
-    return this.ahead;
+  get isWhole(): boolean {
+    return this.isEnded && this.failure === null;
   }
 
-  /** Null at the end. */
-  read(): Promise<Uint8Array | null> {
-    const piece = this.peek();
-    this.ahead = null;
-    return piece;
+  /** The stream has not yet given what it was asked for. */
+  get isSlow(): boolean {
+    return this.reading !== null;
+  }
+
+  /** Reads what is ready at once: no later than this runtime gives a body that it holds in memory. */
+  async readReady(): Promise<void> {
+    for (let count = 0; !this.isEnded && count < READ_AHEAD_PIECES; count++) {
+      // However large a piece is, the next read may show that it was the last.
+      const isLast = this.size >= READ_AHEAD_BYTES;
+      const reading = this.readPiece();
+      for (let turn = 0; this.isSlow && turn < MICROTASKS; turn++) await null;
+      if (this.isSlow) await Promise.race([reading, readBodyInMemory()]);
+      if (this.isSlow || isLast) return;
+    }
+  }
+
+  /** Waits until so many bytes have been read in all, or the body has ended. */
+  async readTo(size: number): Promise<void> {
+    while (this.size < size && !this.isEnded) await this.readPiece();
+  }
+
+  /** What has been read and not taken. */
+  peek(): Bytes {
+    this.pieces = [join(this.pieces)];
+    return this.pieces[0];
+  }
+
+  take(count: number = this.pieces.length): Bytes {
+    if (this.failure !== null) throw this.failure.error;
+    return join(this.pieces.splice(0, count));
   }
 
   cancel(reason?: unknown): void {
+    if (this.isWhole) return;
+    this.fail(reason);
     this.reader.cancel(reason).catch(ignore);
   }
 
-  private async readSome(): Promise<Uint8Array | null> {
-    for (;;) {
-      const { done, value } = await this.reader.read();
-      if (done) return null;
-      if (value.length !== 0) return value;
-    }
+  private readPiece(): Promise<void> {
+    this.reading ??= this.receive();
+    return this.reading;
   }
-}
 
-export function bodyOf({ body }: Request | Response): BodySource | null {
-  return body === null ? null : new BodySource(body);
+  private async receive(): Promise<void> {
+    try {
+      const { done, value } = await this.reader.read();
+      if (done) this.isEnded = true;
+      else this.add(typeof value === 'string' ? toUtf8(value) : value);
+    } catch (error) {
+      this.fail(error);
+    }
+    this.reading = null;
+  }
+
+  private add(piece: Uint8Array): void {
+    checkBytes("a body's piece", piece);
+    // A copy, since the stream may fill the same array again at the next read.
+    if (piece.length > 0) this.pieces.push(new Uint8Array(piece));
+    this.size += piece.length;
+  }
+
+  private fail(error: unknown): void {
+    this.failure ??= { error };
+    this.isEnded = true;
+  }
 }

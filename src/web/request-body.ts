@@ -1,81 +1,65 @@
-import type { ParseError } from '../message/errors.js';
-import type { Inbox } from './inbox.js';
+import type { ServerConnection } from '../connection/server.js';
 
 /** So much of a body stays readable after its response has been sent. */
 const KEPT_BYTES = 64 * 1024;
 
-/** One request's body: a stream for the handler, and the means to get past what it leaves. */
+/** One request's body, as a stream that takes from the connection only what its reader asks for. */
 export class RequestBody {
   readonly stream: ReadableStream<Uint8Array>;
-  /** What was wrong with the body, if anything. */
-  fault: ParseError | null = null;
+  isRead = false;
+  /** A reader waits for bytes that have not come. */
+  isWanted = false;
   /** Null once the stream takes no more. */
   private controller: ReadableStreamDefaultController<Uint8Array> | null = null;
-  private outcome: 'complete' | 'broken' | null = null;
-  private pending: Promise<void> | null = null;
 
   constructor(
-    private readonly inbox: Inbox,
-    onRead: () => void,
-    private readonly onBroken: (reason: unknown) => void,
+    private readonly connection: ServerConnection,
+    onWanted: () => void,
   ) {
+    connection.keepBody();
     this.stream = new ReadableStream<Uint8Array>(
       {
         start: (controller) => {
           this.controller = controller;
         },
         pull: () => {
-          onRead();
-          return this.advance();
+          this.isWanted = true;
+          onWanted();
         },
         cancel: () => {
           this.controller = null;
+          this.isWanted = false;
         },
       },
       { highWaterMark: 0, size: (bytes) => bytes.length },
     );
   }
 
-  /**
-   * Reads past the rest, or if the connection is closing only as far as the stream takes it.
-   * Returns whether the body came to its proper end.
-   */
-  async skip(isClosing: boolean): Promise<boolean> {
-    while (this.outcome === null && !(isClosing && this.controller === null)) {
-      await this.advance();
-      if ((this.controller?.desiredSize ?? 0) < -KEPT_BYTES) {
-        this.fail(new TypeError('the request body was skipped, because its response had ended'));
-      }
+  /** Passes the connection's next event to the stream. Returns false if there is none for now. */
+  step(): boolean {
+    const event = this.isRead ? null : this.connection.next();
+    if (event === null || event.kind === 'error') return false;
+    this.isWanted = false;
+    if (event.kind === 'data') this.controller?.enqueue(event.bytes);
+    else {
+      this.isRead = true;
+      this.controller?.close();
+      this.controller = null;
     }
-    return this.outcome === 'complete';
+    return true;
+  }
+
+  /** The response has ended, so the rest is read whether it is wanted or not. */
+  skip(): void {
+    while (this.step()) {
+      if ((this.controller?.desiredSize ?? 0) >= -KEPT_BYTES) continue;
+      this.fail(new TypeError('the request body was skipped, because its response had ended'));
+    }
   }
 
   fail(reason: unknown): void {
     this.controller?.error(reason);
     this.controller = null;
-  }
-
-  /** One step at a time, or a second caller could pull the next request's head. */
-  private advance(): Promise<void> {
-    this.pending ??= this.takeEvent().finally(() => {
-      this.pending = null;
-    });
-    return this.pending;
-  }
-
-  private async takeEvent(): Promise<void> {
-    const event = await this.inbox.next();
-    if (event?.kind === 'data') this.controller?.enqueue(event.bytes);
-    else if (event?.kind === 'end') {
-      this.outcome = 'complete';
-      this.controller?.close();
-      this.controller = null;
-    } else {
-      this.outcome = 'broken';
-      if (event?.kind === 'error') this.fault = event.error;
-      const reason = this.fault ?? new TypeError('the connection was lost inside the request body');
-      this.fail(reason);
-      this.onBroken(reason);
-    }
+    this.isWanted = false;
   }
 }

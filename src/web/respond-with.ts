@@ -1,26 +1,13 @@
-import { RequestDecoder } from '../decode/decoders.js';
-import type { DecodeOptions } from '../decode/options.js';
-import { errorResponse } from '../encode/responses.js';
-import { serializeResponse } from '../encode/serialize.js';
-import { expected } from '../syntax/arguments.js';
 import type { Bytes } from '../syntax/bytes.js';
-import { type Connection, Exchange } from './exchange.js';
-import { Inbox } from './inbox.js';
-import { Outbox } from './outbox.js';
-import { checkScheme } from './to-request.js';
-import { ignore } from './wakeup.js';
+import { FetchConnection, type RespondOptions } from './fetch-connection.js';
+import type { Transport } from './outlet.js';
+import { Wakeup } from './wakeup.js';
 
-/** The decoder's limits and switches, and how requests reach the handler. */
-export interface RespondOptions extends Omit<DecodeOptions, 'copy' | 'chunkEvents'> {
-  /** Of each request's URL. Default: `'http'`. */
-  scheme?: 'http' | 'https';
-  /** Hears what the handler throws, and why a response's body failed. Nothing is logged without it. */
-  onError?: (error: unknown, request: Request) => void;
-}
+/** RFC 9112 §9.6: closing on unread input can wipe out the last answer, so this much is discarded. */
+const LINGER_BYTES = 16 * 1024 * 1024;
 
 /**
- * Serves a Fetch handler on one connection: request bytes in, response bytes out. Bodies stream both
- * ways under back-pressure, and answers keep their order. It sets no timer.
+ * A `FetchConnection` as a pair of streams: request bytes in, response bytes out.
  *
  * The readable side closes when the connection should. It errors if a response's body fails midway
  * or the writable side is aborted, so catch what the pipe rejects with.
@@ -30,45 +17,62 @@ export interface RespondOptions extends Omit<DecodeOptions, 'copy' | 'chunkEvent
  */
 export function respondWith(
   handler: (request: Request) => Response | Promise<Response>,
-  options: RespondOptions = {},
+  options?: RespondOptions,
 ): { readable: ReadableStream<Bytes>; writable: WritableStream<Uint8Array> } {
-  const { scheme, onError = ignore, ...decodeOptions } = options;
-  if (typeof handler !== 'function')
-    throw new TypeError(expected('handler', 'a function, such as app.fetch', handler));
-  if (typeof onError !== 'function')
-    throw new TypeError(expected('onError', 'a function', onError));
-  const decoder = new RequestDecoder({ ...decodeOptions, copy: true, chunkEvents: false });
-  const inbox = new Inbox(decoder, breakOff);
-  const outbox = new Outbox(breakOff);
-  const connection: Connection = { inbox, outbox, scheme: checkScheme(scheme), handler, report };
-  let exchange: Exchange | null = null;
+  let output: ReadableStreamDefaultController<Bytes>;
+  let input: WritableStreamDefaultController;
+  const pulled = new Wakeup();
+  let isWanted = false;
+  let discarded = 0;
 
-  function report(error: unknown, request: Request): void {
-    try {
-      onError(error, request);
-    } catch {
-      // The client is still owed its 500, and there is nobody else to tell.
-    }
-  }
+  const transport: Transport = {
+    // Bytes wait for a reader, since an error would drop those in the stream's queue.
+    write(bytes): Promise<void> | undefined {
+      if (!isWanted) return pulled.wait().then(() => transport.write(bytes));
+      isWanted = false;
+      output.enqueue(bytes);
+    },
+    close: () => output.close(),
+    reset(): void {
+      output.error(connection.reason);
+      // Not from inside the abort signal's own event, where the stream is between states.
+      queueMicrotask(() => input.error(connection.reason));
+    },
+  };
+  const connection = new FetchConnection(handler, transport, options);
+  const abort = (reason: unknown): void => connection.abort(reason);
 
-  function breakOff(reason: unknown): void {
-    exchange?.abort(reason);
-    inbox.fail(reason);
-    outbox.fail(reason);
-  }
-
-  async function serve(): Promise<void> {
-    for (let stays = true; stays; exchange = null) {
-      const event = await inbox.next();
-      if (event?.kind === 'error') await outbox.send(serializeResponse(errorResponse(event.error)));
-      if (event?.kind !== 'head') break;
-      exchange = new Exchange(connection, event.head);
-      stays = await exchange.run();
-    }
-    outbox.close();
-    inbox.stop();
-  }
-
-  serve().catch(breakOff);
-  return { readable: outbox.readable, writable: inbox.writable };
+  const readable = new ReadableStream<Bytes>(
+    {
+      start(controller): void {
+        output = controller;
+      },
+      pull(): void {
+        isWanted = true;
+        pulled.notify();
+      },
+      cancel: abort,
+    },
+    { highWaterMark: 0 },
+  );
+  const writable = new WritableStream<Uint8Array>({
+    start(controller): void {
+      input = controller;
+      // `abort` waits for a write that is held back. The signal, where there is one, does not.
+      controller.signal?.addEventListener('abort', () => abort(controller.signal.reason));
+    },
+    write(bytes): void | Promise<void> {
+      try {
+        if (connection.isOver) discarded += bytes.length;
+        if (discarded > LINGER_BYTES) throw new Error('the peer sends on after the last answer');
+        return connection.push(bytes);
+      } catch (error) {
+        abort(error);
+        throw error;
+      }
+    },
+    close: () => connection.end(),
+    abort,
+  });
+  return { readable, writable };
 }

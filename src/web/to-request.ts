@@ -1,7 +1,7 @@
-import { HeaderList } from '../message/header-list.js';
+import { joinValues, walkHeaders } from '../message/header-list.js';
 import type { RequestHead } from '../message/types.js';
 import { checkOptions, expected } from '../syntax/arguments.js';
-import { percentEncode } from '../syntax/byte-string.js';
+import { equalsIgnoreCase, percentEncode } from '../syntax/byte-string.js';
 import { Field, identifyField, isFramingField } from '../syntax/control-fields.js';
 import { isAuthority } from '../syntax/host.js';
 import { quote } from '../syntax/quote.js';
@@ -15,12 +15,12 @@ export function checkScheme(scheme: Scheme = 'http'): Scheme {
 }
 
 /** RFC 9112 §3.3. The parts are joined, never resolved, so a path cannot change the host. */
-export function urlOf({ host, path, query }: RequestHead, scheme: Scheme): URL {
+function urlOf({ host, path, query }: RequestHead, scheme: Scheme): string {
   const authority = host !== null && isAuthority(host) ? host : 'localhost';
-  const reference = path.replace(/^\*$|^\/?/, '/') + (query === '' ? '' : `?${query}`);
+  const rooted = path[0] === '/' ? path : path === '*' ? '/' : `/${path}`;
   // URL would take a high byte for a character, and a backslash for a slash.
-  const escaped = percentEncode(reference, /[\\\x80-\xff]/g);
-  return new URL(`${scheme}://${authority}${escaped}`);
+  const escaped = percentEncode(query === '' ? rooted : `${rooted}?${query}`, /[\\\x80-\xff]/g);
+  return `${scheme}://${authority}${escaped}`;
 }
 
 export function mayHaveBody({ method }: RequestHead): boolean {
@@ -29,16 +29,26 @@ export function mayHaveBody({ method }: RequestHead): boolean {
 
 /** Leaves out the framing of a dropped body, and lets the target's host win (RFC 9112 §3.2.2). */
 function headersOf(head: RequestHead): [string, string][] {
-  return new HeaderList(head.headers).toJSON().flatMap(([name, value]): [string, string][] => {
-    const field = identifyField(name);
-    if (isFramingField(field) && !mayHaveBody(head)) return [];
-    return [[name, field === Field.Host ? (head.host ?? value) : value]];
+  const pairs: [string, string][] = [];
+  let cookie: [string, string] | undefined;
+  walkHeaders(head.headers, {
+    push(name: string, value: string): void {
+      const field = identifyField(name);
+      if (isFramingField(field) && !mayHaveBody(head)) return;
+      const pair: [string, string] = [name, field === Field.Host ? (head.host ?? value) : value];
+      const isCookie = equalsIgnoreCase(name, 'cookie');
+      // Deno and workerd would join Cookie lines with a comma.
+      if (isCookie && cookie) cookie[1] = joinValues(name, [cookie[1], value]);
+      else pairs.push(pair);
+      if (isCookie) cookie ??= pair;
+    },
   });
+  return pairs;
 }
 
 export function makeRequest(
   head: RequestHead,
-  url: URL,
+  scheme: Scheme,
   body: Body,
   signal?: AbortSignal,
 ): Request {
@@ -47,10 +57,15 @@ export function makeRequest(
   // Not every runtime refuses these, and Fetch would turn "get" into GET, which is another method.
   const request = /^(connect|trace|track)$/i.test(method)
     ? null
-    : new Request(url.href, init as RequestInit);
+    : new Request(urlOf(head, scheme), init as RequestInit);
   if (request?.method !== method)
     throw new TypeError(`Fetch cannot hold the method ${quote(method)}`);
   return request;
+}
+
+/** The status for a request that `makeRequest` refuses. */
+export function refusalOf(head: RequestHead): number {
+  return URL.canParse(urlOf(head, 'http')) ? 501 : 400;
 }
 
 /**
@@ -67,10 +82,5 @@ export function toFetchRequest(
 ): Request {
   checkOptions(options, ['scheme', 'signal']);
   const body = mayHaveBody(request) && request.framing !== 'none' ? request.body : null;
-  return makeRequest(
-    request,
-    urlOf(request, checkScheme(options.scheme)),
-    body ?? null,
-    options.signal,
-  );
+  return makeRequest(request, checkScheme(options.scheme), body ?? null, options.signal);
 }

@@ -1,15 +1,25 @@
-/** Lets tasks sleep until something they depend on has changed. Each then checks for itself. */
+/** Lets tasks sleep until something they depend on has changed. */
 export class Wakeup {
-  private sleepers: (() => void)[] = [];
+  private woken: Promise<void> | null = null;
+  private wake: () => void = ignore;
 
   wait(): Promise<void> {
-    return new Promise((resolve) => this.sleepers.push(resolve));
+    this.woken ??= new Promise((resolve) => {
+      this.wake = resolve;
+    });
+    return this.woken;
   }
 
   notify(): void {
-    for (const wake of this.sleepers.splice(0)) wake();
+    this.woken = null;
+    this.wake();
   }
 }
 
 /** For a promise whose failure nobody can act on, such as that of a cancel. */
 export function ignore(): void {}
+
+/** Runs a caller's callback whose failure, thrown or rejected, there is nobody to tell of. */
+export function contain(callback: () => unknown): void {
+  new Promise((resolve) => resolve(callback())).catch(ignore);
+}

@@ -18,8 +18,9 @@ const ENTRIES = {
     types: 'CookieAttributes FieldValue MediaType ServerSentEvent',
   },
   '/web': {
-    values: 'decodeFetchResponse encodeFetchRequest encodeFetchResponse respondWith toFetchRequest',
-    types: 'RespondOptions',
+    values:
+      'FetchConnection decodeFetchResponse encodeFetchRequest encodeFetchResponse respondWith toFetchRequest',
+    types: 'RespondOptions Transport',
   },
   '/arbitraries': {
     values: 'cutIntoReads invalidRequest validRequest validResponse',
@@ -81,7 +82,7 @@ test('imports point one way, and only the generators import a package', () => {
     encode: ['syntax', 'message'],
     fields: ['syntax', 'message'],
     connection: ['syntax', 'message', 'decode', 'encode'],
-    web: ['syntax', 'message', 'decode', 'encode'],
+    web: ['syntax', 'message', 'decode', 'encode', 'connection'],
     arbitraries: ['syntax', 'message', 'fast-check'],
   };
   for (const { path, text } of sources.filter(({ path }) => path !== 'index.ts')) {

@@ -13,7 +13,7 @@ import {
 } from 'h1codec/web';
 import { bodyText, bytes, get, ok, post } from '../support/decode.ts';
 import { listen } from '../support/loopback.ts';
-import { manualStream, parseAll, streamOf, textOf } from '../support/streams.ts';
+import { manualStream, parseAll, settle, streamOf, textOf } from '../support/streams.ts';
 
 const requestOf = (wire, options) => toFetchRequest(parseRequest(bytes(wire), options).message);
 const encoded = async (response) =>
@@ -144,8 +144,10 @@ test('a Fetch request takes its Host from its URL, and is framed by what it decl
     'GET /%C3%A9?q HTTP/1.1\r\nHost: a.test:81\r\n\r\n',
   );
   assert.match(await wireOf({ method: 'POST' }), /Content-Length: 0\r\n\r\n$/);
+  assert.match(await wireOf({ method: 'POST', body: 'hi' }), /Content-Length: 2\r\n\r\nhi$/);
+  const late = streamOf('hi').pipeThrough(new TransformStream({ flush: settle }));
   assert.match(
-    await wireOf({ method: 'POST', body: 'hi' }),
+    await wireOf({ method: 'POST', body: late, duplex: 'half' }),
     /chunked\r\n\r\n2\r\nhi\r\n0\r\n\r\n$/,
   );
   assert.match(

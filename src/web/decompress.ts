@@ -1,0 +1,125 @@
+import { bodyTooLarge } from '../decode/fault.js';
+import { join } from '../encode/output.js';
+import type { Bytes } from '../syntax/bytes.js';
+import { hasSignature, SIGNATURE_BYTES } from './sniff.js';
+import { listOf } from './upstream.js';
+import { ignore, Wakeup } from './wakeup.js';
+
+/** Gives a body piece by piece, and then null. */
+export type ReadPiece = () => Promise<Bytes | null>;
+
+/**
+ * Each coding's name in `DecompressionStream`, and how many bytes to feed at a time under a limit. Deno
+ * and workerd expand all that they are fed before any of it can be counted; these make under 100 MiB.
+ */
+const FORMATS: Record<string, readonly [name: string, feedBytes: number]> = {
+  gzip: ['gzip', 16384],
+  'x-gzip': ['gzip', 16384],
+  deflate: ['deflate', 16384],
+  br: ['brotli', 64],
+  zstd: ['zstd', 2048],
+};
+/** Each takes memory of its own, and a head has room for thousands. */
+const MOST_CODINGS = 5;
+const OF_CODED_BYTES: readonly string[] = ['content-length', 'content-digest', 'content-md5'];
+
+function isKnown(coding: string): boolean {
+  try {
+    return Boolean(new DecompressionStream(FORMATS[coding][0] as CompressionFormat));
+  } catch {
+    return false;
+  }
+}
+
+/** Undoes the codings that the platform knows, the last first, and mends `headers` to suit. */
+export function decompress(headers: Headers, coded: ReadPiece, limit: number): ReadPiece {
+  let read = coded;
+  let count = 0;
+  for (const name of ['transfer-encoding', 'content-encoding']) {
+    const codings = listOf(headers, name).filter((coding) => coding !== 'identity');
+    if (name === 'transfer-encoding' && codings.at(-1) === 'chunked') codings.pop();
+    const before = count;
+    for (
+      ;
+      codings.length > 0 && count < MOST_CODINGS && isKnown(codings.at(-1) as string);
+      count++
+    ) {
+      read = undo(codings.pop() as string, read, limit);
+    }
+    if (count > before) {
+      for (const stale of [name, ...OF_CODED_BYTES]) headers.delete(stale);
+      if (codings.length > 0) headers.set(name, codings.join(', '));
+    }
+    if (codings.length > 0) break;
+  }
+  return read;
+}
+
+/** Not `pipeThrough`, which on Node reads far ahead of the consumer. */
+function undo(coding: string, readCoded: ReadPiece, limit: number): ReadPiece {
+  const [name, boundedFeed] = FORMATS[coding];
+  const feedBytes = limit < Infinity ? boundedFeed : FORMATS.gzip[1];
+  const wanted = new Wakeup();
+  let isWanted = false;
+  let reader: ReadableStreamDefaultReader<Bytes> | undefined;
+  let feeding: Promise<void>;
+  let sourceFailure: unknown;
+  let size = 0;
+
+  async function feed(writer: WritableStreamDefaultWriter<Bytes>, first: Bytes): Promise<void> {
+    for (let piece: Bytes | null = first; piece !== null; ) {
+      for (let at = 0; at < piece.length; at += feedBytes) {
+        if (!isWanted) await wanted.wait();
+        await writer.write(piece.subarray(at, at + feedBytes));
+      }
+      piece = await readCoded().catch((error) => {
+        sourceFailure = error;
+        throw error;
+      });
+    }
+    await writer.close();
+  }
+
+  function open(first: Bytes): ReadableStreamDefaultReader<Bytes> {
+    // RFC 9110 §8.4.1.2: some servers send deflate without its header.
+    const isRaw = coding === 'deflate' && !hasSignature(coding, first);
+    const format = isRaw ? 'deflate-raw' : name;
+    const { readable, writable } = new DecompressionStream(format as CompressionFormat);
+    const decoded = readable.getReader();
+    feeding = feed(writable.getWriter(), first);
+    feeding.catch(() => decoded.cancel().catch(ignore));
+    return decoded;
+  }
+
+  return async () => {
+    if (reader === undefined) {
+      const first = await readAtLeast(SIGNATURE_BYTES, readCoded);
+      if (first.length === 0) return null;
+      reader = open(first);
+    }
+    isWanted = true;
+    wanted.notify();
+    try {
+      const { done, value } = await reader.read();
+      // The message's own end, and its faults, may come after that of the coding.
+      if (done) return await feeding.then(() => null);
+      isWanted = false;
+      size += value.length;
+      if (size <= limit) return value;
+    } catch (cause) {
+      throw sourceFailure ?? new TypeError(`the body is not valid ${coding}`, { cause });
+    }
+    reader.cancel().catch(ignore);
+    throw bodyTooLarge(limit, limit).toParseError(false);
+  };
+}
+
+async function readAtLeast(size: number, read: ReadPiece): Promise<Bytes> {
+  let bytes: Bytes = new Uint8Array(0);
+  while (bytes.length < size) {
+    const piece = await read();
+    if (piece === null) break;
+    bytes = join([bytes, piece]);
+  }
+  return bytes;
+}

@@ -1,0 +1,181 @@
+import { ServerConnection } from '../connection/server.js';
+import type { DecodeOptions } from '../decode/options.js';
+import { checkFunction, expected } from '../syntax/arguments.js';
+import { Exchange, type Host } from './exchange.js';
+import { Outlet, type Transport } from './outlet.js';
+import { checkScheme } from './to-request.js';
+import { ignore, Wakeup } from './wakeup.js';
+
+/** Reading on while a handler works is how a lost peer gets noticed. It stops at this much. */
+const WAITING_BYTES = 64 * 1024;
+
+/** The decoder's limits and switches, and how requests reach the handler. */
+export interface RespondOptions extends Omit<DecodeOptions, 'copy' | 'chunkEvents'> {
+  /** Of each request's URL. Default: `'http'`. */
+  scheme?: 'http' | 'https';
+  /** Hears what the handler throws, and why a response's body failed. Nothing is logged without it. */
+  onError?: (error: unknown, request: Request) => void;
+  /** Say `Date.now`: each answer that has no Date gets one. */
+  clock?: () => number;
+}
+
+/**
+ * Serves a Fetch handler on one connection of any socket API. Bodies stream both ways under
+ * back-pressure, and answers keep their order. It sets no timer.
+ *
+ * @example
+ * const connection = new FetchConnection(app.fetch, {
+ *   write: (bytes) => new Promise((resolve) => socket.write(bytes, () => resolve())),
+ *   close: () => socket.end(),
+ *   reset: () => socket.resetAndDestroy(),
+ * });
+ * for await (const bytes of socket.iterator({ destroyOnReturn: false })) await connection.push(bytes);
+ * connection.end();
+ */
+export class FetchConnection {
+  /** @internal Why the connection broke. */
+  reason: unknown;
+  private readonly connection: ServerConnection;
+  private readonly outlet: Outlet;
+  private readonly host: Host;
+  private readonly hasRoom: Wakeup = new Wakeup();
+  private readonly isWritten: Wakeup = new Wakeup();
+  private exchange: Exchange | null = null;
+  private isAdvancing = false;
+  private hasChanged = false;
+
+  constructor(
+    handler: (request: Request) => Response | Promise<Response>,
+    transport: Transport,
+    options: RespondOptions = {},
+  ) {
+    const { scheme, onError = ignore, ...rest } = options;
+    if (typeof handler !== 'function')
+      throw new TypeError(expected('handler', 'a function, such as app.fetch', handler));
+    for (const name of ['write', 'close', 'reset'] as const) {
+      if (typeof transport?.[name] !== 'function')
+        throw new TypeError(expected(`transport.${name}`, 'a function', transport?.[name]));
+    }
+    const connection = new ServerConnection({ ...rest, copy: true, chunkEvents: false });
+    const advance = (): void => this.advance();
+    this.connection = connection;
+    this.outlet = new Outlet(connection, transport, advance, (reason) => this.abort(reason));
+    this.host = {
+      connection,
+      scheme: checkScheme(scheme),
+      handler,
+      onError: checkFunction('onError', onError),
+      advance,
+      send: () => {
+        advance();
+        return this.outlet.isBusy ? this.isWritten.wait() : undefined;
+      },
+      breakOff: (reason) => this.breakOff(reason),
+    };
+  }
+
+  /**
+   * Takes bytes from the peer; the array is yours again when it returns. If it returns a promise, stop
+   * reading until that settles. It never rejects.
+   */
+  push(bytes: Uint8Array): void | Promise<void> {
+    this.connection.push(bytes);
+    this.advance();
+    this.connection.release();
+    if (this.isFull) return this.hasRoom.wait();
+  }
+
+  /** Says that the peer has closed its side. All that it has sent is still answered. */
+  end(): void {
+    this.connection.end();
+    this.advance();
+  }
+
+  /** Says that the peer is gone. It aborts `request.signal`, and cancels the response's body. */
+  abort(reason?: unknown): void {
+    this.reason ??= reason;
+    this.connection.abort();
+    this.outlet.end('broken');
+    this.exchange?.abort(reason);
+    this.advance();
+  }
+
+  /**
+   * Says that your timer for the peer has fired. Inside a request that gives a 408; between requests
+   * it closes. Once a request has all arrived it does nothing, since the wait is then for the handler.
+   */
+  timeOut(): void {
+    const { connection, exchange } = this;
+    // The body may have arrived, and only the handler be late.
+    while (connection.buffered > 0 && exchange?.body?.step());
+    // Further requests wait for the transport, and have not been looked at.
+    if (exchange?.isComplete && connection.buffered > 0) return;
+    connection.timeOut();
+    if (connection.isDead)
+      this.reason ??= new DOMException('the request timed out', 'TimeoutError');
+    this.advance();
+  }
+
+  /** As a `ServerConnection`'s, but never `switched`. */
+  get state(): ServerConnection['state'] {
+    return this.outlet.ending ?? this.connection.state;
+  }
+
+  /** @internal The transport has been closed or reset. */
+  get isOver(): boolean {
+    return this.outlet.ending !== null;
+  }
+
+  /** So much input waits for the handler or the transport that the socket should rest. */
+  private get isFull(): boolean {
+    const { exchange } = this;
+    if (this.connection.buffered <= WAITING_BYTES) return false;
+    if (exchange === null) return this.outlet.isBusy;
+    const { body } = exchange;
+    return body === null || body.isRead || !(body.isWanted || exchange.isAnswered);
+  }
+
+  private breakOff(reason: unknown): void {
+    this.reason ??= reason;
+    this.connection.abort();
+    this.advance();
+  }
+
+  /** Runs after every event. Handlers, streams and the transport may call back into it. */
+  private advance(): void {
+    this.hasChanged = true;
+    if (this.isAdvancing) return;
+    this.isAdvancing = true;
+    try {
+      while (this.hasChanged) {
+        this.hasChanged = false;
+        this.serveOpenRequest();
+        if (this.exchange === null && !this.outlet.isBusy) this.openNextRequest();
+      }
+    } finally {
+      this.isAdvancing = false;
+    }
+    if (!this.outlet.isBusy) this.isWritten.notify();
+    if (!this.isFull) this.hasRoom.notify();
+  }
+
+  private serveOpenRequest(): void {
+    const { connection, exchange, outlet } = this;
+    if (exchange?.isAnswered) exchange.body?.skip();
+    else if (exchange?.body?.isWanted) exchange.body.step();
+    if (connection.isDead && exchange?.isComplete === false) {
+      this.reason ??= connection.error ?? undefined;
+      exchange.abort(this.reason);
+    }
+    outlet.flush();
+    if (exchange?.isComplete && !outlet.isBusy) this.exchange = null;
+  }
+
+  private openNextRequest(): void {
+    const event = this.connection.next();
+    if (event?.kind === 'head') this.exchange = new Exchange(this.host, event.head);
+    // The connection may have answered by itself.
+    this.outlet.flush();
+    this.exchange?.run().catch(this.host.breakOff);
+  }
+}

@@ -1,0 +1,60 @@
+import type { ServerConnection } from '../connection/server.js';
+import { join } from '../encode/output.js';
+import type { Bytes } from '../syntax/bytes.js';
+import { contain } from './wakeup.js';
+
+/** The sending side of a socket. Either `close` or `reset` is called, once, and then nothing more. */
+export interface Transport {
+  /** The array is yours to keep. Return a promise to get no more until it settles. */
+  write(bytes: Bytes): void | Promise<void>;
+  /** After the last byte: shut the sending side. */
+  close(): void;
+  /** The last answer is incomplete, or the peer is gone: drop the socket, with a TCP reset. */
+  reset(): void;
+}
+
+/** Moves a connection's output to its transport, and ends that when the connection has ended. */
+export class Outlet {
+  /** A write has not settled. */
+  isBusy = false;
+  ending: 'closed' | 'broken' | null = null;
+
+  constructor(
+    private readonly connection: ServerConnection,
+    private readonly transport: Transport,
+    private readonly onWritten: () => void,
+    private readonly onLost: (reason: unknown) => void,
+  ) {}
+
+  flush(): void {
+    if (this.isBusy || this.ending !== null) return;
+    const { connection } = this;
+    const { state } = connection;
+    const pieces: Bytes[] = [];
+    for (let out = connection.takeOutput(); out; out = connection.takeOutput()) pieces.push(out);
+    // One write, or without `noDelay` the second would wait for an acknowledgement.
+    if (pieces.length > 0) this.write(join(pieces));
+    if (!this.isBusy && (state === 'closed' || state === 'broken')) this.end(state);
+  }
+
+  end(ending: 'closed' | 'broken'): void {
+    if (this.ending !== null) return;
+    this.ending = ending;
+    this.isBusy = false;
+    contain(() => (ending === 'closed' ? this.transport.close() : this.transport.reset()));
+  }
+
+  private write(bytes: Bytes): void {
+    try {
+      const written = this.transport.write(bytes);
+      if (typeof written?.then !== 'function') return;
+      this.isBusy = this.ending === null;
+      written.then(() => {
+        this.isBusy = false;
+        this.onWritten();
+      }, this.onLost);
+    } catch (error) {
+      this.onLost(error);
+    }
+  }
+}

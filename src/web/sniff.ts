@@ -1,0 +1,36 @@
+// What a body's first bytes tell, where Fetch does not.
+import { toByteString } from '../syntax/byte-string.js';
+
+/** As many as the MIME Sniffing standard looks at. */
+const SNIFFED_BYTES = 1445;
+
+/** That standard's binary data bytes: the controls but for HT, LF, FF, CR and ESC. */
+export function hasBinary(bytes: Uint8Array): boolean {
+  const start = toByteString(bytes, 0, Math.min(bytes.length, SNIFFED_BYTES));
+  return /[\0-\x08\x0b\x0e-\x1a\x1c-\x1f]/.test(start);
+}
+
+/** UTF-8, which may be cut inside its last character. */
+export function isText(bytes: Uint8Array): boolean {
+  const start = bytes.subarray(0, SNIFFED_BYTES);
+  try {
+    new TextDecoder('utf-8', { fatal: true }).decode(start, { stream: true });
+  } catch {
+    return false;
+  }
+  return !hasBinary(start);
+}
+
+/** Whether four or more bytes begin as this coding does. Undefined for one without a signature. */
+export function hasSignature(coding: string, [a, b, c, d]: Uint8Array): boolean | undefined {
+  // RFC 1952 §2.3.1
+  if (coding === 'gzip' || coding === 'x-gzip') return a === 0x1f && b === 0x8b;
+  // RFC 1950 §2.2: the method, the window's size, and a check on both bytes.
+  if (coding === 'deflate') return (a & 0x8f) === 8 && ((a << 8) | b) % 31 === 0;
+  if (coding !== 'zstd') return undefined;
+  // RFC 8878 §3.1.1, and §3.1.2 for a skippable frame.
+  const magic = (a | (b << 8) | (c << 16) | (d << 24)) >>> 0;
+  return magic === 0xfd2fb528 || magic >>> 4 === 0x184d2a5;
+}
+
+export const SIGNATURE_BYTES = 4;
