@@ -83,6 +83,13 @@ export abstract class Connection<H extends Head, M> {
     return bytes;
   }
 
+  /** @internal All the output, as it was queued. */
+  takePieces(): Bytes[] | null {
+    const { output } = this;
+    this.output = null;
+    return output;
+  }
+
   /** Once the state is `switched`: the bytes of the new protocol that have been pushed. */
   takeRest(): Bytes {
     return this.admits(On.TakeRest) ? this.decoder.takeRest() : new Uint8Array(0);

@@ -11,9 +11,9 @@ const READ_AHEAD_PIECES = 256;
 /** A piece of a string, Blob or FormData takes up to 15 microtasks, and each pipe adds some 6. */
 const MICROTASKS = 64;
 
-/** workerd, and Node 26 for a Blob, pass even a body in memory through the event loop. */
-async function readBodyInMemory(): Promise<void> {
-  const reader = (new Response(new Blob(['.'])).body as ReadableStream).getReader();
+/** workerd passes even a body in memory through the event loop; Node 26 each part of a Blob. */
+export async function readBodyInMemory(): Promise<void> {
+  const reader = (new Response(new Blob(['two', 'parts'])).body as ReadableStream).getReader();
   while (!(await reader.read()).done);
 }
 
@@ -66,7 +66,9 @@ export class BodySource {
 
   take(count: number = this.pieces.length): Bytes {
     if (this.failure !== null) throw this.failure.error;
-    return join(this.pieces.splice(0, count));
+    const { pieces } = this;
+    this.pieces = count < pieces.length ? pieces.splice(count) : [];
+    return join(pieces);
   }
 
   cancel(reason?: unknown): void {

@@ -1,6 +1,7 @@
 import { bodyTooLarge } from '../decode/fault.js';
 import { join } from '../encode/output.js';
 import type { Bytes } from '../syntax/bytes.js';
+import { readBodyInMemory } from './body-source.js';
 import { hasSignature, SIGNATURE_BYTES } from './sniff.js';
 import { listOf } from './upstream.js';
 import { ignore, Wakeup } from './wakeup.js';
@@ -66,10 +67,18 @@ function undo(coding: string, readCoded: ReadPiece, limit: number): ReadPiece {
   let sourceFailure: unknown;
   let size = 0;
 
+  /** Only a read that stays unanswered shows that: workerd takes any input, and queues its output. */
+  async function starved(): Promise<void> {
+    for (let seen = -1; seen !== size; await readBodyInMemory()) {
+      if (!isWanted) await wanted.wait();
+      seen = size;
+    }
+  }
+
   async function feed(writer: WritableStreamDefaultWriter<Bytes>, first: Bytes): Promise<void> {
     for (let piece: Bytes | null = first; piece !== null; ) {
       for (let at = 0; at < piece.length; at += feedBytes) {
-        if (!isWanted) await wanted.wait();
+        await starved();
         await writer.write(piece.subarray(at, at + feedBytes));
       }
       piece = await readCoded().catch((error) => {

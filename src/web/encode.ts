@@ -28,7 +28,7 @@ function toStream<M extends object>(
       async pull(controller): Promise<void> {
         try {
           if (!outgoing.isBegun) await outgoing.prepare();
-          await outgoing.next();
+          await outgoing.wait();
           outgoing.writeTo(sink);
         } catch (error) {
           outgoing.cancel(error);

@@ -3,6 +3,7 @@ import { hasBody } from '../decode/message-reader.js';
 import { statusResponse } from '../encode/responses.js';
 import type { RequestHead } from '../message/types.js';
 import { expected } from '../syntax/arguments.js';
+import { type Aborter, createAborter } from './aborter.js';
 import { OutgoingResponse } from './outgoing.js';
 import { RequestBody } from './request-body.js';
 import { makeRequest, mayHaveBody, refusalOf, type Scheme } from './to-request.js';
@@ -27,7 +28,7 @@ export class Exchange {
   readonly body: RequestBody | null = null;
   /** The connection has all of the answer. */
   isAnswered = false;
-  private readonly aborter: AbortController = new AbortController();
+  private readonly aborter: Aborter = createAborter();
   private request: Request | null = null;
   private outgoing: OutgoingResponse | null = null;
   private isAborted = false;
@@ -62,7 +63,8 @@ export class Exchange {
         await host.send();
       }
       while (!outgoing.isFinished && !this.isAborted) {
-        await outgoing.next();
+        const waiting = outgoing.wait();
+        if (waiting !== undefined) await waiting;
         outgoing.writeTo(host.connection);
         this.isAnswered = outgoing.isFinished;
         const sending = host.send();
@@ -102,7 +104,7 @@ export class Exchange {
     if (this.isAborted) return;
     if (hasBrokenOff) {
       // The head of the step that failed could pass for a whole answer.
-      while (connection.takeOutput());
+      connection.takePieces();
       this.host.breakOff(error);
     } else this.answerWith(500);
   }

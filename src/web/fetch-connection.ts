@@ -78,7 +78,7 @@ export class FetchConnection {
    * Takes bytes from the peer; the array is yours again when it returns. If it returns a promise, stop
    * reading until that settles. It never rejects.
    */
-  push(bytes: Uint8Array): void | Promise<void> {
+  push(bytes: Uint8Array): Promise<void> | undefined {
     this.connection.push(bytes);
     this.advance();
     this.connection.release();
@@ -152,9 +152,11 @@ export class FetchConnection {
         this.serveOpenRequest();
         if (this.exchange === null && !this.outlet.isBusy) this.openNextRequest();
       }
-    } finally {
-      this.isAdvancing = false;
+    } catch (error) {
+      // Only a faulty `clock` throws here, and the caller may be a promise that nobody awaits.
+      this.abort(error);
     }
+    this.isAdvancing = false;
     if (!this.outlet.isBusy) this.isWritten.notify();
     if (!this.isFull) this.hasRoom.notify();
   }

@@ -15,17 +15,16 @@ export interface Sink<M> {
 
 type Pairs = [name: string, value: string][];
 
-/** A Fetch message on its way out. Call `prepare`, then `next` and `writeTo` in turns. */
+/** A Fetch message on its way out. Call `prepare`, and then `wait` and `writeTo` in turns. */
 export abstract class Outgoing<F extends Request | Response, M> {
   /** The sink has the head. */
   isBegun = false;
   isFinished = false;
-  protected readonly body: BodySource | null;
-  protected headers: Pairs;
+  protected headers: Pairs = [];
+  private readonly body: BodySource | null;
   private readonly wasUsed: boolean;
-  private clone: Request | Response | null;
+  private clone: Request | Response | null = null;
   private declaredLength = Number.NaN;
-  private isFramed = false;
   private taken = 0;
 
   /** `isHeadOnly`: the body is measured, but not sent. */
@@ -35,8 +34,10 @@ export abstract class Outgoing<F extends Request | Response, M> {
   ) {
     this.wasUsed = message.bodyUsed;
     // Before the body: Bun 1.3 forgets the type of a Blob or a form once that is touched.
-    this.headers = [...message.headers];
-    this.clone = cloneIfUntyped(message);
+    message.headers.forEach((value, name) => {
+      this.headers.push([name, value]);
+    });
+    if (this.field('content-type') === undefined) this.clone = cloneIfUntyped(message);
     const stream = message.body;
     this.body = stream === null ? null : new BodySource(stream);
   }
@@ -48,36 +49,37 @@ export abstract class Outgoing<F extends Request | Response, M> {
 
   /** Reads as much of the body as is ready, and makes the fields true of it. */
   async prepare(): Promise<void> {
-    const { body, clone } = this;
+    const { body, clone, message } = this;
     if (this.wasUsed) throw new TypeError('the body has already been read or cancelled');
     if (body !== null) await body.readReady();
     if (body !== null && clone !== null && (await wasString(clone, body))) {
       this.headers.push(['content-type', TEXT_TYPE]);
     }
     this.clone = null;
+    if ('status' in message && mayBeForwarded(message, this.field('content-encoding'))) {
+      const stale = await staleFields(message, body);
+      this.headers = this.headers.filter(([name]) => !stale.includes(name));
+    }
+    const length = this.field('content-length');
+    if (length !== undefined) this.declaredLength = Number.parseInt(length, 10);
   }
 
-  /** Waits for what to send next. The head waits for nothing, unless it would be the whole message. */
-  async next(): Promise<void> {
+  /** A promise, if there is nothing to send yet. The head waits only if it is the whole message. */
+  wait(): Promise<void> | undefined {
     const { body } = this;
-    if (!this.isBegun) this.readFraming();
-    if (body === null || this.isHeadOnly) return;
-    if (this.isBegun) await body.readTo(this.taken + 1);
-    // The bytes that complete a declared length wait until the body has ended well.
-    if (body.size === this.declaredLength) await body.readTo(body.size + 1);
+    return body === null || body.isEnded || this.isHeadOnly ? undefined : this.readOn(body);
   }
 
   /** If it throws, what this call gave the sink must not be sent. */
   writeTo(sink: Sink<M>): void {
     const { body, isHeadOnly } = this;
+    const isFirst = !this.isBegun;
     // Frameworks answer HEAD by dropping GET's body, so there a null body does not mean an empty one.
-    const isWhole = body === null ? !isHeadOnly : body.isWhole && !this.isFramed;
-    if (isWhole && !this.isBegun) {
+    if (isFirst && (body === null ? !isHeadOnly : body.isWhole && !this.isFramed)) {
       sink.respond(this.build(body?.take() ?? NO_BYTES));
       this.isFinished = true;
       return;
     }
-    const isFirst = !this.isBegun;
     if (isFirst) sink.begin(this.build());
     this.isBegun = true;
     if (body !== null && !isHeadOnly) {
@@ -101,24 +103,25 @@ export abstract class Outgoing<F extends Request | Response, M> {
 
   protected abstract build(body?: Bytes): M;
 
-  private readFraming(): void {
-    for (const [name, value] of this.headers) {
-      if (name === 'content-length') this.declaredLength = Number.parseInt(value, 10);
-      if (name === 'content-length' || name === 'transfer-encoding') this.isFramed = true;
-    }
+  private async readOn(body: BodySource): Promise<void> {
+    if (this.isBegun) await body.readTo(this.taken + 1);
+    // The bytes that complete a declared length wait until the body has ended well.
+    if (body.size === this.declaredLength) await body.readTo(body.size + 1);
+  }
+
+  private get isFramed(): boolean {
+    return (this.field('content-length') ?? this.field('transfer-encoding')) !== undefined;
+  }
+
+  /** From our copy: a call into the runtime's Headers costs many times as much. */
+  private field(name: string): string | undefined {
+    for (const pair of this.headers) if (pair[0] === name) return pair[1];
   }
 }
 
 export class OutgoingResponse extends Outgoing<Response, ResponseInput> {
   constructor(response: Response, method: string | undefined) {
     super(response, method === 'HEAD');
-  }
-
-  override async prepare(): Promise<void> {
-    await super.prepare();
-    if (!mayBeForwarded(this.message)) return;
-    const stale = await staleFields(this.message, this.body);
-    this.headers = this.headers.filter(([name]) => !stale.includes(name));
   }
 
   protected build(body?: Bytes): ResponseInput {

@@ -30,10 +30,9 @@ export class Outlet {
     if (this.isBusy || this.ending !== null) return;
     const { connection } = this;
     const { state } = connection;
-    const pieces: Bytes[] = [];
-    for (let out = connection.takeOutput(); out; out = connection.takeOutput()) pieces.push(out);
     // One write, or without `noDelay` the second would wait for an acknowledgement.
-    if (pieces.length > 0) this.write(join(pieces));
+    const pieces = connection.takePieces();
+    if (pieces !== null) this.write(join(pieces));
     if (!this.isBusy && (state === 'closed' || state === 'broken')) this.end(state);
   }
 

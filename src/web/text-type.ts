@@ -7,10 +7,10 @@ export const TEXT_TYPE = 'text/plain;charset=UTF-8';
 
 let leavesTextUntyped: boolean | undefined;
 
-/** A clone to ask later, if this message may be a string that the runtime has left untyped. */
+/** A clone to ask later, if this message without a type may be a string. */
 export function cloneIfUntyped(message: Request | Response): Request | Response | null {
   leavesTextUntyped ??= !new Response('.').headers.has('content-type');
-  if (!leavesTextUntyped || message.bodyUsed || message.headers.has('content-type')) return null;
+  if (!leavesTextUntyped || message.bodyUsed) return null;
   const wasFetched = 'status' in message && message.url !== '';
   return wasFetched ? null : message.clone();
 }

@@ -9,6 +9,9 @@ import { quote } from '../syntax/quote.js';
 export type Scheme = 'http' | 'https';
 type Body = Uint8Array | ReadableStream<Uint8Array> | null;
 
+/** URL would take a high byte for a character, and a backslash for a slash. */
+const MISREAD = /[\\\x80-\xff]/g;
+
 export function checkScheme(scheme: Scheme = 'http'): Scheme {
   if (scheme === 'http' || scheme === 'https') return scheme;
   throw new TypeError(expected('scheme', `'http' or 'https'`, scheme));
@@ -18,8 +21,8 @@ export function checkScheme(scheme: Scheme = 'http'): Scheme {
 function urlOf({ host, path, query }: RequestHead, scheme: Scheme): string {
   const authority = host !== null && isAuthority(host) ? host : 'localhost';
   const rooted = path[0] === '/' ? path : path === '*' ? '/' : `/${path}`;
-  // URL would take a high byte for a character, and a backslash for a slash.
-  const escaped = percentEncode(query === '' ? rooted : `${rooted}?${query}`, /[\\\x80-\xff]/g);
+  const reference = query === '' ? rooted : `${rooted}?${query}`;
+  const escaped = MISREAD.test(reference) ? percentEncode(reference, MISREAD) : reference;
   return `${scheme}://${authority}${escaped}`;
 }
 

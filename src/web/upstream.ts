@@ -8,11 +8,9 @@ import { hasBinary, hasSignature, isText, SIGNATURE_BYTES } from './sniff.js';
 const STANDARD_CODINGS: readonly string[] = ['gzip', 'x-gzip', 'deflate', 'br'];
 
 /** Only such a response can have fields that are stale. A copy of a fetched one has no URL. */
-export function mayBeForwarded({ url, headers }: Response): boolean {
-  if (url) return true;
-  return (
-    headers.has('content-encoding') && ['date', ...HOP_BY_HOP].some((name) => headers.has(name))
-  );
+export function mayBeForwarded(response: Response, coding: string | undefined): boolean {
+  if (response.url) return true;
+  return coding !== undefined && ['date', ...HOP_BY_HOP].some((name) => response.headers.has(name));
 }
 
 /** The names of the fields that are not true of this response as we send it. */
