@@ -1,66 +1,58 @@
-// A server on Bun.listen.
+// A Fetch handler on Bun.listen. Copy this file and fetch-socket.ts.
 // Run: bun docs/examples/bun-server.ts [port]
 import type { Socket } from 'bun';
-import { respondWith } from 'h1codec/web';
 import { app } from './fetch-app.ts';
+import { type Peer, serveFetch, type Wire } from './fetch-socket.ts';
 
-const IDLE_SECONDS = 30;
-const LINGER_MS = 2000;
-
-interface Connection {
-  readonly input: WritableStreamDefaultWriter<Uint8Array>;
+interface Attached {
+  readonly peer: Peer;
   /** Set while a write waits for room. */
   onDrain?: () => void;
 }
 
-const ignore = (): void => {};
-
 /** A write may take only part of a buffer, and Bun keeps none of the rest. */
-async function writeAll(socket: Socket<Connection>, bytes: Uint8Array): Promise<void> {
-  for (let sent = 0; ; ) {
-    const count = socket.write(bytes.subarray(sent));
-    if (count < 0) throw new Error('the socket is closed');
-    socket.timeout(IDLE_SECONDS);
-    sent += count;
-    if (sent === bytes.length) return;
-    await new Promise<void>((resolve) => {
-      socket.data.onDrain = resolve;
-    });
-  }
+function writeAll(socket: Socket<Attached>, bytes: Uint8Array): void | Promise<void> {
+  const count = socket.write(bytes);
+  if (count < 0) throw new Error('the socket is closed');
+  if (count === bytes.length) return;
+  const drained = new Promise<void>((resolve) => {
+    socket.data.onDrain = resolve;
+  });
+  return drained.then(() => writeAll(socket, bytes.subarray(count)));
 }
 
-async function serve(socket: Socket<Connection>): Promise<void> {
-  const { readable, writable } = respondWith(app, { onError: console.error });
-  socket.data = { input: writable.getWriter() };
-  socket.timeout(IDLE_SECONDS);
-  try {
-    await readable.pipeTo(new WritableStream({ write: (bytes) => writeAll(socket, bytes) }));
-    // Closing at once, with input unread, could wipe out the last answer (RFC 9112 §9.6).
-    socket.shutdown();
-    setTimeout(() => socket.close(), LINGER_MS);
-  } catch {
-    socket.terminate();
-  }
+/** Returns the port. */
+export function listen(port: number, accept: (wire: Wire) => Peer): number {
+  return Bun.listen<Attached>({
+    hostname: '127.0.0.1',
+    port,
+    // A client may close its side and still wait for its answers.
+    allowHalfOpen: true,
+    socket: {
+      open(socket): void {
+        socket.setNoDelay(true);
+        const peer = accept({
+          write: (bytes) => writeAll(socket, bytes),
+          shutdown: () => socket.shutdown(),
+          close: () => socket.close(),
+          reset: () => socket.terminate(),
+        });
+        socket.data = { peer };
+      },
+      data(socket, bytes): void {
+        const full = socket.data.peer.push(bytes);
+        if (!full) return;
+        socket.pause();
+        full.then(() => socket.resume());
+      },
+      drain: (socket) => socket.data.onDrain?.(),
+      end: (socket) => socket.data.peer.end(),
+      close: (socket, error) => socket.data.peer.abort(error),
+    },
+  }).port;
 }
 
-const listener = Bun.listen<Connection>({
-  hostname: '127.0.0.1',
-  port: Number(Bun.argv[2] ?? 8080),
-  allowHalfOpen: true,
-  socket: {
-    open: (socket) => void serve(socket),
-    data(socket, bytes): void {
-      socket.timeout(IDLE_SECONDS);
-      socket.pause();
-      socket.data.input.write(bytes).then(() => socket.resume(), ignore);
-    },
-    drain: (socket) => socket.data.onDrain?.(),
-    end: (socket) => void socket.data.input.close().catch(ignore),
-    timeout: (socket) => socket.terminate(),
-    close(socket): void {
-      socket.data.input.abort(new Error('the socket is closed')).catch(ignore);
-      socket.data.onDrain?.();
-    },
-  },
-});
-console.log(`http://127.0.0.1:${listener.port}/`);
+if (import.meta.main) {
+  const port = listen(Number(Bun.argv[2] ?? 8080), (wire) => serveFetch(app, wire));
+  console.log(`http://127.0.0.1:${port}/`);
+}

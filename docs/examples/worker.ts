@@ -1,5 +1,6 @@
 // A Worker that forwards each request to one origin, speaking HTTP itself over connect().
 import { connect } from 'cloudflare:sockets';
+import { withoutHopByHop } from 'h1codec/fields';
 import { decodeFetchResponse, encodeFetchRequest } from 'h1codec/web';
 
 interface Env {
@@ -22,8 +23,7 @@ export default {
       const { body, status, headers } = await decodeFetchResponse(socket.readable, {
         method: request.method,
       });
-      const forwarded = new Headers(headers);
-      for (const name of ['Connection', 'Keep-Alive', 'Transfer-Encoding']) forwarded.delete(name);
+      const forwarded = withoutHopByHop(headers).toJSON();
       // The body still has its Content-Encoding, so the runtime must not apply it again.
       return new Response(body, { status, headers: forwarded, encodeBody: 'manual' });
     } catch (error) {

@@ -58,3 +58,9 @@ test("the manual's servers and client work as they stand, in under 25 lines each
   assert.match(await curl('-X', 'PUT', ...expecting), /^HTTP\/1.1 100 .*Got 5 bytes\n$/s);
   assert.match(await curl(...expecting), /^HTTP\/1.1 405 /);
 });
+
+test("the manual's Fetch server works as it stands", async (t) => {
+  const code = blocksOf('web')[0].replace(': Request', '');
+  const url = `http://127.0.0.1:${(await once(run(t, code, 0), 'line'))[0]}/a`;
+  assert.ok((await curl(url)).endsWith(`\r\n\r\nYou asked for ${url}`));
+});

@@ -11,6 +11,9 @@ const LIFETIME_MS = 120_000;
 export const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 export const installed = (name) => [here(`node_modules/.bin/${name}`)].find(existsSync);
 
+/** Not through `.bin`, where the two would share one name. */
+export const bunOf = (name) => [here(`node_modules/${name}/bin/bun.exe`)].find(existsSync);
+
 export function findChromium() {
   const onPath = process.env.PATH.split(delimiter).flatMap((folder) =>
     ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)),

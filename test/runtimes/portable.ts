@@ -5,20 +5,14 @@ import * as codec from '../../dist/index.js';
 import { decodeFetchResponse, respondWith } from '../../dist/web/index.js';
 import cases from '../decode/cases.json' with { type: 'json' };
 import { bytes, text } from '../support/byte-strings.ts';
+import { expectSame, FETCH_CHECKS, request, SERVER_SIDE_CHECKS } from '../support/fetch-checks.ts';
 import { checkWireCase } from '../support/wire-cases.ts';
-
-function expectSame(got, wanted) {
-  const [left, right] = [got, wanted].map((value) => JSON.stringify(value));
-  if (left !== right) throw new Error(`wanted ${right}, got ${left}`);
-}
 
 const app = new Hono()
   .get('/hello/:name', (c) => c.text(`Hello, ${c.req.param('name')}`))
   .post('/form', async (c) => c.json(await c.req.parseBody()))
   .post('/echo', (c) => c.body(c.req.raw.body))
   .post('/deny', (c) => c.body(null, 401));
-
-const request = (line, fields = '') => `${line} HTTP/1.1\r\nHost: a.test\r\n${fields}\r\n`;
 
 async function exchangeWithHono() {
   const { readable, writable } = respondWith(app.fetch);
@@ -44,7 +38,8 @@ async function exchangeWithHono() {
   await writer.close();
 }
 
-export async function runPortableChecks() {
+/** A browser is given no `origin`. */
+export async function runPortableChecks(origin) {
   for (const wireCase of cases) checkWireCase(codec, wireCase);
   const everyValueByte = String.fromCharCode(
     ...Array.from({ length: 256 }, (_, byte) => byte),
@@ -64,5 +59,12 @@ export async function runPortableChecks() {
     'Sun, 06 Nov 1994 08:49:37 GMT',
   );
   await exchangeWithHono();
-  return { cases: cases.length, hasBuffer: 'Buffer' in globalThis };
+  const failures = [];
+  for (const [name, check] of Object.entries({
+    ...FETCH_CHECKS,
+    ...(origin && SERVER_SIDE_CHECKS),
+  })) {
+    await check(origin).catch((error) => failures.push(`${name}: ${error}`));
+  }
+  return { cases: cases.length, failures, hasBuffer: 'Buffer' in globalThis };
 }

@@ -9,13 +9,16 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { chromium } from 'playwright-core';
 import { app } from '../../docs/examples/node-app.ts';
 import { createHttpServer } from '../../docs/examples/node-server.ts';
+import { createCodingOrigin } from '../support/coding-origin.ts';
 import { bodyText, decodeReads, get, post, responses } from '../support/decode.ts';
 import { exchange, listen } from '../support/loopback.ts';
 import { parseAll } from '../support/streams.ts';
-import { bundle, findChromium, firstLineOf, here, installed, needs } from './launch.ts';
+import { checkRefusedUpload, checkTimersAndEndings } from './fetch-servers.ts';
+import { bundle, bunOf, findChromium, firstLineOf, here, installed, needs } from './launch.ts';
 
 const HELLO = 'Hello from h1codec\n';
 const cases = JSON.parse(readFileSync(here('../decode/cases.json'), 'utf8')).length;
+const WITHOUT_BUFFER = { cases, failures: [], hasBuffer: false };
 const example = (name) => here(`../../docs/examples/${name}`);
 
 async function checkServer(url) {
@@ -51,20 +54,36 @@ async function checkServer(url) {
   assert.equal(await (await fetch(url)).text(), HELLO);
 }
 
-for (const [name, command, flags, server] of [
-  ['this Node', process.execPath, ['--import', 'tsx'], 'node-app.ts'],
-  ['the newest Node', installed('node'), [], 'node-app.ts'],
-  ['Deno', installed('deno'), ['run', '--no-lock', '--allow-net=127.0.0.1'], 'deno-server.ts'],
-  ['Bun', installed('bun'), ['--no-install'], 'bun-server.ts'],
+const DENO_FLAGS = ['run', '--no-lock', '--allow-net=127.0.0.1', `--allow-read=${example('')}`];
+const NODE_SERVERS = ['node-fetch-server.ts', 'node-app.ts'];
+
+for (const [name, command, flags, servers] of [
+  ['this Node', process.execPath, ['--import', 'tsx'], NODE_SERVERS],
+  ['the newest Node', installed('node'), [], NODE_SERVERS],
+  ['Deno', installed('deno'), DENO_FLAGS, ['deno-server.ts', 'node-fetch-server.ts']],
+  ['Bun', bunOf('bun'), ['--no-install'], ['bun-server.ts']],
+  ['Bun 1.3', bunOf('bun-1.3'), ['--no-install'], ['bun-server.ts']],
 ]) {
-  test(`${name} passes the wire cases, and serves a Hono app`, needs(command, name), async (t) => {
-    const line = await firstLineOf(t, command, [...flags, here('print-portable.ts')]);
-    assert.equal(JSON.parse(line).cases, cases);
+  const start = (t, ...args) => firstLineOf(t, command, [...flags, ...args]);
+
+  test(`${name} passes the wire cases and the Fetch checks`, needs(command, name), async (t) => {
+    const { url } = await listen(t, createCodingOrigin());
+    const result = JSON.parse(await start(t, here('print-portable.ts'), url));
+    assert.deepEqual([result.cases, result.failures], [cases, []]);
   });
 
-  test(`${name} runs ${server} for real clients`, needs(command, name), async (t) => {
-    await checkServer(await firstLineOf(t, command, [...flags, example(server), '0']));
-  });
+  for (const server of servers) {
+    test(`${name} runs ${server} for real clients`, needs(command, name), async (t) => {
+      const url = await start(t, example(server), '0');
+      await checkServer(url);
+      const checks = [checkRefusedUpload(new URL(url).port)];
+      if (server !== 'node-app.ts') {
+        const port = await start(t, here('fetch-server-under-test.ts'), server);
+        checks.push(checkTimersAndEndings(Number(port), server !== 'deno-server.ts'));
+      }
+      await Promise.all(checks);
+    });
+  }
 }
 
 const workerdConfig = (origin) => `
@@ -83,7 +102,7 @@ const config :Workerd.Config = (
 );`;
 
 test(
-  'workerd passes the wire cases, and speaks HTTP over connect()',
+  'workerd passes the wire cases and the Fetch checks, and speaks HTTP over connect()',
   needs(installed('workerd'), 'workerd'),
   async (t) => {
     const origin = await listen(t, createHttpServer(app));
@@ -94,7 +113,8 @@ test(
     const args = ['serve', join(folder, 'config.capnp'), '--control-fd=3'];
     const url = `http://127.0.0.1:${JSON.parse(await firstLineOf(t, installed('workerd'), args, 3)).port}`;
 
-    assert.deepEqual(await (await fetch(`${url}/portable`)).json(), { cases, hasBuffer: false });
+    const coding = await listen(t, createCodingOrigin());
+    assert.deepEqual(await (await fetch(`${url}/?portable=${coding.url}`)).json(), WITHOUT_BUFFER);
     assert.equal(await (await fetch(url)).text(), HELLO);
     const body = 'upload '.repeat(50_000);
     assert.equal(await (await fetch(`${url}/echo`, { method: 'POST', body })).text(), body);
@@ -120,10 +140,7 @@ test(
     await page.addScriptTag({
       content: await bundle('portable.ts', { format: 'iife', globalName: 'portable' }),
     });
-    assert.deepEqual(await page.evaluate('portable.runPortableChecks()'), {
-      cases,
-      hasBuffer: false,
-    });
+    assert.deepEqual(await page.evaluate('portable.runPortableChecks()'), WITHOUT_BUFFER);
 
     await page.fill('input', 'Zoë & co');
     await Promise.all([page.waitForURL('**/form'), page.click('button')]);

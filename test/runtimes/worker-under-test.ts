@@ -3,7 +3,8 @@ import { runPortableChecks } from './portable.ts';
 
 export default {
   async fetch(request, env) {
-    if (!request.url.endsWith('/portable')) return example.fetch(request, env);
-    return Response.json(await runPortableChecks().catch((error) => error.stack));
+    const origin = new URL(request.url).searchParams.get('portable');
+    if (origin === null) return example.fetch(request, env);
+    return Response.json(await runPortableChecks(origin).catch((error) => error.stack));
   },
 };

@@ -1,0 +1,39 @@
+// An example's sockets and timers, with short timeouts, around the routes that the checks need.
+import process from 'node:process';
+import { serveFetch } from '../../docs/examples/fetch-socket.ts';
+
+const { listen } = await import(`../../docs/examples/${process.argv[2]}`);
+const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+let open = 0;
+
+const ROUTES = {
+  '/fail': () =>
+    new Response(
+      new ReadableStream({
+        start: (controller) => controller.enqueue(new TextEncoder().encode('part')),
+        pull: (controller) => sleep(100).then(() => controller.error(new Error('midway'))),
+      }),
+    ),
+  '/endless': () =>
+    new Response(
+      new ReadableStream({ pull: (controller) => controller.enqueue(new Uint8Array(2 ** 14)) }),
+    ),
+  '/slow': () => sleep(2000).then(() => new Response('late')),
+  '/open': () => Response.json(open),
+};
+const handler = (request) => ROUTES[new URL(request.url).pathname](request);
+
+/** Counts a socket as open until it is closed from either side. */
+function accept(wire) {
+  let isOpen = ++open > 0;
+  const ending = (end) => (reason) => {
+    if (isOpen) open--;
+    isOpen = false;
+    end(reason);
+  };
+  const counted = { ...wire, close: ending(wire.close), reset: ending(wire.reset) };
+  const peer = serveFetch(handler, counted, { idleMs: 800, requestMs: 1500, onError() {} });
+  return { ...peer, abort: ending(peer.abort) };
+}
+
+console.log(`${await listen(0, accept)}`);

@@ -1,0 +1,75 @@
+import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { connect } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { get, post } from '../support/decode.ts';
+import { exchange } from '../support/loopback.ts';
+
+/** Resolves with all that came, and the code of the error that ended it, if one did. */
+async function readToEnd(socket) {
+  let wire = '';
+  socket.on('data', (data) => {
+    wire += data.toString('latin1');
+  });
+  const error = await once(socket.resume(), 'end').then(
+    () => null,
+    ({ code }) => code,
+  );
+  socket.destroy();
+  return { wire, error };
+}
+
+function open(port, wire) {
+  const socket = connect({ port, host: '127.0.0.1', allowHalfOpen: true }).pause();
+  socket.on('error', () => {}).write(wire);
+  return socket;
+}
+
+/** The client writes it all, for longer than a fixed linger would last, before it reads. */
+export async function checkRefusedUpload(port) {
+  const socket = open(port, post(`Content-Length: ${40 * 2 ** 20}`));
+  for (let count = 0; count < 40; count++) {
+    assert.ifError(await new Promise((resolve) => socket.write(Buffer.alloc(2 ** 20), resolve)));
+    await sleep(90);
+  }
+  assert.match((await readToEnd(socket)).wire, /^HTTP\/1.1 413 .*\r\nDate: /s);
+}
+
+/** Against fetch-server-under-test.ts. */
+export async function checkTimersAndEndings(port, canReset) {
+  const to = (path) => get().replace('/', path);
+  async function drip() {
+    const socket = open(port, 'GET /');
+    const timer = setInterval(() => socket.write('a'), 100);
+    const { wire } = await readToEnd(socket);
+    clearInterval(timer);
+    assert.match(wire, /^HTTP\/1.1 408 /);
+  }
+  async function failedStream() {
+    const { wire, error } = await readToEnd(open(port, 'GET /fail HTTP/1.0\r\n\r\n'));
+    assert.deepEqual([wire.slice(-4), error], ['part', canReset ? 'ECONNRESET' : null]);
+  }
+  async function leaveEndlessStream() {
+    const socket = open(port, to('/endless')).resume();
+    await sleep(300);
+    socket.destroy();
+  }
+  const deaf = open(port, to('/endless'));
+  const neverClosing = open(port, '\0');
+  await Promise.all([
+    drip(),
+    failedStream(),
+    leaveEndlessStream(),
+    readToEnd(open(port, '')).then((end) => assert.deepEqual(end, { wire: '', error: null })),
+    exchange(port, to('/slow')).then((wire) => assert.match(wire, /^HTTP\/1.1 200 .*late$/s)),
+  ]);
+
+  // Only the connection that asks may be left.
+  let count = '';
+  for (let tries = 0; tries < 50 && count !== '1'; tries++) {
+    await sleep(200);
+    count = (await exchange(port, to('/open'))).split('\r\n').at(-1);
+  }
+  for (const socket of [deaf, neverClosing]) socket.destroy();
+  assert.equal(count, '1');
+}

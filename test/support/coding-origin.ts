@@ -1,0 +1,49 @@
+import { createServer } from 'node:http';
+import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
+
+/** Node 20 has no zstd. This is a frame of one raw block (RFC 8878 §3.1.1). */
+function zstd(data) {
+  const head = Buffer.from([0x28, 0xb5, 0x2f, 0xfd, 0, 0x58, 0, 0, 0]);
+  head.writeUIntLE((data.length << 3) | 1, 6, 3);
+  return Buffer.concat([head, data]);
+}
+
+const CODERS = {
+  gzip: gzipSync,
+  'x-gzip': gzipSync,
+  deflate: deflateSync,
+  'raw-deflate': deflateRawSync,
+  br: brotliCompressSync,
+  zstd,
+};
+const text = Buffer.from(Array.from({ length: 300 }, (_, at) => `80 ${at ** 3} é\n`).join(''));
+const CONTENTS = {
+  text: ['text/plain', text],
+  image: ['image/png', Buffer.concat([Buffer.from([0x89, 0, 0xff]), text])],
+  archive: ['application/gzip', gzipSync(text)],
+  zeros: ['application/octet-stream', Buffer.alloc(2 ** 25)],
+};
+
+/**
+ * GET /content?codings=a,b sends that content coded. `bare` leaves out the label, so that no client
+ * decodes it, and `chunked` the length. Anything else is answered with what was received.
+ */
+export const createCodingOrigin = () =>
+  createServer(async (request, response) => {
+    const { pathname, searchParams: asked } = new URL(`http://a.test${request.url}`);
+    if (!Object.hasOwn(CONTENTS, pathname.slice(1))) {
+      const { method, url, headers } = request;
+      const body = (await request.toArray()).join('');
+      response.end(JSON.stringify({ method, url, headers, body }));
+      return;
+    }
+    const [type, content] = CONTENTS[pathname.slice(1)];
+    const codings = asked.get('codings')?.split(',') ?? [];
+    const body = codings.reduce((data, coding) => CODERS[coding.toLowerCase()](data), content);
+    const headers = { 'Content-Type': type };
+    if (!asked.has('bare')) headers['Content-Encoding'] = codings.join(', ').replace('raw-', '');
+    if (!asked.has('chunked')) headers['Content-Length'] = body.length;
+    if (request.headers.range)
+      headers['Content-Range'] = `bytes 0-${body.length - 1}/${body.length}`;
+    response.writeHead(request.headers.range ? 206 : 200, headers).end(body);
+  });

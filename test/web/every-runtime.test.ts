@@ -1,0 +1,15 @@
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { test } from 'node:test';
+import { createCodingOrigin } from '../support/coding-origin.ts';
+import { FETCH_CHECKS, SERVER_SIDE_CHECKS } from '../support/fetch-checks.ts';
+import { listen } from '../support/loopback.ts';
+
+for (const [name, check] of Object.entries({ ...FETCH_CHECKS, ...SERVER_SIDE_CHECKS })) {
+  test(name, async (t) => check((await listen(t, createCodingOrigin())).url));
+}
+
+test("the send that is checked is the manual's", () => {
+  const code = readFileSync('test/support/manual-send.ts', 'utf8');
+  assert.ok(readFileSync('docs/web.md', 'utf8').includes(`\`\`\`ts\n${code}\`\`\``));
+});
