@@ -16,8 +16,12 @@ function onNode(file: string, flags: string[] = [], args: string[] = []): void {
   run(process.execPath, [...flags, '--import', 'tsx', here(file), ...args]);
 }
 
-function onOtherRuntimes(): void {
+function installRuntimes(): void {
   run('npm', ['ci', '--silent', '--prefix', here('../test/runtimes')]);
+}
+
+function onOtherRuntimes(): void {
+  installRuntimes();
   for (const [name, ...flags] of [['node'], ['deno', 'run', '--allow-all', '--no-lock'], ['bun']]) {
     run(here(`../test/runtimes/node_modules/.bin/${name}`), [...flags, here('parse/main.ts')]);
   }
@@ -46,6 +50,10 @@ const PARTS: Record<string, () => void> = {
 const ON_REQUEST: Record<string, () => void> = {
   chart: () => onNode('parse/main.ts', [], ['--chart', here('../docs/performance.svg')]),
   runtimes: onOtherRuntimes,
+  fetch(): void {
+    installRuntimes();
+    onNode('fetch/main.ts');
+  },
 };
 
 const all = { ...PARTS, ...ON_REQUEST };

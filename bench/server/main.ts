@@ -1,12 +1,11 @@
 import assert from 'node:assert/strict';
-import { execFileSync, fork, spawnSync } from 'node:child_process';
+import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { fileURLToPath } from 'node:url';
-import { summarize } from '../measure.ts';
-import { formatFigure, formatRatio, printTable } from '../report.ts';
+import { formatRatio, printTable } from '../report.ts';
+import { compareServers, hasWrk } from '../wrk.ts';
 
-const ROUNDS = 11;
 const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
 async function start(name: string): Promise<number> {
@@ -27,27 +26,13 @@ async function answerOf(port: number): Promise<string[]> {
     .sort();
 }
 
-function requestsPerSecond(port: number, flags: string[]): number {
-  const args = ['-t1', '-c32', '-d1s', ...flags, `http://127.0.0.1:${port}/`];
-  const output = execFileSync('wrk', args, { encoding: 'utf8' });
-  assert.doesNotMatch(output, /Socket errors|Non-2xx/);
-  return Number(/Requests\/sec:\s+([\d.]+)/.exec(output)?.[1]);
-}
-
 function measure(name: string, ports: number[], flags: string[]): string[] {
-  for (const port of ports) requestsPerSecond(port, flags);
-  const rounds = Array.from({ length: ROUNDS }, () =>
-    ports.map((port) => requestsPerSecond(port, flags)),
-  );
-  const rates = ports.map((_, side) => formatFigure(summarize(rounds.map((round) => round[side]))));
-  const against = (side: number): string =>
-    formatRatio(summarize(rounds.map((round) => round[0] / round[side])).median);
-  return [name, rates[0], `${rates[1]}, ${against(1)}`, `${rates[2]}, ${against(2)}`];
+  const urls = ports.map((port) => `http://127.0.0.1:${port}/`);
+  const [ours, ...peers] = compareServers(urls, flags);
+  return [name, ours.rate, ...peers.map(({ rate, ratio }) => `${rate}, ${formatRatio(ratio)}`)];
 }
 
-if (spawnSync('wrk', ['--version']).error) {
-  console.log('\nThe servers were not measured: wrk is not on the PATH.');
-} else {
+if (hasWrk()) {
   const ports = [await start('h1codec'), await start('node:http'), await start('ceiling')];
   for (const port of ports) assert.deepEqual(await answerOf(port), await answerOf(ports[0]));
   printTable('Requests a second under wrk -t1 -c32 on loopback, and our speed against each', [
