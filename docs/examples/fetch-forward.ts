@@ -1,4 +1,6 @@
 // A Fetch handler that passes each request on to one origin with fetch().
+// Node 20's fetch() takes a chunked answer that says `Connection: close` for whole even if it is cut
+// short. node-proxy.ts does not.
 import { withoutHopByHop } from 'h1codec/fields';
 
 /** `origin` is such as `http://127.0.0.1:3000`. */

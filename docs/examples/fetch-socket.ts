@@ -40,7 +40,11 @@ export function serveFetch(
   let isWriting = false;
   let writes = 0;
 
-  async function writeRest(bytes: Uint8Array, first: void | Promise<void>): Promise<void> {
+  async function writeRest(
+    bytes: Uint8Array,
+    first: void | Promise<void>,
+    yields: boolean,
+  ): Promise<void> {
     isWriting = true;
     await first;
     for (let at = SLICE_BYTES; at < bytes.length; at += SLICE_BYTES) {
@@ -49,7 +53,7 @@ export function serveFetch(
     }
     isWriting = false;
     // A body that is always ready must not starve the event loop.
-    if (writes % WRITES_PER_TURN === 0) await new Promise((resolve) => setTimeout(resolve));
+    if (yields) await new Promise((resolve) => setTimeout(resolve));
   }
 
   const connection = new FetchConnection(
@@ -60,7 +64,8 @@ export function serveFetch(
         if (connection.state === 'idle') requestAt = Infinity;
         const isLarge = bytes.length > SLICE_BYTES;
         const first = wire.write(isLarge ? bytes.subarray(0, SLICE_BYTES) : bytes);
-        if (++writes % WRITES_PER_TURN === 0 || first || isLarge) return writeRest(bytes, first);
+        const yields = ++writes % WRITES_PER_TURN === 0;
+        if (first || isLarge || yields) return writeRest(bytes, first, yields);
       },
       // Closing with unread input makes TCP send a reset, which can wipe out a 413 before the peer
       // reads it. So end our side only, and read on for as long as an upload goes on.

@@ -99,6 +99,11 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     (this.exchange as Exchange).isKept = true;
   }
 
+  /** @internal The client waits for the caller to ask for the body. */
+  get owesContinue(): boolean {
+    return this.exchange?.awaitsContinue === true;
+  }
+
   /** Answers the open request. A 1xx, but for 101, leaves it open. */
   respond(response: ResponseInput): void {
     if (this.isDead) return;

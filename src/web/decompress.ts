@@ -1,9 +1,9 @@
 import { bodyTooLarge } from '../decode/fault.js';
 import { join } from '../encode/output.js';
 import type { Bytes } from '../syntax/bytes.js';
+import { hasSignature, SIGNATURE_BYTES } from '../syntax/sniff.js';
 import { readBodyInMemory } from './body-source.js';
-import { hasSignature, SIGNATURE_BYTES } from './sniff.js';
-import { listOf } from './upstream.js';
+import { listOf, OF_CODED_BYTES } from './upstream.js';
 import { ignore, Wakeup } from './wakeup.js';
 
 /** Gives a body piece by piece, and then null. */
@@ -22,7 +22,6 @@ const FORMATS: Record<string, readonly [name: string, feedBytes: number]> = {
 };
 /** Each takes memory of its own, and a head has room for thousands. */
 const MOST_CODINGS = 5;
-const OF_CODED_BYTES: readonly string[] = ['content-length', 'content-digest', 'content-md5'];
 
 function isKnown(coding: string): boolean {
   try {
@@ -48,7 +47,9 @@ export function decompress(headers: Headers, coded: ReadPiece, limit: number): R
       read = undo(codings.pop() as string, read, limit);
     }
     if (count > before) {
-      for (const stale of [name, ...OF_CODED_BYTES]) headers.delete(stale);
+      // A digest is of the content, which a transfer coding does not change.
+      const stale = name === 'content-encoding' ? OF_CODED_BYTES : [];
+      for (const each of [name, ...stale]) headers.delete(each);
       if (codings.length > 0) headers.set(name, codings.join(', '));
     }
     if (codings.length > 0) break;

@@ -28,7 +28,7 @@ function toStream<M extends object>(
       async pull(controller): Promise<void> {
         try {
           if (!outgoing.isBegun) await outgoing.prepare();
-          await outgoing.wait();
+          for (let more = outgoing.wait(); more; more = outgoing.wait()) await more;
           outgoing.writeTo(sink);
         } catch (error) {
           outgoing.cancel(error);

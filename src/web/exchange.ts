@@ -63,8 +63,7 @@ export class Exchange {
         await host.send();
       }
       while (!outgoing.isFinished && !this.isAborted) {
-        const waiting = outgoing.wait();
-        if (waiting !== undefined) await waiting;
+        for (let more = outgoing.wait(); more; more = outgoing.wait()) await more;
         outgoing.writeTo(host.connection);
         this.isAnswered = outgoing.isFinished;
         const sending = host.send();

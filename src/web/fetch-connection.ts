@@ -102,7 +102,8 @@ export class FetchConnection {
 
   /**
    * Says that your timer for the peer has fired. Inside a request that gives a 408; between requests
-   * it closes. Once a request has all arrived it does nothing, since the wait is then for the handler.
+   * it closes. It does nothing while the wait is for the handler: once a request has all arrived,
+   * or while its client awaits 100.
    */
   timeOut(): void {
     const { connection, exchange } = this;
@@ -110,6 +111,7 @@ export class FetchConnection {
     while (connection.buffered > 0 && exchange?.body?.step());
     // Further requests wait for the transport, and have not been looked at.
     if (exchange?.isComplete && connection.buffered > 0) return;
+    if (connection.owesContinue) return;
     connection.timeOut();
     if (connection.isDead)
       this.reason ??= new DOMException('the request timed out', 'TimeoutError');
@@ -121,9 +123,9 @@ export class FetchConnection {
     return this.outlet.ending ?? this.connection.state;
   }
 
-  /** @internal The transport has been closed or reset. */
-  get isOver(): boolean {
-    return this.outlet.ending !== null;
+  /** @internal The transport has been closed or reset, and no handler reads on. */
+  get isDiscarding(): boolean {
+    return this.outlet.ending !== null && !this.exchange?.body?.isOpen;
   }
 
   /** So much input waits for the handler or the transport that the socket should rest. */
@@ -132,7 +134,9 @@ export class FetchConnection {
     if (this.connection.buffered <= WAITING_BYTES) return false;
     if (exchange === null) return this.outlet.isBusy;
     const { body } = exchange;
-    return body === null || body.isRead || !(body.isWanted || exchange.isAnswered);
+    return (
+      body === null || body.isRead || body.isResting || !(body.isWanted || exchange.isAnswered)
+    );
   }
 
   private breakOff(reason: unknown): void {

@@ -21,7 +21,7 @@ export abstract class Outgoing<F extends Request | Response, M> {
   isBegun = false;
   isFinished = false;
   protected headers: Pairs = [];
-  private readonly body: BodySource | null;
+  private body: BodySource | null;
   private readonly wasUsed: boolean;
   private clone: Request | Response | null = null;
   private declaredLength = Number.NaN;
@@ -56,18 +56,23 @@ export abstract class Outgoing<F extends Request | Response, M> {
       this.headers.push(['content-type', TEXT_TYPE]);
     }
     this.clone = null;
+    // Bun 1.3 fetches HEAD with an empty body, and a handler may answer it with one.
+    if (this.isHeadOnly && body?.isWhole && body.size === 0) this.body = null;
     if ('status' in message && mayBeForwarded(message, this.field('content-encoding'))) {
-      const stale = await staleFields(message, body);
+      const stale = await staleFields(message, this.body);
       this.headers = this.headers.filter(([name]) => !stale.includes(name));
     }
     const length = this.field('content-length');
     if (length !== undefined) this.declaredLength = Number.parseInt(length, 10);
   }
 
-  /** A promise, if there is nothing to send yet. The head waits only if it is the whole message. */
+  /** A promise, if there is nothing to send yet: ask again after it. */
   wait(): Promise<void> | undefined {
     const { body } = this;
-    return body === null || body.isEnded || this.isHeadOnly ? undefined : this.readOn(body);
+    if (body === null || body.isEnded || this.isHeadOnly) return;
+    const isDry = this.isBegun && body.size === this.taken;
+    // What completes a declared length, if only the head, waits until the body has ended well.
+    if (isDry || body.size === this.declaredLength) return body.readTo(body.size + 1);
   }
 
   /** If it throws, what this call gave the sink must not be sent. */
@@ -102,12 +107,6 @@ export abstract class Outgoing<F extends Request | Response, M> {
   }
 
   protected abstract build(body?: Bytes): M;
-
-  private async readOn(body: BodySource): Promise<void> {
-    if (this.isBegun) await body.readTo(this.taken + 1);
-    // The bytes that complete a declared length wait until the body has ended well.
-    if (body.size === this.declaredLength) await body.readTo(body.size + 1);
-  }
 
   private get isFramed(): boolean {
     return (this.field('content-length') ?? this.field('transfer-encoding')) !== undefined;

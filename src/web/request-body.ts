@@ -1,4 +1,5 @@
 import type { ServerConnection } from '../connection/server.js';
+import { readBodyInMemory } from './body-source.js';
 
 /** So much of a body stays readable after its response has been sent. */
 const KEPT_BYTES = 64 * 1024;
@@ -9,12 +10,14 @@ export class RequestBody {
   isRead = false;
   /** A reader waits for bytes that have not come. */
   isWanted = false;
+  /** Skipping has paused for the reader. */
+  isResting = false;
   /** Null once the stream takes no more. */
   private controller: ReadableStreamDefaultController<Uint8Array> | null = null;
 
   constructor(
     private readonly connection: ServerConnection,
-    onWanted: () => void,
+    private readonly onChange: () => void,
   ) {
     connection.keepBody();
     this.stream = new ReadableStream<Uint8Array>(
@@ -24,7 +27,7 @@ export class RequestBody {
         },
         pull: () => {
           this.isWanted = true;
-          onWanted();
+          onChange();
         },
         cancel: () => {
           this.controller = null;
@@ -51,15 +54,34 @@ export class RequestBody {
 
   /** The response has ended, so the rest is read whether it is wanted or not. */
   skip(): void {
-    while (this.step()) {
-      if ((this.controller?.desiredSize ?? 0) >= -KEPT_BYTES) continue;
-      this.fail(new TypeError('the request body was skipped, because its response had ended'));
-    }
+    while (!this.isResting && this.step()) if (this.queued > KEPT_BYTES) void this.rest();
+  }
+
+  /** The stream still takes what comes. */
+  get isOpen(): boolean {
+    return this.controller !== null;
   }
 
   fail(reason: unknown): void {
     this.controller?.error(reason);
     this.controller = null;
     this.isWanted = false;
+  }
+
+  private get queued(): number {
+    return -(this.controller?.desiredSize ?? 0);
+  }
+
+  /** Lets a reader catch up. One that takes nothing at once has left the body. */
+  private async rest(): Promise<void> {
+    this.isResting = true;
+    for (let before = Infinity; this.queued > KEPT_BYTES && this.queued < before; ) {
+      before = this.queued;
+      await readBodyInMemory();
+    }
+    if (this.queued > KEPT_BYTES)
+      this.fail(new TypeError('the request body was skipped, because its response had ended'));
+    this.isResting = false;
+    this.onChange();
   }
 }

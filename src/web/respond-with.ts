@@ -63,7 +63,7 @@ export function respondWith(
     },
     write(bytes): void | Promise<void> {
       try {
-        if (connection.isOver) discarded += bytes.length;
+        if (connection.isDiscarding) discarded += bytes.length;
         if (discarded > LINGER_BYTES) throw new Error('the peer sends on after the last answer');
         return connection.push(bytes);
       } catch (error) {

@@ -1,6 +1,7 @@
 // Fetch gives a string body the type text/plain. Bun leaves that to its own server.
+
+import { isText } from '../syntax/sniff.js';
 import type { BodySource } from './body-source.js';
-import { isText } from './sniff.js';
 import { ignore } from './wakeup.js';
 
 export const TEXT_TYPE = 'text/plain;charset=UTF-8';

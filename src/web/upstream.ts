@@ -2,10 +2,25 @@
 // the fields that described its own connection. Sending those on would corrupt the response.
 import { HOP_BY_HOP, parseLength } from '../syntax/control-fields.js';
 import { splitList } from '../syntax/list.js';
+import {
+  hasBinary,
+  hasSignature,
+  isCompression,
+  SIGNATURE_BYTES,
+  showsDecoded,
+} from '../syntax/sniff.js';
 import { type BodySource, READ_AHEAD_BYTES } from './body-source.js';
-import { hasBinary, hasSignature, isText, SIGNATURE_BYTES } from './sniff.js';
 
 const STANDARD_CODINGS: readonly string[] = ['gzip', 'x-gzip', 'deflate', 'br'];
+/** Fewer coded bytes can pass for text. */
+const TELLING_BYTES = 32;
+export const OF_CODED_BYTES: readonly string[] = [
+  'content-length',
+  'content-digest',
+  'repr-digest',
+  'digest',
+  'content-md5',
+];
 
 /** Only such a response can have fields that are stale. A copy of a fetched one has no URL. */
 export function mayBeForwarded(response: Response, coding: string | undefined): boolean {
@@ -16,7 +31,7 @@ export function mayBeForwarded(response: Response, coding: string | undefined): 
 /** The names of the fields that are not true of this response as we send it. */
 export async function staleFields(response: Response, body: BodySource | null): Promise<string[]> {
   const stale = response.url ? [...HOP_BY_HOP, ...listOf(response.headers, 'connection')] : [];
-  if (await isDecoded(response, body)) stale.push('content-encoding', 'content-length');
+  if (await isDecoded(response, body)) stale.push('content-encoding', ...OF_CODED_BYTES);
   return stale;
 }
 
@@ -24,7 +39,7 @@ async function isDecoded(response: Response, body: BodySource | null): Promise<b
   const { headers, status, url } = response;
   const codings = listOf(headers, 'content-encoding');
   const outer = codings.filter((coding) => coding !== 'identity').at(-1);
-  if (outer === undefined || !(STANDARD_CODINGS.includes(outer) || outer === 'zstd')) return false;
+  if (outer === undefined || !isCompression(outer)) return false;
   const isStandard = Boolean(url) && codings.every((coding) => STANDARD_CODINGS.includes(coding));
   if (isStandard && (body === null || decodesAlways(response))) return true;
   // No decoder can begin in the middle.
@@ -47,12 +62,10 @@ async function judgeBytes(
   body: BodySource,
 ): Promise<boolean | undefined> {
   await body.readTo(SIGNATURE_BYTES);
-  if (body.size === 0) return undefined;
   const start = body.peek();
-  if (isText(start)) return true;
   const isSigned = hasSignature(coding, start);
-  // Some servers send deflate without its header (RFC 9110 §8.4.1.2).
-  if (isSigned === false && coding !== 'deflate') return true;
+  const looksDecoded = body.size > 0 && showsDecoded(coding, start);
+  if (looksDecoded && body.size >= TELLING_BYTES) return true;
 
   // Content-Length counts the coded bytes.
   const length = parseLength(headers.get('content-length') ?? '');
@@ -63,6 +76,7 @@ async function judgeBytes(
   const type = headers.get('content-type') ?? '';
   // An archive that was coded again begins alike before and after.
   if (isSigned) return /gzip|tgz|zstd|zlib/i.test(type) ? undefined : false;
+  if (looksDecoded) return true;
   const isTextual = /^text\/|[/+](json|xml|javascript)\b/i.test(type) && !/utf-16/i.test(type);
   return isTextual && hasBinary(start) ? false : undefined;
 }

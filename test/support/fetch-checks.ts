@@ -138,6 +138,21 @@ export const FETCH_CHECKS = {
     }
   },
 
+  async 'an upload that is being read outlasts its answer'() {
+    const reads = [];
+    const handler = (given) =>
+      reads.push(given.arrayBuffer()) && new Response(null, { status: 202 });
+    const chunks = `4000\r\n${'x'.repeat(0x4000)}\r\n`.repeat(40);
+    const peer = connectFetch(handler);
+    peer.send(CHUNKED);
+    await settle();
+    await peer.send(`${chunks}0\r\n\r\n`);
+    expectSame(
+      [(await reads[0]).byteLength, peer.wire().slice(0, 12)],
+      [40 * 0x4000, 'HTTP/1.1 202'],
+    );
+  },
+
   async 'an onError that rejects is contained'() {
     const onError = () => Promise.reject(new Error('an unhandled rejection'));
     const peer = connectFetch(() => Promise.reject(new Error('a')), { onError });
@@ -278,6 +293,28 @@ export const SERVER_SIDE_CHECKS = {
     const fetched = await fetch(`${origin}/image?codings=br&chunked&bare`);
     const headers = [...withoutHopByHop(fetched.headers), ['Content-Encoding', 'br']];
     await expectTrueLabel(() => new Response(fetched.body, { headers }), null, coded, 'stated');
+  },
+
+  async 'a declared length outweighs a few bytes that read as text'() {
+    for (const [coding, length, body, label] of [
+      ['br', 1, ';', 'br'],
+      ['gzip', 20, '', null],
+    ]) {
+      const headers = {
+        'Content-Encoding': coding,
+        'Content-Length': length,
+        Date: 'a',
+        'Repr-Digest': coding,
+      };
+      const answer = await ask(() => new Response(closedStream(body), { headers }));
+      const labels = ['content-encoding', 'repr-digest'].map((name) => answer.headers.get(name));
+      expectSame([...labels, text(answer.body)], [label, label, body]);
+    }
+  },
+
+  async 'a forwarded HEAD claims no length that the origin did not'(origin) {
+    const answer = await ask(forwardTo(origin), request('HEAD /text?bare&chunked'));
+    expectSame([answer.status, answer.contentLength], [200, null]);
   },
 
   async 'the recipe passes on a chunked POST, and one with Expect'(origin) {

@@ -174,6 +174,26 @@ test('timeOut does nothing once a request has all arrived, read or not', async (
   }
 });
 
+test('timeOut does nothing while the client waits for our 100', () => {
+  const peer = connectFetch(never);
+  peer.send(post('Expect: 100-continue', 'Content-Length: 2'));
+  peer.connection.timeOut();
+  assert.deepEqual([peer.writes, peer.endings], [[], []]);
+});
+
+test('a body that fails after its declared length never looks whole, whenever that comes', async () => {
+  for (let delay = 0; delay < 150; delay++) {
+    const { stream, controller } = manualStream();
+    const asked = ask(() => new Response(stream, { headers: { 'Content-Length': '2' } }));
+    for (let turn = 0; turn < delay; turn++) await null;
+    controller.enqueue(bytes('hi'));
+    await new Promise(setImmediate);
+    controller.error(new Error('late'));
+    const { status, ending } = await asked;
+    assert.deepEqual([status, ending], [undefined, 'reset']);
+  }
+});
+
 test('timeOut drops no request that waits behind a busy transport', async () => {
   const { held, write } = heldWrites();
   const peer = connectFetch(hello, {}, write);

@@ -344,6 +344,19 @@ test('input after the last answer is discarded, but not without end', async () =
   assert.ok(taken >= 256);
 });
 
+test('input that a handler still reads after the last answer is not discarded', async () => {
+  let reading = null;
+  const handler = (request) => {
+    reading = request.arrayBuffer();
+    return hello();
+  };
+  const client = connectTo(handler, { maxBodyBytes: Infinity });
+  await client.send(post(`Content-Length: ${300 * PIECE.length}`, 'Connection: close'));
+  await client.readToEnd();
+  for (let count = 0; count < 300; count++) await client.writer.write(PIECE);
+  assert.equal((await reading).byteLength, 300 * PIECE.length);
+});
+
 test('wrong arguments throw, and a chunk that is not bytes breaks the connection', async () => {
   for (const args of [
     [{}],

@@ -1,8 +1,9 @@
-// What a body's first bytes tell, where Fetch does not.
-import { toByteString } from '../syntax/byte-string.js';
+// What a body's first bytes tell, where its fields cannot be trusted.
+import { toByteString } from './byte-string.js';
 
 /** As many as the MIME Sniffing standard looks at. */
 const SNIFFED_BYTES = 1445;
+export const SIGNATURE_BYTES = 4;
 
 /** That standard's binary data bytes: the controls but for HT, LF, FF, CR and ESC. */
 export function hasBinary(bytes: Uint8Array): boolean {
@@ -33,4 +34,13 @@ export function hasSignature(coding: string, [a, b, c, d]: Uint8Array): boolean 
   return magic === 0xfd2fb528 || magic >>> 4 === 0x184d2a5;
 }
 
-export const SIGNATURE_BYTES = 4;
+/** True only if these first bytes cannot be of that coding. */
+export function showsDecoded(coding: string, start: Uint8Array): boolean {
+  if (!isCompression(coding)) return false;
+  // Some servers send deflate without its header (RFC 9110 §8.4.1.2).
+  return isText(start) || (coding !== 'deflate' && hasSignature(coding, start) === false);
+}
+
+export function isCompression(coding: string): boolean {
+  return ['gzip', 'x-gzip', 'deflate', 'br', 'zstd'].includes(coding);
+}
