@@ -1,17 +1,19 @@
 import type { Arbitrary } from 'fast-check';
 import * as fc from 'fast-check';
 import { HeaderList } from '../message/header-list.js';
-import type { Framing } from '../message/types.js';
+import type { Framing, HttpRequest } from '../message/types.js';
+import { fromByteString } from '../syntax/byte-string.js';
 import {
   anyCase,
+  anyLine,
   type FieldLine,
   freeText,
+  fromLetters,
   join,
   mostly,
-  namedLine,
+  oneOf,
   ordinaryLines,
   type Piece,
-  range,
   textOf,
   token,
   usually,
@@ -36,37 +38,32 @@ export const NO_BODY: Body = {
   trailers: [],
 };
 
-export function headerList(lines: readonly FieldLine[]): HeaderList {
+function headerList(lines: readonly FieldLine[]): HeaderList {
   return new HeaderList(lines.map(({ name, value }) => [name, value] as const));
 }
 
+/** What the values of requests and responses share. */
+export function partsOf(
+  lines: readonly FieldLine[],
+  { framing, contentLength, content, trailers }: Body,
+): Pick<HttpRequest, 'headers' | 'framing' | 'contentLength' | 'body' | 'trailers'> {
+  const body = fromByteString(content);
+  return {
+    headers: headerList(lines),
+    framing,
+    contentLength,
+    body,
+    trailers: headerList(trailers),
+  };
+}
+
 /** Any bytes, and now and then some that look like HTTP. */
-function data(minLength: number): Arbitrary<string> {
-  const decoys = fc.constantFrom('\r\n', '0\r\n\r\n', 'GET / HTTP/1.1\r\nHost: decoy\r\n\r\n');
-  return mostly(textOf(range(0, 0xff), minLength, 80), decoys);
+function data(): Arbitrary<string> {
+  const decoys = oneOf('\r\n', '0\r\n\r\n', 'GET / HTTP/1.1\r\nHost: decoy\r\n\r\n');
+  return mostly(textOf(fromLetters(0, 0xff), 1, 80), decoys);
 }
 
 const leadingZeros = (): Arbitrary<string> => usually('', '0', '000');
-
-export function lengthBody(): Arbitrary<Body> {
-  return data(0).chain((content) =>
-    namedLine(
-      'Content-Length',
-      leadingZeros().map((zeros) => zeros + content.length),
-    ).map((line) => ({
-      ...NO_BODY,
-      wire: content,
-      lines: [line],
-      framing: 'length',
-      contentLength: content.length,
-      content,
-    })),
-  );
-}
-
-export function closeDelimitedBody(): Arbitrary<Body> {
-  return data(0).map((content) => ({ ...NO_BODY, wire: content, framing: 'close', content }));
-}
 
 /** BWS ";" BWS chunk-ext-name [ BWS "=" BWS chunk-ext-val ] */
 function extension(): Arbitrary<Piece> {
@@ -80,26 +77,31 @@ function extension(): Arbitrary<Piece> {
 }
 
 /** chunk-size [ chunk-ext ] CRLF */
-function sizeLine(size: number): Arbitrary<Piece> {
+function sizeLine(): Arbitrary<(size: number) => Piece> {
   const extensions = mostly(fc.constant<Piece[]>([]), fc.array(extension(), { maxLength: 3 }));
-  return fc
-    .tuple(leadingZeros(), anyCase(size.toString(16).toUpperCase()), extensions)
-    .map(([zeros, digits, pieces]) => join([zeros, digits, ...pieces, '\r\n']));
+  return fc.tuple(leadingZeros(), anyCase(), extensions).map(
+    ([zeros, recase, pieces]) =>
+      (size) =>
+        join([zeros, recase(size.toString(16).toUpperCase()), ...pieces, '\r\n']),
+  );
 }
 
-export function chunkedBody(): Arbitrary<Body> {
-  const chunk = data(1).chain((content) =>
-    sizeLine(content.length).map((line) => ({ ...join([line, content, '\r\n']), content })),
-  );
-  const declaration = namedLine('Transfer-Encoding', anyCase('chunked'));
+/** The same content in each framing, so that a counterexample can shrink to a plainer one. */
+export function anyBody(): Arbitrary<(framing: Framing) => Body> {
+  const chunks = fc.array(fc.tuple(data(), sizeLine()), { maxLength: 4 });
   return fc
-    .tuple(declaration, fc.array(chunk, { maxLength: 4 }), sizeLine(0), ordinaryLines(2))
-    .map(([line, chunks, lastChunk, trailers]) => ({
-      ...join([...chunks, lastChunk, ...trailers, '\r\n']),
-      lines: [line],
-      framing: 'chunked',
-      contentLength: null,
-      content: chunks.map(({ content }) => content).join(''),
-      trailers,
-    }));
+    .tuple(chunks, anyLine(), leadingZeros(), anyCase(), sizeLine(), ordinaryLines(2))
+    .map(([parts, spell, zeros, recase, lastChunk, trailers]) => (framing) => {
+      if (framing === 'none') return NO_BODY;
+      const content = parts.map(([text]) => text).join('');
+      const plain = { ...NO_BODY, wire: content, framing, content };
+      if (framing === 'close') return plain;
+      if (framing === 'length') {
+        const lines = [spell('Content-Length', zeros + content.length)];
+        return { ...plain, lines, contentLength: content.length };
+      }
+      const framed = parts.flatMap(([text, line]) => [line(text.length), text, '\r\n']);
+      const lines = [spell('Transfer-Encoding', recase('chunked'))];
+      return { ...plain, ...join([...framed, lastChunk(0), ...trailers, '\r\n']), lines, trailers };
+    });
 }

@@ -1,5 +1,5 @@
-export type { InvalidRequest } from './invalid-request.js';
-export { invalidRequest } from './invalid-request.js';
+export type { InvalidRequest, InvalidResponse } from './invalid.js';
+export { invalidRequest, invalidResponse } from './invalid.js';
 export type { Spelling } from './pieces.js';
 export { cutIntoReads } from './reads.js';
 export type { ValidRequest } from './valid-request.js';

@@ -1,5 +1,8 @@
 // The generators spell out the RFCs' grammar themselves. They share no rule with the decoder or the
 // serializer, so that they are an independent oracle for both.
+//
+// No choice depends on another, since fast-check cannot shrink through `chain`. Where a spelling
+// needs a text that is chosen elsewhere, it is generated as a function. The first option is the plainest.
 import type { Arbitrary } from 'fast-check';
 import * as fc from 'fast-check';
 import type { Version } from '../message/types.js';
@@ -23,6 +26,11 @@ export function range(first: number, last: number): string {
   return String.fromCharCode(...Array.from({ length: last - first + 1 }, (_, at) => first + at));
 }
 
+/** The same, in an order that shrinks to an `a`. */
+export function fromLetters(first: number, last: number): string {
+  return range(0x61, last) + range(first, 0x60);
+}
+
 export const LETTERS = 'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ';
 export const DIGITS = '0123456789';
 
@@ -32,12 +40,20 @@ export function textOf(alphabet: string, minLength: number, maxLength: number): 
     .map((picks) => picks.map((pick) => alphabet[pick]).join(''));
 }
 
+/** The usual value is always made, so that a rare one can shrink to the plainest of those. */
 export function mostly<T>(usual: Arbitrary<T>, rare: Arbitrary<T>): Arbitrary<T> {
-  return fc.oneof({ arbitrary: usual, weight: 5 }, { arbitrary: rare, weight: 1 });
+  const none = { arbitrary: fc.constant(null), weight: 5 };
+  const rarely = fc.oneof({ withCrossShrink: true }, none, { arbitrary: rare, weight: 1 });
+  return fc.tuple(usual, rarely).map(([plain, other]) => other ?? plain);
+}
+
+/** Unlike `fc.constantFrom`, it shrinks through every earlier option. */
+export function oneOf<T>(...options: T[]): Arbitrary<T> {
+  return fc.noBias(fc.nat(options.length - 1)).map((pick) => options[pick]);
 }
 
 export function usually<T>(usual: T, ...rare: T[]): Arbitrary<T> {
-  return mostly(fc.constant(usual), fc.constantFrom(...rare));
+  return mostly(fc.constant(usual), oneOf(...rare));
 }
 
 export function join(pieces: readonly (Piece | string)[]): Piece {
@@ -50,63 +66,72 @@ export const token = (): Arbitrary<string> => textOf(`${LETTERS}${DIGITS}!#$%&'*
 
 /** HTAB / SP / VCHAR / obs-text */
 export function freeText(): Arbitrary<string> {
-  const printable = range(0x20, 0x7e);
+  const printable = fromLetters(0x20, 0x7e);
   return fc.oneof(
+    { withCrossShrink: true },
     textOf(printable, 0, 16),
     textOf(printable, 0, 120),
     textOf(`${printable}\t\t\t${range(0x80, 0xff)}`, 0, 40),
   );
 }
 
-export function anyCase(text: string): Arbitrary<string> {
-  const mixed = fc
-    .nat()
-    .map((bits) =>
-      [...text]
-        .map((letter, at) => ((bits >> at) & 1 ? letter.toUpperCase() : letter.toLowerCase()))
-        .join(''),
-    );
-  return mostly(fc.constantFrom(text, text.toLowerCase()), mixed);
+export type Casing = (text: string) => string;
+export type LineSpelling = (name: string, value: string) => FieldLine;
+
+export function anyCase(): Arbitrary<Casing> {
+  const mixed = fc.nat().map((bits): Casing => {
+    const recase = (letter: string, at: number): string =>
+      (bits >> at) & 1 ? letter.toUpperCase() : letter.toLowerCase();
+    return (text) => [...text].map(recase).join('');
+  });
+  const lower: Casing = (text) => text.toLowerCase();
+  return mostly(oneOf<Casing>(String, lower), mixed);
 }
 
 /** field-line = field-name ":" OWS field-value OWS */
-function fieldLine(name: Arbitrary<string>, value: Arbitrary<string>): Arbitrary<FieldLine> {
+export function anyLine(): Arbitrary<LineSpelling> {
   return fc
-    .tuple(name, usually(' ', '', '\t', ' \t '), value, usually('', ' ', '  ', '\t'))
-    .map(([name, before, value, after]) => ({
-      name,
+    .tuple(anyCase(), usually(' ', '', '\t', ' \t '), usually('', ' ', '  ', '\t'))
+    .map(([recase, before, after]) => (name, value) => ({
+      name: recase(name),
       value,
-      wire: `${name}:${before}${value}${after}\r\n`,
+      wire: `${recase(name)}:${before}${value}${after}\r\n`,
       spellings: after === '\t' ? ['tab-after-value'] : [],
     }));
-}
-
-export function namedLine(name: string, value: Arbitrary<string>): Arbitrary<FieldLine> {
-  return fieldLine(anyCase(name), value);
 }
 
 const CONTROL_NAME = /^(host|expect|upgrade|connection|content-length|transfer-encoding)$/i;
 
 /** Lines that change nothing about framing or the connection. */
 export function ordinaryLines(maxLength: number): Arbitrary<FieldLine[]> {
-  const common = ['Accept', 'Cookie', 'User-Agent', 'Content-Type', 'Sec-Fetch-Mode', 'ETag'];
   const name = fc.oneof(
-    fc.constantFrom(...common).chain(anyCase),
+    { withCrossShrink: true },
+    oneOf('Accept', 'Cookie', 'User-Agent', 'Content-Type', 'Sec-Fetch-Mode', 'ETag'),
     token().filter((text) => !CONTROL_NAME.test(text)),
   );
   const value = freeText().map((text) => text.replace(/^[ \t]+|[ \t]+$/g, ''));
-  return fc.array(fieldLine(name, value), { maxLength });
+  const line = fc.tuple(anyLine(), name, value).map(([spell, ...field]) => spell(...field));
+  return fc.array(line, { maxLength });
 }
 
-export function shuffled<T>(items: T[]): Arbitrary<T[]> {
-  return fc.shuffledSubarray(items, { minLength: items.length });
+/** Any order of up to twelve lines: each digit of a number in a falling base picks the next. */
+export function anyOrder(): Arbitrary<(lines: readonly FieldLine[]) => FieldLine[]> {
+  return fc.nat().map((seed) => (lines) => {
+    const left = [...lines];
+    let digits = seed;
+    return lines.map(() => {
+      const pick = digits % left.length;
+      digits = Math.floor(digits / left.length);
+      return left.splice(pick, 1)[0];
+    });
+  });
 }
 
-export function versionPiece(version: Version): Arbitrary<Piece> {
-  const minor = version === '1.0' ? fc.constant(0) : usually(1, 1, 2, 9);
-  return minor.map((digit) => ({
-    wire: `HTTP/1.${digit}`,
-    spellings: digit > 1 ? ['higher-minor-version'] : [],
+export function anyVersion(): Arbitrary<Piece & { readonly version: Version }> {
+  return mostly(usually(1, 1, 2, 9), fc.constant(0)).map((minor) => ({
+    version: minor === 0 ? '1.0' : '1.1',
+    wire: `HTTP/1.${minor}`,
+    spellings: minor > 1 ? ['higher-minor-version'] : [],
   }));
 }
 
@@ -117,17 +142,20 @@ export function leadingLines(): Arbitrary<Piece> {
   }));
 }
 
-/** A Connection line with these options, or no line if there are none. */
-export function connectionLines(options: readonly string[]): Arbitrary<FieldLine[]> {
-  if (options.length === 0) return fc.constant([]);
-  const value = fc
-    .tuple(fc.tuple(...options.map(anyCase)), usually('', 'x-hop, '), fc.constantFrom(', ', ','))
-    .map(([members, first, comma]) => first + members.join(comma));
-  return fc.tuple(namedLine('Connection', value));
-}
+export type ConnectionSpelling = (
+  version: Version,
+  stays: boolean,
+  others?: string[],
+) => FieldLine[];
 
-/** The Connection options that leave a connection open, or end it. */
-export function persistence(version: Version, stays: boolean): Arbitrary<string[]> {
-  const said = [stays ? 'keep-alive' : 'close'];
-  return stays === (version === '1.1') ? fc.constantFrom([], said) : fc.constant(said);
+/** The Connection line, if one is needed to leave a connection open or to end it. */
+export function anyConnection(): Arbitrary<ConnectionSpelling> {
+  return fc
+    .tuple(anyLine(), anyCase(), oneOf(false, true), usually('', 'x-hop, '), oneOf(', ', ','))
+    .map(([spell, recase, saysDefault, first, comma]) => (version, stays, others = []) => {
+      const isSaid = saysDefault || stays !== (version === '1.1');
+      const options = isSaid ? [stays ? 'keep-alive' : 'close', ...others] : others;
+      if (options.length === 0) return [];
+      return [spell('Connection', first + options.map(recase).join(comma))];
+    });
 }

@@ -1,29 +1,30 @@
 import type { Arbitrary } from 'fast-check';
 import * as fc from 'fast-check';
-import type { HttpRequest, Version } from '../message/types.js';
+import type { Framing, HttpRequest } from '../message/types.js';
 import { checkOptions, expected } from '../syntax/arguments.js';
-import { fromByteString } from '../syntax/byte-string.js';
-import type { Bytes } from '../syntax/bytes.js';
-import { type Body, chunkedBody, headerList, lengthBody, NO_BODY } from './bodies.js';
+import { type Bytes, isToken } from '../syntax/bytes.js';
+import { isAuthority } from '../syntax/host.js';
+import { anyBody, partsOf } from './bodies.js';
 import {
   anyCase,
-  connectionLines,
+  anyConnection,
+  anyLine,
+  anyOrder,
+  anyVersion,
   DIGITS,
   type FieldLine,
   join,
   LETTERS,
   leadingLines,
   mostly,
-  namedLine,
+  oneOf,
   ordinaryLines,
-  persistence,
   type Spelling,
-  shuffled,
   textOf,
   token,
   usually,
-  versionPiece,
 } from './pieces.js';
+import { sampleOf } from './printing.js';
 
 /** A request that the RFCs allow, and the value that its bytes mean. */
 export interface ValidRequest {
@@ -38,16 +39,6 @@ interface Target {
   readonly query: string;
 }
 
-/** What is settled first, because the rest depends on it. */
-interface Outline {
-  readonly method: string;
-  readonly version: Version;
-  readonly host: string;
-  readonly stays: boolean;
-  readonly offersUpgrade: boolean;
-  readonly expects: boolean;
-}
-
 const USUAL_METHODS: readonly string[] = [
   'GET',
   'POST',
@@ -56,15 +47,14 @@ const USUAL_METHODS: readonly string[] = [
   'DELETE',
   'OPTIONS',
   'PATCH',
-  'CONNECT',
 ];
 
-function authority(needsPort: boolean): Arbitrary<string> {
-  const literal = fc.constantFrom('192.0.2.1', '[::1]', '[2001:db8::192.0.2.1]');
+function anyHost(): Arbitrary<string> {
+  const literal = oneOf('192.0.2.1', '[::1]', '[2001:db8::192.0.2.1]');
   const port = fc.integer({ min: 1, max: 65535 }).map((number) => `:${number}`);
   const name = textOf(LETTERS + DIGITS, 1, 12).map((label) => `${label}.test`);
   return fc
-    .tuple(mostly(name, literal), needsPort ? port : fc.oneof(fc.constant(''), port))
+    .tuple(mostly(name, literal), fc.option(port, { freq: 2, nil: '' }))
     .map(([host, suffix]) => host + suffix);
 }
 
@@ -74,98 +64,112 @@ function uriText(others: string): Arbitrary<string> {
   return textOf(alphabet, 0, 24).map((text) => text.replaceAll('%', '%2F'));
 }
 
-function target({ method, host }: Outline): Arbitrary<Target> {
-  if (method === 'CONNECT') return fc.constant({ target: host, path: '', query: '' });
-  const reference = fc
-    .tuple(usually('', `http://${host}`), uriText(''), fc.option(uriText('?'), { freq: 2 }))
-    .map(([origin, path, query]) => ({
-      target: `${origin}/${path}${query === null ? '' : `?${query}`}`,
-      path: `/${path}`,
-      query: query ?? '',
-    }));
-  const asterisk = fc.constant({ target: '*', path: '*', query: '' });
-  return method === 'OPTIONS' ? fc.oneof(reference, asterisk) : reference;
-}
-
-function body({ method, version }: Outline): Arbitrary<Body> {
-  if (method === 'CONNECT') return fc.constant(NO_BODY);
-  const chunked = version === '1.1' ? [chunkedBody()] : [];
-  return fc.oneof(fc.constant(NO_BODY), lengthBody(), ...chunked);
-}
-
-function headerLines(outline: Outline, declared: readonly FieldLine[]): Arbitrary<FieldLine[]> {
-  const { version, host, stays, offersUpgrade, expects } = outline;
-  const connection = persistence(version, stays).chain((options) =>
-    connectionLines(offersUpgrade ? [...options, 'Upgrade'] : options),
-  );
-  const control = fc.tuple(
-    namedLine('Host', fc.constant(host)),
-    ...(offersUpgrade ? [namedLine('Upgrade', fc.constantFrom('websocket', 'h2c'))] : []),
-    ...(expects ? [namedLine('Expect', anyCase('100-continue'))] : []),
-  );
-  return fc
-    .tuple(control, connection, ordinaryLines(6))
-    .chain((groups) => shuffled([...groups.flat(), ...declared]));
-}
-
-function spell(outline: Outline, content: Body): Arbitrary<ValidRequest> {
-  const { method, version, host } = outline;
+function anyTarget(paths?: readonly string[]): Arbitrary<(method: string, host: string) => Target> {
   return fc
     .tuple(
-      leadingLines(),
-      target(outline),
-      versionPiece(version),
-      headerLines(outline, content.lines),
+      usually(false, true),
+      paths ? oneOf(...paths) : uriText('').map((text) => `/${text}`),
+      fc.option(
+        uriText('?').map((text) => `?${text}`),
+        { freq: 2, nil: '' },
+      ),
+      paths ? fc.constant(false) : oneOf(false, true),
     )
-    .map(([leading, parts, versionText, lines]) => {
-      const startLine = [`${method} ${parts.target} `, versionText, '\r\n'];
-      const { wire, spellings } = join([leading, ...startLine, ...lines, '\r\n', content]);
-      const message: HttpRequest = {
-        method,
-        ...parts,
-        version,
-        host,
-        headers: headerList(lines),
-        framing: content.framing,
-        contentLength: content.contentLength,
-        keepAlive: outline.stays && method !== 'CONNECT',
-        upgrade: method === 'CONNECT' || (outline.offersUpgrade && version === '1.1'),
-        expect: outline.expects && version === '1.1' ? 'continue' : 'none',
-        body: fromByteString(content.content),
-        trailers: headerList(content.trailers),
-      };
-      return { wire: fromByteString(wire), message, spellings };
+    .map(([isAbsolute, given, search, isAsterisk]) => (method, host) => {
+      if (method === 'CONNECT') return { target: host, path: '', query: '' };
+      if (method === 'OPTIONS' && isAsterisk) return { target: '*', path: '*', query: '' };
+      const reference = given.includes('?') ? given : given + search;
+      const [path, ...query] = reference.split('?');
+      const origin = isAbsolute ? `http://${host}` : '';
+      return { target: origin + reference, path, query: query.join('?') };
     });
+}
+
+/** A line that most requests lack. */
+function rareLine(name: string, value: Arbitrary<string>): Arbitrary<FieldLine[]> {
+  const line = fc.tuple(anyLine(), value).map(([spell, text]) => [spell(name, text)]);
+  return mostly(fc.constant<FieldLine[]>([]), line);
+}
+
+function checkList(
+  name: string,
+  list: unknown,
+  wanted: string,
+  test: (text: string) => boolean,
+): void {
+  const isValid = (text: unknown): boolean => typeof text === 'string' && test(text);
+  if (list === undefined || (Array.isArray(list) && list.length > 0 && list.every(isValid))) return;
+  throw new TypeError(expected(name, `an array of one or more ${wanted}`, list));
 }
 
 /**
  * Valid requests in varied legal spellings: all four target forms, both versions, lengths, chunks
  * with extensions and trailers, Expect and Upgrade. Any token is a method unless `methods` is given.
+ * To reach a real server's routes, give its `host` and `paths`. A path without a query may get one.
  *
  * @example
  * fc.assert(fc.property(validRequest(), ({ wire, message }) => myParse(wire).path === message.path));
  */
 export function validRequest(
-  options: { methods?: readonly string[] } = {},
+  options: { methods?: readonly string[]; host?: string; paths?: readonly string[] } = {},
 ): Arbitrary<ValidRequest> {
-  checkOptions(options, ['methods']);
-  const given = options.methods;
-  if (given !== undefined && !(Array.isArray(given) && given.length > 0)) {
-    throw new TypeError(expected('methods', 'an array of one or more methods', given));
+  checkOptions(options, ['methods', 'host', 'paths']);
+  const { methods, host, paths } = options;
+  checkList('methods', methods, 'methods', isToken);
+  checkList('paths', paths, 'percent-encoded paths such as "/a"', (path) =>
+    /^\/[!"$-~]*$/.test(path),
+  );
+  if (host !== undefined && !(typeof host === 'string' && isAuthority(host))) {
+    throw new TypeError(expected('host', 'a host and port such as "localhost:8080"', host));
   }
-  const methods = given
-    ? fc.constantFrom(...given)
-    : mostly(fc.constantFrom(...USUAL_METHODS), token());
-  return methods
-    .chain((method) =>
-      fc.record<Outline>({
-        method: fc.constant(method),
-        version: usually<Version>('1.1', '1.0'),
-        host: authority(method === 'CONNECT'),
-        stays: usually(true, false),
-        offersUpgrade: usually(false, true),
-        expects: usually(false, true),
-      }),
-    )
-    .chain((outline) => body(outline).chain((content) => spell(outline, content)));
+  // CONNECT has no path.
+  const usual = paths ? USUAL_METHODS : [...USUAL_METHODS, 'CONNECT'];
+  return fc
+    .record({
+      method: methods ? oneOf(...methods) : mostly(oneOf(...usual), token()),
+      framing: oneOf<Framing>('none', 'length', 'chunked'),
+      body: anyBody(),
+      others: ordinaryLines(6),
+      upgrade: rareLine('Upgrade', oneOf('websocket', 'h2c')),
+      expect: rareLine(
+        'Expect',
+        anyCase().map((recase) => recase('100-continue')),
+      ),
+      stays: usually(true, false),
+      connection: anyConnection(),
+      protocol: anyVersion(),
+      target: anyTarget(paths),
+      host: host === undefined ? anyHost() : fc.constant(host),
+      hostLine: anyLine(),
+      leading: leadingLines(),
+      order: anyOrder(),
+    })
+    .map((chosen) => {
+      const { method, framing, upgrade, expect, stays, protocol } = chosen;
+      const { version } = protocol;
+      const isConnect = method === 'CONNECT';
+      const lacksPort = isConnect && !/:\d+$/.test(chosen.host);
+      const authority = lacksPort ? chosen.host.replace(/:?$/, ':443') : chosen.host;
+      const parts = chosen.target(method, authority);
+      const isLegacyChunked = framing === 'chunked' && version === '1.0';
+      const body = chosen.body(isConnect ? 'none' : isLegacyChunked ? 'length' : framing);
+      const lines = chosen.order([
+        chosen.hostLine('Host', authority),
+        ...chosen.connection(version, stays, upgrade.length > 0 ? ['Upgrade'] : []),
+        ...[...upgrade, ...expect, ...chosen.others, ...body.lines],
+      ]);
+      const startLine = [`${method} ${parts.target} `, protocol, '\r\n'];
+      const { wire, spellings } = join([chosen.leading, ...startLine, ...lines, '\r\n', body]);
+      const message: HttpRequest = {
+        method,
+        ...parts,
+        version,
+        host: authority,
+        ...partsOf(lines, body),
+        keepAlive: stays && !isConnect,
+        upgrade: isConnect || (upgrade.length > 0 && version === '1.1'),
+        expect: expect.length > 0 && version === '1.1' ? 'continue' : 'none',
+      };
+      return sampleOf(wire, { message, spellings });
+    });
 }

@@ -12,8 +12,12 @@ function escapeCharacter(character: string): string {
 
 /** Makes untrusted text safe for a message or a log: printable ASCII, cut short, in quotes. */
 export function quote(text: string): string {
-  const shown = text.slice(0, MAX_QUOTED).replace(/[^ !#-[\]-~]/g, escapeCharacter);
-  return text.length > MAX_QUOTED ? `"${shown}"...` : `"${shown}"`;
+  return quoteWhole(text.slice(0, MAX_QUOTED)) + (text.length > MAX_QUOTED ? '...' : '');
+}
+
+/** As a JavaScript string literal. */
+export function quoteWhole(text: string): string {
+  return `"${text.replace(/[^ !#-[\]-~]/g, escapeCharacter)}"`;
 }
 
 export function quoteByte(code: number): string {

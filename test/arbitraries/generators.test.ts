@@ -1,7 +1,15 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { runInThisContext } from 'node:vm';
 import fc from 'fast-check';
-import { cutIntoReads, validRequest, validResponse } from 'h1codec/arbitraries';
+import { parseRequest } from 'h1codec';
+import {
+  cutIntoReads,
+  invalidRequest,
+  invalidResponse,
+  validRequest,
+  validResponse,
+} from 'h1codec/arbitraries';
 import { check } from '../support/properties.ts';
 
 const valuesOf = (arbitrary, pick) =>
@@ -25,6 +33,78 @@ test('methods narrows the requests', () => {
   );
 });
 
+test("a host and paths reach a server's routes", () => {
+  const aimed = validRequest({ host: 'localhost:81', paths: ['/a', '/b?c=d'] });
+  assert.deepEqual(
+    valuesOf(aimed, ({ message }) => message.host + message.path),
+    ['localhost:81/a', 'localhost:81/b'],
+  );
+  const tunnels = validRequest({ methods: ['CONNECT'], host: 'a.test' });
+  check(fc.oneof(aimed, tunnels), ({ wire, message }) => {
+    assert.deepEqual(parseRequest(wire).message, message);
+    if (message.path === '/b') assert.equal(message.query, 'c=d');
+  });
+});
+
+test('interim: false leaves out 1xx', () => {
+  const classes = (options) =>
+    valuesOf(validResponse(options), ({ message }) => `${message.status}`[0]).join('');
+  assert.deepEqual([classes(), classes({ interim: false })], ['12345', '2345']);
+});
+
+/** What fast-check prints for the smallest value that has this trait, from each of several seeds. */
+function counterexamples(arbitrary, hasTrait) {
+  const printed = Array.from({ length: 20 }, (_, seed) => {
+    const property = fc.property(arbitrary, (value) => !hasTrait(value));
+    return fc.stringify(fc.check(property, { seed, numRuns: 1000 }).counterexample[0]);
+  });
+  return [...new Set(printed)];
+}
+
+test('a counterexample is the plainest message, printed as text', () => {
+  for (const [arbitrary, hasTrait, wanted] of [
+    [validRequest(), () => true, String.raw`{ wire: "GET / HTTP/1.1\r\nHost: a.test\r\n\r\n" }`],
+    [
+      validRequest(),
+      ({ message }) => message.body.length > 0,
+      String.raw`{ wire: "GET / HTTP/1.1\r\nHost: a.test\r\nContent-Length: 1\r\n\r\na" }`,
+    ],
+    [
+      validRequest({ methods: ['PUT'] }),
+      ({ message }) => message.framing === 'chunked',
+      String.raw`{ wire: "PUT / HTTP/1.1\r\nHost: a.test\r\nTransfer-Encoding: chunked\r\n\r\n0\r\n\r\n" }`,
+    ],
+    [
+      validResponse(),
+      () => true,
+      String.raw`{ wire: "HTTP/1.1 200 OK\r\nContent-Length: 0\r\n\r\n", method: "GET" }`,
+    ],
+    [
+      invalidRequest(),
+      ({ code }) => code === 'missing-host',
+      String.raw`{ wire: "POST / HTTP/1.1\r\n\r\n", status: 400, code: "missing-host" }`,
+    ],
+    [
+      invalidResponse(),
+      ({ code }) => code === 'invalid-reason',
+      String.raw`{ wire: "HTTP/1.1 200 O\x00K\r\n\r\n", code: "invalid-reason" }`,
+    ],
+  ]) {
+    assert.deepEqual(counterexamples(arbitrary, hasTrait), [wanted]);
+  }
+});
+
+test('a wire or a read prints as a literal of its bytes, and still equals a plain array', () => {
+  const wires = validRequest().chain(({ wire }) => fc.tuple(fc.constant(wire), cutIntoReads(wire)));
+  check(wires, ([wire, reads]) => {
+    for (const array of [wire, ...reads]) {
+      const printed = fc.stringify(array);
+      assert.match(printed, /^"[ -~]*"$/);
+      assert.deepEqual(array, new Uint8Array(Buffer.from(runInThisContext(printed), 'latin1')));
+    }
+  });
+});
+
 test('reads are never empty, and join up to the bytes', () => {
   check(
     fc.uint8Array().chain((bytes) => fc.tuple(fc.constant(bytes), cutIntoReads(bytes))),
@@ -35,7 +115,16 @@ test('reads are never empty, and join up to the bytes', () => {
 });
 
 test('wrong arguments throw', () => {
-  for (const options of [{ method: ['GET'] }, { methods: 'GET' }, { methods: [] }])
+  for (const options of [
+    { method: ['GET'] },
+    { methods: 'GET' },
+    { methods: [] },
+    { methods: ['A B'] },
+    { host: 'a/b' },
+    { paths: ['a'] },
+    { paths: ['/a b'] },
+  ])
     assert.throws(() => validRequest(options), TypeError);
+  assert.throws(() => validResponse({ interim: 0 }), TypeError);
   assert.throws(() => cutIntoReads('abc'), TypeError);
 });

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { parseRequest } from 'h1codec';
-import { invalidRequest } from 'h1codec/arbitraries';
+import { parseRequest, parseResponse } from 'h1codec';
+import { invalidRequest, invalidResponse } from 'h1codec/arbitraries';
 import { checkAnyOrder, checkDecoding } from '../../fuzz/checks/decoding.ts';
 import { decode, decodeStepwise, parseFirst, pullMessages } from '../../fuzz/checks/outcome.ts';
 import { text } from '../support/byte-strings.ts';
@@ -100,6 +100,13 @@ for (const [side, valid] of Object.entries(VALID)) {
 test('an invalid request gets the status and code that it is due', () => {
   check(invalidRequest(), ({ wire, status, code }) => {
     const { error } = parseRequest(wire);
+    assert.deepEqual([error?.status, error?.code], [status, code]);
+  });
+});
+
+test('an invalid response gets its code, before any close', () => {
+  check(invalidResponse(), ({ wire, status, code }) => {
+    const { error } = parseResponse(wire);
     assert.deepEqual([error?.status, error?.code], [status, code]);
   });
 });

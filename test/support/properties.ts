@@ -1,5 +1,11 @@
 import fc from 'fast-check';
-import { cutIntoReads, invalidRequest, validRequest, validResponse } from 'h1codec/arbitraries';
+import {
+  cutIntoReads,
+  invalidRequest,
+  invalidResponse,
+  validRequest,
+  validResponse,
+} from 'h1codec/arbitraries';
 import { seededRandom } from '../../fuzz/checks/random.ts';
 import { LIMITS, SWITCHES } from '../../fuzz/checks/scenario.ts';
 import { DICTIONARY } from '../../fuzz/corpus.ts';
@@ -49,7 +55,7 @@ export function anyScenario(side) {
   const noise = fc.uint8Array().map((wire) => ({ wire }));
   const sample = fc.oneof(
     { arbitrary: VALID[side], weight: 8 },
-    side === 'request' ? invalidRequest() : noise,
+    side === 'request' ? invalidRequest() : invalidResponse(),
     noise,
   );
   return fc

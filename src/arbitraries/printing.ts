@@ -1,0 +1,27 @@
+// fast-check would print bytes as a list of numbers.
+import { toStringMethod } from 'fast-check';
+import { fromByteString, toByteString } from '../syntax/byte-string.js';
+import type { Bytes } from '../syntax/bytes.js';
+import { quoteWhole } from '../syntax/quote.js';
+
+/** Not enumerable, so that the value still equals a plain one. */
+function printedAs<T extends object>(value: T, print: () => string): T {
+  return Object.defineProperty(value, toStringMethod, { value: print });
+}
+
+const asText = (bytes: Bytes): string => quoteWhole(toByteString(bytes, 0, bytes.length));
+
+export function printable(bytes: Bytes): Bytes {
+  return printedAs(bytes, () => asText(bytes));
+}
+
+/** A generated value. It prints its wire and the `shown` facts, which the wire does not tell. */
+export function sampleOf<T extends object>(
+  text: string,
+  facts: T,
+  ...shown: (keyof T & string)[]
+): T & { wire: Bytes } {
+  const wire = printable(fromByteString(text));
+  const others = shown.map((name) => `, ${name}: ${JSON.stringify(facts[name])}`).join('');
+  return printedAs({ wire, ...facts }, () => `{ wire: ${asText(wire)}${others} }`);
+}
