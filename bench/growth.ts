@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import * as fields from '../dist/fields/index.js';
 import { RequestDecoder } from '../dist/index.js';
+import { parseSavedRequest, parseSavedResponse } from '../dist/testing/index.js';
 import { summarize, takeTurn } from './measure.ts';
 import { formatCount, formatRatio, printTable } from './report.ts';
 
@@ -66,6 +67,40 @@ function fieldParsing(size: number): () => void {
   };
 }
 
+/** Both saved readers, on runs of each thing that they mend or look for, in each part of a file. */
+function savedReading(size: number): () => void {
+  const units = [
+    ' ',
+    '\r',
+    '\n',
+    '#\n',
+    '###\na\n',
+    'A: b \n',
+    ' c\n',
+    'Content-Length: 1,\n',
+    '1 \nx\n',
+    'A ',
+    'a\0',
+    'HTTP/1.1 100\n\n',
+  ];
+  const starts = [
+    '',
+    'GET ',
+    'PUT http://a/\n',
+    'HTTP/2 200\n\n',
+    'HTTP/2 200\nTransfer-Encoding: chunked\n\n',
+  ];
+  const files = starts.flatMap((start) =>
+    units.map((unit) => Buffer.from(`${start}${unit.repeat(size / 4 / unit.length)}!`)),
+  );
+  return () => {
+    for (const file of files) {
+      parseSavedRequest(file, NO_LIMITS);
+      parseSavedResponse(file, NO_LIMITS);
+    }
+  };
+}
+
 const SHAPES: Record<string, Shape> = {
   'a long head, a byte at a time': (size) =>
     decoding(`${START}A: ${'v'.repeat(size)}\r\n\r\n`, 1, 1, true),
@@ -83,6 +118,7 @@ const SHAPES: Record<string, Shape> = {
   'many pushes before the first pull': (size) =>
     decoding(`${START}\r\n`.repeat(size), size, 29, false),
   'field parsers on hostile values': fieldParsing,
+  'saved readers on hostile files': savedReading,
 };
 
 const rows = Object.entries(SHAPES).map(([name, shape]) => {

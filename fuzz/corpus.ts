@@ -28,6 +28,16 @@ const HABITS: readonly string[] = [
   'HTTP/1.0 200 OK\r\nTransfer-Encoding: identity, gzip, chunked\r\nConnection: keep-alive\r\n\r\n0\r\n\r\n',
 ];
 
+/** As people and tools save messages. */
+const SAVED: readonly string[] = [
+  '\xef\xbb\xbf# a\n\nPOST https://a.test/b \nContent-Length: -1\n\n{}\n\n###\nGET /c',
+  'PUT /a HTTP/2\r:authority: a\rTransfer-Encoding: chunked\r\r2 \rhi \r0\rA: b',
+  'HTTP/1.1 100 Continue\r\n\r\nHTTP/2 200 \r\ncontent-encoding: gzip\r\n\r\ntext\n',
+  'HTTP/1.1 200 Connection established\r\r\n\r\r\nHTTP/1.0  200\r\r\nTransfer-Encoding: chunked\r\r\n\r\r\n1\nx\n0',
+  'HTTP/1.1 200 OK \r\nTransfer-Encoding: identity, chunked \r\nContent-Length: 3 \r\n\r\n42\n',
+  `\xff\xfe${'GET http://a/\r\n'.replace(/./gs, '$&\0')}\x3d\xd8`,
+];
+
 const FIELD_VALUES: readonly string[] = [
   'text/html; charset="utf-8"; a="b\\"c"',
   'text/*;q=0.3, text/plain;format=flowed, */*;q=0.5',
@@ -56,6 +66,7 @@ export const CORPUS: Record<string, Uint8Array[]> = {
   differential: withDefaults([...REQUESTS, ...RESPONSES]),
   release: [...withDefaults([...REQUESTS, ...RESPONSES]), ...habits],
   connections: [...withDefaults(REQUESTS), ...habits],
+  saved: [...withDefaults([...SAVED, ...REQUESTS, ...RESPONSES]), ...habits],
   fields: FIELD_VALUES.map(toBytes),
 };
 

@@ -36,7 +36,9 @@ export type ParseErrorCode =
   | 'chunk-line-too-long'
   | 'trailers-too-large'
   | 'rest-too-large'
-  | 'unasked-response';
+  | 'unasked-response'
+  | 'invalid-encoding'
+  | 'several-messages';
 
 /**
  * Faulty input. The parsers and decoders return it; they never throw it. Its message is safe to log.

@@ -2,8 +2,7 @@ import assert from 'node:assert/strict';
 import http from 'node:http';
 import { test } from 'node:test';
 import { RequestEncoder, serializeRequest } from 'h1codec';
-import { startTestDouble } from '../../docs/examples/test-double.ts';
-import { bodyText, bytes, decodeEveryWay, get, responses } from '../support/decode.ts';
+import { bodyText, decodeEveryWay, responses } from '../support/decode.ts';
 import { exchange, listen } from '../support/loopback.ts';
 
 test("Node's server reads our requests, and we read its responses", async (t) => {
@@ -35,26 +34,4 @@ test("Node's server reads our requests, and we read its responses", async (t) =>
     ['chunked', 'none', 'chunked', 'close'],
   );
   assert.equal(messages[2].trailers.get('seen'), 'Sum=2');
-});
-
-test('the test double replays in order, records requests, and can be faulty', async (t) => {
-  const cutShort = bytes('HTTP/1.1 200 OK\r\nContent-Length: 9\r\n\r\ncut');
-  const double = await startTestDouble([{ status: 503 }, { body: 'second' }, cutShort]);
-  t.after(() => double.close());
-  assert.equal((await fetch(`${double.url}/a`, { method: 'POST', body: 'hi' })).status, 503);
-  assert.equal(await (await fetch(`${double.url}/b`)).text(), 'second');
-  await assert.rejects(async () => (await fetch(`${double.url}/c`)).text());
-  assert.deepEqual(
-    double.requests.map((request) => request.path + bodyText(request)),
-    ['/ahi', '/b', '/c'],
-  );
-  const wire = await exchange(new URL(double.url).port, `${get()}\0`, { end: false });
-  assert.match(wire, /^HTTP\/1.1 500 .*No canned response.*HTTP\/1.1 400 /s);
-});
-
-test('the test double goes on after a canned 1xx, and stops at a canned Connection: close', async (t) => {
-  const double = await startTestDouble([{ status: 103 }, { headers: { Connection: 'close' } }, {}]);
-  t.after(() => double.close());
-  const wire = await exchange(new URL(double.url).port, get() + get(), { end: false });
-  assert.deepEqual([wire.match(/HTTP/g).length, double.requests.length], [2, 1]);
 });

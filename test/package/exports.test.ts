@@ -22,9 +22,13 @@ const ENTRIES = {
       'FetchConnection decodeFetchResponse encodeFetchRequest encodeFetchResponse respondWith toFetchRequest',
     types: 'RespondOptions Transport',
   },
+  '/testing': {
+    values: 'faultyResponse parseSavedRequest parseSavedResponse',
+    types: 'ResponseFault SavedResult',
+  },
   '/arbitraries': {
-    values: 'cutIntoReads invalidRequest validRequest validResponse',
-    types: 'InvalidRequest Spelling ValidRequest ValidResponse',
+    values: 'cutIntoReads invalidRequest invalidResponse validRequest validResponse',
+    types: 'InvalidRequest InvalidResponse Spelling ValidRequest ValidResponse',
   },
 };
 
@@ -48,7 +52,7 @@ for (const [entry, { values, types }] of Object.entries(ENTRIES)) {
   });
 
   test(`each export of h1codec${entry} has JSDoc, and a place in the manual`, () => {
-    const manual = ['api', 'connections', 'fields', 'web', 'fuzzing']
+    const manual = ['api', 'connections', 'fields', 'web', 'testing', 'fuzzing']
       .map((page) => readFileSync(`docs/${page}.md`, 'utf8'))
       .join('');
     for (const name of `${values} ${types}`.split(' ')) {
@@ -83,6 +87,7 @@ test('imports point one way, and only the generators import a package', () => {
     fields: ['syntax', 'message'],
     connection: ['syntax', 'message', 'decode', 'encode'],
     web: ['syntax', 'message', 'decode', 'encode', 'connection'],
+    testing: ['syntax', 'message', 'decode', 'encode'],
     arbitraries: ['syntax', 'message', 'fast-check'],
   };
   for (const { path, text } of sources.filter(({ path }) => path !== 'index.ts')) {

@@ -1,0 +1,81 @@
+import assert from 'node:assert/strict';
+import {
+  type HttpRequest,
+  type HttpResponse,
+  parseRequest,
+  parseResponse,
+  serializeRequest,
+  serializeResponse,
+} from 'h1codec';
+import { parseSavedRequest, parseSavedResponse, type SavedResult } from 'h1codec/testing';
+import type { Scenario } from './scenario.ts';
+
+type Message = HttpRequest | HttpResponse;
+
+const PRINTABLE = /^[ -~]+$/;
+const BYTE_ORDER_MARK = Buffer.from([0xef, 0xbb, 0xbf]);
+/** The manual's two exceptions to a sound response coming through unchanged. */
+const ONLY_SEEMS_SOUND = /skipped a proxy's answer|dropped blanks at line ends/;
+
+function readSaved({ side, options, methods }: Scenario, file: Uint8Array): SavedResult<Message> {
+  return side === 'request'
+    ? parseSavedRequest(file, options)
+    : parseSavedResponse(file, { ...options, method: methods[0] });
+}
+
+function soundMessage({ side, wire, options, methods }: Scenario): Message | null {
+  const strict = { ...options, allow: { ...options.allow, bareLf: false }, eof: true };
+  const result =
+    side === 'request'
+      ? parseRequest(wire, strict)
+      : parseResponse(wire, { ...strict, method: methods[0] });
+  return result.kind === 'message' && result.consumed === wire.length ? result.message : null;
+}
+
+function serialize(message: Message, { options: { allow }, methods }: Scenario): Uint8Array {
+  if ('target' in message) return serializeRequest(message, { allow });
+  const request = { method: methods[0] ?? 'GET', version: '1.1', keepAlive: true } as const;
+  return serializeResponse(message, { allow, request });
+}
+
+/** What holds for any file. */
+export function checkSaved(scenario: Scenario): SavedResult<Message> {
+  const { wire } = scenario;
+  const file = Buffer.from(wire);
+  const result = readSaved(scenario, file);
+  assert.ok(file.equals(wire), 'the file was written to');
+  const sound = soundMessage(scenario);
+  const isPlain = wire[0] > 0 && wire[0] < 0x80 && wire[1] !== 0;
+  const marked = isPlain ? readSaved(scenario, Buffer.concat([BYTE_ORDER_MARK, wire])) : null;
+
+  if (result.kind === 'error') {
+    const { code, offset, message } = result.error;
+    assert.ok(sound === null || /established/i.test(`${file}`), 'a sound message was refused');
+    assert.ok(offset >= 0 && offset <= wire.length);
+    assert.match(message, PRINTABLE);
+    assert.ok(message.includes(` at byte ${offset}`));
+    if (marked !== null) {
+      assert.deepEqual(marked.kind === 'error' && [marked.error.code, marked.error.offset], [
+        code,
+        offset + 3,
+      ]);
+    }
+    return result;
+  }
+
+  const { message, repairs } = result;
+  for (const repair of repairs) assert.match(repair, PRINTABLE);
+  assert.ok(sound !== null || repairs.length > 0, 'a repair was not reported');
+  if (sound !== null && !ONLY_SEEMS_SOUND.test(repairs.join()))
+    assert.deepEqual([message, repairs], [sound, []]);
+  if (marked !== null) assert.deepEqual(marked.kind === 'message' && marked.message, message);
+  if (message.framing !== 'chunked' && !/UTF-16|undid the chunks/.test(repairs.join())) {
+    const start = file.lastIndexOf(message.body);
+    assert.ok(start >= 0, 'the body was changed');
+    assert.match(file.toString('latin1', start + message.body.length), /^[ \t\r\n]*$/);
+  }
+  const { allow } = scenario.options;
+  const again = readSaved({ ...scenario, options: { allow } }, serialize(message, scenario));
+  assert.deepEqual(again.kind === 'message' && again.message.body, message.body);
+  return result;
+}

@@ -1,0 +1,64 @@
+import { Fault } from '../decode/fault.js';
+import type { ParseErrorCode } from '../message/errors.js';
+import { Draft } from './draft.js';
+import { isEmpty, type Lines } from './lines.js';
+import { SavedFields } from './saved-fields.js';
+import { dropRest } from './saved-head.js';
+
+const SIZE_LINE = /^([\da-f]+)(?:[ \t]*;|$)/i;
+
+export interface Chunks {
+  /** The body in clean framing. */
+  readonly framed: Draft;
+  readonly data: Draft;
+}
+
+/**
+ * Null if the body is already decoded. One that only begins as chunks is ambiguous and throws, unless
+ * `isLengthTrue` or its first line end shows that it never had any.
+ */
+export function readChunks(lines: Lines, start: number, isLengthTrue: boolean): Chunks | null {
+  const first = lines.at(start);
+  const digits = SIZE_LINE.exec(lines.textOf(first))?.[1];
+  if (digits === undefined || (first.lineEnd === first.next && /[^0]/.test(digits))) return null;
+  try {
+    return mendChunks(lines, start);
+  } catch (fault) {
+    // Where the head's lines end in CRLF, no editor has made this one an LF.
+    if (isLengthTrue || (lines.style === '\r\n' && first.next - first.lineEnd === 1)) return null;
+    throw fault;
+  }
+}
+
+function mendChunks(lines: Lines, start: number): Chunks {
+  const [framed, data] = [new Draft(lines), new Draft(lines)];
+  const { length } = lines.bytes;
+  for (let at = start; ; ) {
+    const line = lines.at(at);
+    const digits = SIZE_LINE.exec(lines.textOf(line))?.[1];
+    if (digits === undefined) {
+      if (lines.isBlankFrom(at)) throw broken(length, 'truncated', 'has no last chunk');
+      throw broken(at, 'invalid-chunk-size', 'has no chunk size');
+    }
+    framed.keep(at, line.end);
+    framed.trimLine(line);
+    const end = line.next + Number.parseInt(digits, 16);
+    if (end === line.next) {
+      const trailers = new SavedFields(framed, end);
+      trailers.write();
+      dropRest(framed, trailers.blankLine.next);
+      return { framed, data };
+    }
+    if (end > length) throw broken(length, 'truncated', 'ends inside a chunk');
+    const after = lines.at(end);
+    if (!isEmpty(after)) throw broken(end, 'invalid-chunk-end', 'outruns its chunk size');
+    for (const draft of [framed, data]) draft.keep(line.next, end);
+    framed.trimLine(after);
+    at = after.next;
+  }
+}
+
+function broken(offset: number, code: ParseErrorCode, problem: string): Fault {
+  const remedy = 'mend the chunks or, if the body is already decoded, remove Transfer-Encoding';
+  return new Fault(offset, [code, `the body begins as chunks, but ${problem}`, remedy]);
+}

@@ -1,0 +1,232 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { gzipSync } from 'node:zlib';
+import { parseRequest, parseResponse } from 'h1codec';
+import { parseSavedRequest, parseSavedResponse } from 'h1codec/testing';
+import { bytes, CHUNKED, get, ok, post, text } from '../support/decode.ts';
+
+const isResponse = (wire) => /^[^A-Z]*(HTTP|ICY)/.test(wire);
+const read = (wire, options) =>
+  (isResponse(wire) ? parseSavedResponse : parseSavedRequest)(bytes(wire), options);
+const utf16 = (wire) => text(Buffer.from(wire, 'utf16le'));
+const swapped = (wire) => text(Buffer.from(wire, 'utf16le').swap16());
+
+const HI = `${post('Content-Length: 2')}hi`;
+const OK_HI = `${ok('Content-Length: 2')}hi`;
+const OK_CHUNKED = ok('Transfer-Encoding: chunked');
+const CHUNKS = `${CHUNKED}2;a=b\r\nhi\r\n0\r\nA: b\r\n\r\n`;
+const EURO = `${post('Content-Length: 7')}\xe2\x82\xac\xf0\x9f\x98\x80`;
+const GZIP = text(gzipSync('hi'));
+
+for (const [rule, repair, pairs] of [
+  ['a byte-order mark is dropped', /byte-order mark/, [[`\xef\xbb\xbf${HI}`, HI]]],
+  [
+    'UTF-16 becomes UTF-8, in either order, with or without a mark',
+    /UTF-16/,
+    [utf16, swapped].flatMap((encode) =>
+      ['', '\ufeff'].map((mark) => [encode(`${mark}${post('Content-Length: 7')}€😀`), EURO]),
+    ),
+  ],
+  [
+    'any line ends become CRLF, in the head and in chunk framing',
+    /CRLF/,
+    ['\n', '\r', '\r\r\n'].flatMap((end) =>
+      [CHUNKS, OK_HI].map((wire) => [wire.replaceAll('\r\n', end), wire]),
+    ),
+  ],
+  [
+    "a body's own line ends stay",
+    /CRLF/,
+    [
+      ['POST / HTTP/1.1\rHost: a.test\r\r\na\rb\n', `${post('Content-Length: 5')}\na\rb\n`],
+      ['HTTP/1.1 200 OK\n\na\r\n\n', `${ok()}a\r\n\n`],
+    ],
+  ],
+  [
+    'blanks at line ends are dropped',
+    /blanks/,
+    [CHUNKS, OK_HI].flatMap((wire) => [
+      [wire.replaceAll('\r\n', ' \t\r\n'), wire],
+      [wire.replace(/([^\n])\r\n/g, '$1 \r\n'), wire],
+    ]),
+  ],
+  [
+    'the last line ends may be missing',
+    /added the last line ends/,
+    [get(), CHUNKS, `${CHUNKED}000\r\n\r\n`].flatMap((wire) =>
+      [2, 4].map((n) => [wire.slice(0, -n), wire]),
+    ),
+  ],
+  ['comments and blank lines come first', /comments/, [[`# a\r\n \r\n  // b\r\n${HI}`, HI]]],
+  [
+    'later versions, or none, read as HTTP/1.1',
+    /as HTTP\/1.1/,
+    [
+      ...[' HTTP/2', ' HTTP/2.0', ' HTTP/3', ''].map((name) => [HI.replace(' HTTP/1.1', name), HI]),
+      ['HTTP/2 200 \r\n\r\nhi', 'HTTP/1.1 200 \r\nContent-Length: 2\r\n\r\nhi'],
+    ],
+  ],
+  [
+    "a start line's parts are one space apart",
+    /one space/,
+    [
+      [HI.replace(' / ', '  /\t'), HI],
+      [OK_HI.replace(' ', '  '), OK_HI],
+    ],
+  ],
+  [
+    'a missing Host is that of the URL, or of :authority',
+    /added the Host "a:1"/,
+    [
+      ['GET https://a:1?b', 'GET https://a:1?b HTTP/1.1\r\nHost: a:1\r\n\r\n'],
+      ['CONNECT a:1 HTTP/1.1\n', 'CONNECT a:1 HTTP/1.1\r\nHost: a:1\r\n\r\n'],
+      ['GET / HTTP/2\n:authority: a:1\n:path: /', 'GET / HTTP/1.1\r\nHost: a:1\r\n\r\n'],
+    ],
+  ],
+  [
+    "a 1xx or a proxy's answer before the response is skipped",
+    /skipped a/,
+    [
+      '100 Continue\r\n',
+      '103 \r\nLink: a\r\n\r\n',
+      '101 \r\n',
+      '200 Connection established\r\n',
+    ].map((rest) => [`HTTP/1.1 ${rest}\r\n${OK_HI}`, OK_HI]),
+  ],
+  [
+    'a body without a true length is the rest of the file',
+    /set Content-Length to 2/,
+    [
+      [`${post()}hi`, HI],
+      ...[
+        '0',
+        '1',
+        '3',
+        '-1',
+        'x',
+        '',
+        '2, 2',
+        '1\r\nContent-Length: 5',
+        '1\r\n 2',
+        '9'.repeat(30),
+      ].map((length) => [`${post(`Content-Length: ${length}`)}hi`, HI]),
+      [`${ok('content-length: 9', 'A: b')}hi`, `${ok('content-length: 2', 'A: b')}hi`],
+    ],
+  ],
+  [
+    'line ends after a complete message are dropped',
+    /after the message/,
+    [get(), HI, CHUNKS, 'HTTP/1.1 204 \r\n\r\n'].map((wire) => [`${wire}\r\n \n`, wire]),
+  ],
+  [
+    'a body that says chunked may be decoded already',
+    /already decoded/,
+    [
+      ...['hi', '42', '1\n', ''].map((body) => [
+        OK_CHUNKED + body,
+        ok(`Content-Length: ${body.length}`) + body,
+      ]),
+      [
+        `${ok('Transfer-Encoding: chunked', 'Content-Length: 3')}1\r\n`,
+        `${ok('Content-Length: 3')}1\r\n`,
+      ],
+      [ok('Transfer-Encoding: gzip, chunked') + GZIP, ok('Transfer-Encoding: gzip') + GZIP],
+      [
+        ok('Transfer-Encoding: chunked', 'Content-Encoding: gzip') + GZIP,
+        ok('Content-Encoding: gzip', `Content-Length: ${GZIP.length}`) + GZIP,
+      ],
+    ],
+  ],
+  [
+    'framing fields that contradict each other give way to the body',
+    /beside|say nothing|undid|false/,
+    [
+      [
+        `${ok('Content-Length: 9', 'Transfer-Encoding: chunked')}0\r\n\r\n`,
+        `${OK_CHUNKED}0\r\n\r\n`,
+      ],
+      [
+        `${ok('Transfer-Encoding: chunked', 'Transfer-Encoding: chunked')}0\r\n\r\n`,
+        `${OK_CHUNKED}0\r\n\r\n`,
+      ],
+      [`${ok('Transfer-Encoding: identity', 'Content-Length: 2')}hi`, OK_HI],
+      [`${OK_CHUNKED}2\r\nhi\r\n0\r\n\r\n`, OK_HI].map((wire) => wire.replace('1.1', '1.0')),
+      ['HTTP/1.1 304 \r\nContent-Length: -1\r\n\r\n', 'HTTP/1.1 304 \r\n\r\n'],
+    ],
+  ],
+  [
+    'a body that was decompressed loses its label',
+    /Content-Encoding/,
+    ['gzip', 'br'].map((name) => [
+      `${ok(`Content-Encoding: ${name}`, 'Content-Length: 22')}hi`,
+      OK_HI,
+    ]),
+  ],
+]) {
+  test(rule, () => {
+    for (const [saved, clean] of pairs) {
+      const parse = isResponse(clean) ? parseResponse : parseRequest;
+      const result = (isResponse(clean) ? parseSavedResponse : parseSavedRequest)(bytes(saved));
+      assert.deepEqual(
+        result.message,
+        parse(bytes(clean), { eof: true }).message,
+        JSON.stringify(saved),
+      );
+      assert.match(result.repairs.join(), repair);
+      assert.deepEqual(read(clean).repairs, []);
+    }
+  });
+}
+
+test('what stays ambiguous or faulty is an error, at its offset in the file', () => {
+  // The bar marks the offset.
+  for (const [marked, code] of [
+    ['|', 'truncated'],
+    ['# only a comment\n|', 'truncated'],
+    [`${get()}|${get()}`, 'several-messages'],
+    [`${HI}|\n\n${OK_HI}`, 'several-messages'],
+    ['POST http://a/\n\n{}\n\n|### next\n# b\nGET http://a/', 'several-messages'],
+    [`HTTP/1.1 301 \r\nContent-Length: 99\r\n\r\n|${OK_HI}`, 'several-messages'],
+    [`${OK_CHUNKED}|${OK_HI}`, 'several-messages'],
+    [`${CHUNKS}|more`, 'body-not-allowed'],
+    ['HTTP/1.1 204 \n\n|text', 'body-not-allowed'],
+    [`${CHUNKED}5\r\nhel|`, 'truncated'],
+    [`${CHUNKED}2\r\nhi\r\n|`, 'truncated'],
+    [`${CHUNKED}1\r\nh|i\r\n0\r\n\r\n`, 'invalid-chunk-end'],
+    [`${CHUNKED}2\r\nhi\r\n|zz\r\n`, 'invalid-chunk-size'],
+    ['\xef\xbb\xbf# a\nGET  / \nHost: a \nB| : 1\n', 'invalid-header-name'],
+    [`${post('A: |\0', 'Transfer-Encoding: chunked')}5\r\n`, 'invalid-header-value'],
+    ['GET /\n|\n', 'missing-host'],
+    ['GET / HTTP/1.1\nHost: a\nContent-Type: a/b\n|{"a": 1}', 'invalid-header-name'],
+    [`${utf16('\ufeffGET /€😀\nA: ')}|${utf16('\0')}`, 'invalid-header-value'],
+    [`${utf16('GET /')}|\0\xd8`, 'invalid-encoding'],
+    [`${utf16('GET /')}|a`, 'invalid-encoding'],
+    ['|\xff\xfe\0\0G\0\0\0', 'invalid-encoding'],
+  ]) {
+    const { error } = read(marked.replace('|', ''));
+    assert.deepEqual([marked, error?.code, error?.offset], [marked, code, marked.indexOf('|')]);
+    assert.ok(error.message.includes(`at byte ${error.offset}`));
+  }
+});
+
+test('the limits, the switches and the method apply', () => {
+  assert.equal(read('PUT http://a/\n\nabc', { maxBodyBytes: 2 }).error.status, 413);
+  assert.equal(read(`GET http://a/\n${'A: b\n'.repeat(1001)}`).error.code, 'too-many-headers');
+  assert.equal(read(`GET http://a/\nA: ${'b'.repeat(70_000)}`).error.code, 'head-too-large');
+  assert.equal(read('GET /', { allow: { anyHost: true } }).message.host, null);
+  assert.equal(
+    read('ICY 200 OK\n\nhi', { allow: { looseStatusLine: true } }).message.body.length,
+    2,
+  );
+  assert.equal(
+    read('HTTP/2 200\ncontent-length: 9\n', { method: 'HEAD' }).message.contentLength,
+    9,
+  );
+});
+
+test('a string is taken as UTF-8, and wrong arguments throw', () => {
+  assert.equal(parseSavedRequest('\ufeffPUT http://a/\n\né').message.contentLength, 2);
+  for (const args of [[null], ['', { eof: true }], ['', { method: 'GET' }], ['', null]])
+    assert.throws(() => parseSavedRequest(...args), TypeError);
+  assert.throws(() => parseSavedResponse('', { method: 'a b' }), TypeError);
+});
