@@ -33,10 +33,39 @@ test('a faulty file gives its place, after the requests before it, with peer byt
   assert.match(stderr, /^in.http:7:2: invalid-header-name \(400\): /);
 });
 
-test('a file with LF line ends is told which switch admits it', () => {
+test('a saved file gives the clean result, with each repair on standard error', () => {
+  for (const wire of [get(), 'HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\nhi']) {
+    const clean = demoOn(wire);
+    const saved = demoOn(`\xff\xfe${`# a\n${wire.replaceAll('\r', '')}`.replace(/./gs, '$&\0')}`);
+    assert.deepEqual([clean.status, clean.stderr, saved.stdout], [0, '', clean.stdout]);
+    assert.match(saved.stderr, /^in.http: .*UTF-16.*\nin.http: .*comments.*\nin.http: .*CRLF\n$/);
+  }
+});
+
+test('each message of a file is shown', () => {
+  const requests = demoOn('POST http://a/1\n\n{}\n###\nGET http://a/2\n');
+  assert.match(requests.stdout, /path: "\/1".*body: "{}\\n".*path: "\/2"/s);
+  const redirect = demoOn('HTTP/2 301\ncontent-length: 99\n\nHTTP/2 200\n\nhi');
+  assert.match(redirect.stdout, /^Response:.*status: 301.*status: 200.*body: "hi"/s);
+});
+
+test('a fault is placed by line and column, whatever the line ends and encoding', () => {
+  const wire = 'GET / HTTP/1.1\nHost: a\nB : 1\n';
+  for (const saved of [
+    wire,
+    wire.replaceAll('\n', '\r'),
+    wire.replace(/./gs, '$&\0'),
+    wire.replace(/./gs, '\0$&'),
+  ])
+    assert.match(demoOn(saved).stderr, /^in.http:3:2: invalid-header-name/);
+});
+
+test('--wire reads strictly and names the switch, and --allow implies it', () => {
   const wire = get().replaceAll('\r', '');
-  assert.match(demoOn(wire).stderr, /--allow bareLf/);
-  assert.equal(demoOn(wire, '--allow', 'bareLf').status, 0);
+  assert.match(demoOn(wire, '--wire').stderr, /--allow bareLf/);
+  assert.deepEqual(demoOn(wire, '--allow', 'bareLf').stderr, '');
+  assert.equal(demoOn(wire, '--allow', 'obsFold').status, 1);
+  assert.match(demoOn('HTTP/1.1 204 \r\n\r\n', '--wire').stdout, /status: 204/);
 });
 
 test('an empty or missing file fails with one line', () => {
