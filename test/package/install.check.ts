@@ -34,6 +34,13 @@ function install(name, source) {
   return folder;
 }
 
+const PAGES = [
+  'README.md',
+  ...readdirSync('docs')
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
+
 const codeBlocks = (page) =>
   Array.from(
     readFileSync(page, 'utf8').matchAll(/^```([jt]s)\n(.*?)^```/gms),
@@ -73,25 +80,105 @@ test('the generators work with fast-check 5 too', { skip }, () => {
   run(folder, newestNode, 'example.js');
 });
 
-test('require works where Node can require ES modules', {
-  skip: !process.features.require_module,
-}, () => {
-  const script =
-    "for (const entry of ['/web', '/fields']) require('h1codec' + entry); console.log(require('h1codec').statusText(200))";
-  assert.equal(
-    run(install('require', tarball), process.execPath, '--input-type=commonjs', '-e', script),
-    'OK\n',
-  );
+test('require works everywhere, and gives the one copy where Node can require ES modules', () => {
+  const folder = install('require', tarball);
+  symlinkSync(resolve('node_modules/fast-check'), join(folder, 'node_modules/fast-check'));
+  const script = `(async () => {
+    for (const entry of ['', '/arbitraries', '/fields', '/testing', '/web']) {
+      const [required, imported] = [require('h1codec' + entry), await import('h1codec' + entry)];
+      assert.deepEqual(Object.keys(required).sort(), Object.keys(imported));
+      console.log(Object.keys(imported).every((name) => required[name] === imported[name]));
+    }
+    const { message } = require('h1codec/testing').parseSavedRequest('GET http://a/');
+    assert.ok(message.headers instanceof require('h1codec').HeaderList);
+  })()`;
+  writeFileSync(join(folder, 'both.cjs'), `const assert = require('node:assert');\n${script}`);
+  const canRequire = Boolean(process.features.require_module);
+  assert.equal(run(folder, process.execPath, 'both.cjs'), `${canRequire}\n`.repeat(5));
+  if (canRequire) {
+    const asOlderNode = run(
+      folder,
+      process.execPath,
+      '--no-experimental-require-module',
+      'both.cjs',
+    );
+    assert.equal(asOlderNode, 'false\n'.repeat(5));
+  }
 });
 
-test('the tarball holds the build, its sources and the README, and its source maps resolve', () => {
+/** A project with the README's test, its files, and the suite that every runner must pass. */
+function installForRunner(name) {
+  const folder = install(name, tarball);
+  writeFileSync(join(folder, 'package.json'), '{}');
+  symlinkSync(resolve('node_modules/fast-check'), join(folder, 'node_modules/fast-check'));
+  const readme = readFileSync('README.md', 'utf8');
+  run(folder, ...readme.match(/^cp \S+ \./m)[0].split(' '));
+  writeFileSync(
+    join(folder, 'user.http'),
+    'HTTP/2 200 \r\ncontent-type: application/json\r\n\r\n{"id":7}',
+  );
+  const [, code] = /^```cjs\n(.*?)^```/ms.exec(readme);
+  assert.ok(code.trim().split('\n').length < 20);
+  return { folder, suite: `${code}\n${readFileSync('test/package/runner-suite.cjs', 'utf8')}` };
+}
+
+const tool = (name) => resolve(`test/package/node_modules/.bin/${name}`);
+const SUITE_SIZE = 5;
+
+test('the suite passes under Jest, with no settings', () => {
+  const { folder, suite } = installForRunner('jest');
+  writeFileSync(join(folder, 'suite.test.js'), suite);
+  assert.equal(JSON.parse(run(folder, tool('jest'), '--json')).numPassedTests, SUITE_SIZE);
+});
+
+test('the suite passes under Vitest, in the node and jsdom environments', () => {
+  const { folder, suite } = installForRunner('vitest');
+  const imports = suite.replace(/const (.*) = require\((.*)\);/g, 'import $1 from $2;');
+  writeFileSync(join(folder, 'built.test.js'), imports);
+  copyFileSync(
+    join(folder, 'node_modules/h1codec/docs/examples/test-double.ts'),
+    join(folder, 'double.ts'),
+  );
+  writeFileSync(join(folder, 'source.test.js'), imports.replace('test-double.cjs', 'double.ts'));
+  for (const environment of ['node', 'jsdom']) {
+    const args = ['run', '--globals', '--reporter=json', `--environment=${environment}`];
+    assert.equal(JSON.parse(run(folder, tool('vitest'), ...args)).numPassedTests, 2 * SUITE_SIZE);
+  }
+});
+
+test('every link of the README and the manual leads somewhere in the installed package', () => {
+  const root = join(install('links', tarball), 'node_modules/h1codec');
+  const anchorsOf = (file) =>
+    Array.from(readFileSync(file, 'utf8').matchAll(/^#+ (.*)/gm), ([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const links = PAGES.flatMap((page) =>
+    Array.from(
+      readFileSync(join(root, page), 'utf8').matchAll(/\]\((?!https:)([^)#]*)#?([^)]*)\)/g),
+      ([, path, anchor]) => ({
+        file: join(root, path ? join(dirname(page), path) : page),
+        anchor,
+      }),
+    ),
+  );
+  assert.ok(links.length > 50);
+  for (const { file, anchor } of links) {
+    assert.ok(existsSync(file), file);
+    if (anchor) assert.ok(anchorsOf(file).includes(anchor), `${file}#${anchor}`);
+  }
+});
+
+test('the tarball holds the build, its sources and the manual, and its source maps resolve', () => {
   const paths = packed.files.map(({ path }) => path);
-  assert.deepEqual(paths.filter((path) => !/^(dist|src)\//.test(path)).sort(), [
+  assert.deepEqual(paths.filter((path) => !/^(dist|docs|src)\//.test(path)).sort(), [
     'README.md',
     'package.json',
   ]);
   const root = join(install('maps', tarball), 'node_modules/h1codec');
-  for (const path of paths.filter((name) => name.startsWith('dist/') && !name.endsWith('.map'))) {
+  for (const path of paths.filter((name) => /^dist\/(.*\.js|(?!cjs).*\.d\.ts)$/.test(name))) {
     const { sources } = JSON.parse(readFileSync(join(root, `${path}.map`), 'utf8'));
     for (const source of sources) assert.ok(existsSync(join(root, dirname(path), source)), path);
   }
@@ -103,31 +190,15 @@ test('the tarball holds the build, its sources and the README, and its source ma
 });
 
 test('publint and Are the Types Wrong find nothing', () => {
-  assert.match(
-    run('.', resolve('test/package/node_modules/.bin/publint'), '--strict', tarball),
-    /All good/,
-  );
-  run(
-    '.',
-    resolve('test/package/node_modules/.bin/attw'),
-    tarball,
-    '--profile',
-    'esm-only',
-    '--no-definitely-typed',
-  );
+  assert.match(run('.', tool('publint'), '--strict', tarball), /All good/);
+  run('.', tool('attw'), tarball, '--no-definitely-typed');
 });
 
 test("the manual's code type-checks against the installed package, and its JavaScript runs", () => {
   const folder = install('manual', tarball);
   for (const name of ['@types', 'fast-check'])
     symlinkSync(resolve('node_modules', name), join(folder, 'node_modules', name));
-  const pages = [
-    'README.md',
-    ...readdirSync('docs')
-      .filter((name) => name.endsWith('.md'))
-      .map((name) => `docs/${name}`),
-  ];
-  const files = pages.flatMap((page) =>
+  const files = PAGES.flatMap((page) =>
     codeBlocks(page).map(({ language, code }, index) => {
       const file = `${page.replace(/\W/g, '-')}-${index}.${language}`;
       writeFileSync(join(folder, file), code);
@@ -161,7 +232,8 @@ test('ordinary uses compile on TypeScript 5.4, 5.9 and the newest, with and with
   const folder = install('types', tarball);
   for (const name of ['@types', 'fast-check'])
     symlinkSync(resolve('node_modules', name), join(folder, 'node_modules', name));
-  copyFileSync('test/package/ordinary-uses.ts', join(folder, 'uses.ts'));
+  const files = ['uses.ts', 'uses.cts'];
+  for (const file of files) copyFileSync('test/package/ordinary-uses.ts', join(folder, file));
   for (const compiler of Object.values(COMPILERS)) {
     for (const platform of [
       { lib: ['es2022', 'dom', 'dom.iterable'], types: [] },
@@ -174,10 +246,7 @@ test('ordinary uses compile on TypeScript 5.4, 5.9 and the newest, with and with
         module: 'nodenext',
         ...platform,
       };
-      writeFileSync(
-        join(folder, 'tsconfig.json'),
-        JSON.stringify({ compilerOptions, files: ['uses.ts'] }),
-      );
+      writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions, files }));
       run(folder, process.execPath, resolve(compiler));
     }
   }

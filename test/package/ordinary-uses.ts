@@ -5,16 +5,19 @@ import {
   type DecoderState,
   HeaderList,
   type HttpRequest,
+  type HttpResponse,
   parseRequest,
   RequestDecoder,
   ResponseEncoder,
   serializeResponse,
 } from 'h1codec';
 import { type FieldValue, parseMediaType, withoutHopByHop } from 'h1codec/fields';
+import { faultyResponse, parseSavedResponse, type SavedResult } from 'h1codec/testing';
 import {
   decodeFetchResponse,
   encodeFetchRequest,
   encodeFetchResponse,
+  FetchConnection,
   respondWith,
 } from 'h1codec/web';
 
@@ -72,3 +75,5 @@ export const allow: Allow = { anyTarget: true };
 export const cookies: string[] | undefined = request.headers.toObject()['set-cookie'];
 export const type: FieldValue = request.headers.toObject()['content-type'];
 parseMediaType(type);
+export const saved: SavedResult<HttpResponse> = parseSavedResponse(faultyResponse('not-http'));
+new FetchConnection(() => new Response(), { write() {}, close() {}, reset() {} }).push(anyBytes);
