@@ -95,6 +95,8 @@ test('require works everywhere, and gives the one copy where Node can require ES
   writeFileSync(join(folder, 'both.cjs'), `const assert = require('node:assert');\n${script}`);
   const canRequire = Boolean(process.features.require_module);
   assert.equal(run(folder, process.execPath, 'both.cjs'), `${canRequire}\n`.repeat(5));
+  const olderBun = resolve('test/runtimes/node_modules/bun-1.3/bin/bun.exe');
+  if (!skip) assert.equal(run(folder, olderBun, 'both.cjs'), 'true\n'.repeat(5));
   if (canRequire) {
     const asOlderNode = run(
       folder,
