@@ -24,6 +24,7 @@ const FORMATS: Record<string, readonly [name: string, feedBytes: number]> = {
 const MOST_CODINGS = 5;
 
 function isKnown(coding: string): boolean {
+  if (!Object.hasOwn(FORMATS, coding)) return false;
   try {
     return Boolean(new DecompressionStream(FORMATS[coding][0] as CompressionFormat));
   } catch {
@@ -39,12 +40,9 @@ export function decompress(headers: Headers, coded: ReadPiece, limit: number): R
     const codings = listOf(headers, name).filter((coding) => coding !== 'identity');
     if (name === 'transfer-encoding' && codings.at(-1) === 'chunked') codings.pop();
     const before = count;
-    for (
-      ;
-      codings.length > 0 && count < MOST_CODINGS && isKnown(codings.at(-1) as string);
-      count++
-    ) {
+    while (count < MOST_CODINGS && isKnown(codings.at(-1) ?? '')) {
       read = undo(codings.pop() as string, read, limit);
+      count++;
     }
     if (count > before) {
       // A digest is of the content, which a transfer coding does not change.

@@ -132,7 +132,7 @@ test('two interleaved decoders do not disturb each other', () => {
     }
     assert.deepEqual(
       steps.map(({ value }) => value),
-      connections.map(([scenario]) => decode(scenario)),
+      connections.map(([scenario, reads]) => decode(scenario, reads)),
     );
   });
 });

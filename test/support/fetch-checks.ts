@@ -264,6 +264,19 @@ export const SERVER_SIDE_CHECKS = {
     expectSame([text(answer.body), headers.get('cookie')], ['a=1; b=2', 'a=1; b=2']);
   },
 
+  async 'each Set-Cookie stays a line, and a declared length is kept'() {
+    const fields = [
+      ['Set-Cookie', 'a=1'],
+      ['Set-Cookie', 'b=2'],
+      ['Content-Length', '2'],
+    ];
+    const { headers } = await ask(() => new Response('hi', { headers: fields }));
+    expectSame(
+      [headers.getAll('set-cookie'), headers.getAll('content-length')],
+      [['a=1', 'b=2'], ['2']],
+    );
+  },
+
   async "a fetched response's label is true of its bytes"(origin) {
     for (const content of ['text', 'image', 'archive']) {
       const plain = await bareOf(origin, content);
