@@ -46,11 +46,13 @@ function show(message: Message): void {
 const roughText = (bytes: Buffer): string =>
   bytes.toString('latin1').replace(/^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)|\0/g, '');
 
-function holdsResponse(bytes: Buffer): boolean {
+/** The first line that is neither blank nor a comment. */
+function firstLine(bytes: Buffer): string | undefined {
   const lines = roughText(bytes.subarray(0, 2 ** 16)).split(/[\r\n]/);
-  const first = lines.find((line) => !/^\s*(#|\/\/|$)/.test(line)) ?? '';
-  return /^\s*(HTTP\/|ICY )/i.test(first);
+  return lines.find((line) => !/^\s*(#|\/\/|$)/.test(line));
 }
+
+const holdsResponse = (bytes: Buffer): boolean => /^\s*(HTTP\/|ICY )/i.test(firstLine(bytes) ?? '');
 
 const parseSaved = (bytes: Buffer): SavedResult<Message> =>
   holdsResponse(bytes) ? parseSavedResponse(bytes) : parseSavedRequest(bytes);
@@ -67,6 +69,8 @@ function readSaved(file: string, bytes: Buffer): Failure | null {
     if (result.kind === 'error') return { error: result.error, start };
     for (const repair of result.repairs) console.error(`${file}: ${repair}`);
     show(result.message);
+    // A last separator may have nothing after it.
+    if (bytes.length - end < 2 ** 16 && firstLine(bytes.subarray(end)) === undefined) break;
   }
   return null;
 }
@@ -122,6 +126,8 @@ function main(): boolean {
   return failure === null;
 }
 
+// A reader such as `head` may stop early.
+process.stdout.on('error', () => process.exit());
 try {
   process.exitCode = main() ? 0 : 1;
 } catch (error) {

@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
+import { setTimeout } from 'node:timers/promises';
 import {
   type HttpRequest,
   type HttpResponse,
@@ -41,12 +42,12 @@ interface Step extends Omit<Delivery, 'send'> {
   answer?(method: string): ResponseInput | Uint8Array;
 }
 
+const DELIVERY_KEYS = ['send', 'dripMs', 'dripBytes', 'end'];
 const NONE_LEFT = textResponse('No canned response is left\n', { status: 500 });
 /** Lets the client read what came before a reset, which would otherwise overtake it. */
 const RESET_DELAY_MS = 20;
-// Taken now, so that a test's fake timers do not stop the double.
-const startTimer = setTimeout;
-const sleep = (ms: number): Promise<void> => new Promise((resolve) => startTimer(resolve, ms));
+// Not the global one, and taken now, so that a test's fake timers do not stop the double.
+const sleep = setTimeout;
 
 function readSaved(file: string | URL): (method: string) => HttpResponse {
   const bytes = readFileSync(file);
@@ -59,10 +60,17 @@ function readSaved(file: string | URL): (method: string) => HttpResponse {
 
 function toStep(canned: Canned): Step {
   if (canned === 'hang' || canned === 'reset') return { end: canned };
-  if (typeof canned !== 'object') throw new TypeError(`${canned}: for a file, write { file }`);
-  const { send, ...delivery } =
-    'send' in canned || 'end' in canned ? canned : { send: canned as Answer };
-  if (send === undefined) return delivery;
+  const isDelivery = typeof canned === 'object' && DELIVERY_KEYS.some((key) => key in canned);
+  const { send, ...delivery }: Delivery = isDelivery
+    ? (canned as Delivery)
+    : { send: canned as Answer };
+  const stray = Object.keys(delivery).find((key) => !DELIVERY_KEYS.includes(key));
+  if (stray) throw new TypeError(`${stray}: put the answer under send, as in { send, dripMs }`);
+  if (![undefined, 'hang', 'reset'].includes(delivery.end))
+    throw new TypeError(`end: expected 'hang' or 'reset'`);
+  if (send === undefined && delivery.end) return delivery;
+  if (typeof send !== 'object')
+    throw new TypeError(`${send}: expected a response, bytes or { file }`);
   return { ...delivery, answer: 'file' in send ? readSaved(send.file) : () => send };
 }
 

@@ -14,7 +14,7 @@ type Message = HttpRequest | HttpResponse;
 
 const PRINTABLE = /^[ -~]+$/;
 const BYTE_ORDER_MARK = Buffer.from([0xef, 0xbb, 0xbf]);
-/** The manual's two exceptions to a sound response coming through unchanged. */
+/** The manual's exceptions to a sound response coming through unchanged. */
 const ONLY_SEEMS_SOUND = /skipped a proxy's answer|dropped blanks at line ends/;
 
 function readSaved({ side, options, methods }: Scenario, file: Uint8Array): SavedResult<Message> {
@@ -50,7 +50,11 @@ export function checkSaved(scenario: Scenario): SavedResult<Message> {
 
   if (result.kind === 'error') {
     const { code, offset, message } = result.error;
-    assert.ok(sound === null || /established/i.test(`${file}`), 'a sound message was refused');
+    assert.ok(
+      sound === null ||
+        (sound.framing === 'close' && /^(HTTP|ICY)/.test(`${Buffer.from(sound.body)}`)),
+      'a sound message was refused',
+    );
     assert.ok(offset >= 0 && offset <= wire.length);
     assert.match(message, PRINTABLE);
     assert.ok(message.includes(` at byte ${offset}`));

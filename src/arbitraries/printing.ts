@@ -15,13 +15,16 @@ export function printable(bytes: Bytes): Bytes {
   return printedAs(bytes, () => asText(bytes));
 }
 
-/** A generated value. It prints its wire and the `shown` facts, which the wire does not tell. */
+/** A generated value. It prints its wire and the `shown` facts, unless they are empty. */
 export function sampleOf<T extends object>(
   text: string,
   facts: T,
   ...shown: (keyof T & string)[]
 ): T & { wire: Bytes } {
   const wire = printable(fromByteString(text));
-  const others = shown.map((name) => `, ${name}: ${JSON.stringify(facts[name])}`).join('');
+  const others = shown
+    .filter((name) => `${facts[name]}` !== '')
+    .map((name) => `, ${name}: ${JSON.stringify(facts[name])}`)
+    .join('');
   return printedAs({ wire, ...facts }, () => `{ wire: ${asText(wire)}${others} }`);
 }

@@ -170,6 +170,6 @@ export function validRequest(
         upgrade: isConnect || (upgrade.length > 0 && version === '1.1'),
         expect: expect.length > 0 && version === '1.1' ? 'continue' : 'none',
       };
-      return sampleOf(wire, { message, spellings });
+      return sampleOf(wire, { message, spellings }, 'spellings');
     });
 }

@@ -85,6 +85,6 @@ export function validResponse(options: { interim?: boolean } = {}): Arbitrary<Va
         keepAlive: !upgrade && (status < 200 || (stays && body.framing !== 'close')),
         upgrade,
       };
-      return sampleOf(wire, { message, method, spellings }, 'method');
+      return sampleOf(wire, { message, method, spellings }, 'method', 'spellings');
     });
 }

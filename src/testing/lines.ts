@@ -32,6 +32,13 @@ export class Lines {
     return { start, end, lineEnd, next: lineEnd + this.sizeOfEnding(lineEnd) };
   }
 
+  /** If there is none, the empty one at the file's end. */
+  firstWithText(start: number): Line {
+    let line = this.at(start);
+    while (isEmpty(line) && line.start < line.next) line = this.at(line.next);
+    return line;
+  }
+
   /** The empty line before a body. Where lines end in CR, an LF after it is the body's. */
   beforeBody(line: Line): Line {
     const isCut = this.style === '\r' && line.next - line.lineEnd === 2;

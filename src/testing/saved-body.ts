@@ -1,14 +1,17 @@
 // Finds what a saved body is, whatever its fields declare, and makes them true of it.
+import { Fault } from '../decode/fault.js';
 import { parseLength } from '../syntax/control-fields.js';
+import { quote } from '../syntax/quote.js';
 import { showsDecoded } from '../syntax/sniff.js';
 import { isBodiless } from '../syntax/status-rules.js';
 import { Draft } from './draft.js';
 import type { Lines } from './lines.js';
 import { readChunks } from './saved-chunks.js';
 import type { SavedFields } from './saved-fields.js';
-import { dropRest, refuseSecondMessage } from './saved-head.js';
+import { dropRest, refuseSecondMessage, runsIntoResponse } from './saved-head.js';
 import { isLaterVersion, type StartLine } from './start-line.js';
 
+const TRAILER_BYTES = 16 * 1024;
 const LENGTH = 'Content-Length';
 const CODINGS = 'Transfer-Encoding';
 
@@ -31,6 +34,7 @@ export function mendBody(lines: Lines, fields: SavedFields, start: StartLine): D
     return body;
   } else if (isUnframed && status !== undefined && !isLaterVersion(version)) {
     // Such a response lasts until the close.
+    if (runsIntoResponse(lines, fields)) refuseSecondMessage(lines, from);
     body.keep(from, fileEnd);
   } else if (length >= 0 && from + length <= fileEnd && lines.isBlankFrom(from + length)) {
     body.keep(from, from + length);
@@ -53,7 +57,9 @@ function declaredLength(fields: SavedFields): number {
 }
 
 function setLength(fields: SavedFields, length: number): void {
-  fields.set(LENGTH, `${length}`, `set Content-Length to ${length}`);
+  const given = fields.values(LENGTH);
+  const was = given.length > 0 ? `, from ${quote(given.join(', '))}` : '';
+  fields.set(LENGTH, `${length}`, `set Content-Length to ${length}${was}`);
 }
 
 /** Returns whether that has settled the body. If not, no coding is left on it. */
@@ -70,6 +76,7 @@ function mendCodings(
   let chunked: string | undefined;
   while (others.at(-1)?.toLowerCase() === 'chunked') chunked = others.pop();
   const chunks = chunked ? readChunks(lines, from, isLengthTrue) : null;
+  if (chunked && chunks === null) refuseLooseTrailer(lines, fields);
 
   if (chunks !== null && version === 'HTTP/1.0' && others.length === 0) {
     fields.set(CODINGS, null, 'undid the chunks, which HTTP/1.0 cannot have');
@@ -90,6 +97,18 @@ function mendCodings(
   if (chunks === null) body.keep(from, lines.bytes.length);
   else body.append(chunks.framed);
   return true;
+}
+
+/** `curl -i` writes trailers right behind the decoded body, with nothing between. */
+function refuseLooseTrailer(lines: Lines, fields: SavedFields): void {
+  const { length } = lines.bytes;
+  const start = Math.max(fields.blankLine.next, length - TRAILER_BYTES);
+  const tail = lines.text(start, length).toLowerCase();
+  const [name] = fields.members('Trailer');
+  const at = name && tail.endsWith('\r\n') ? tail.lastIndexOf(`${name.toLowerCase()}:`) : -1;
+  if (at < 0) return;
+  const cause = 'a trailer seems to follow the decoded body';
+  throw new Fault(start + at, ['body-not-allowed', cause, 'remove it, or save with curl --raw']);
 }
 
 /** `curl --compressed` and archives decode a body, and keep its label. */

@@ -11,6 +11,8 @@ export interface Chunks {
   /** The body in clean framing. */
   readonly framed: Draft;
   readonly data: Draft;
+  /** The file has the empty line that ends it. */
+  readonly isComplete: boolean;
 }
 
 /**
@@ -21,11 +23,13 @@ export function readChunks(lines: Lines, start: number, isLengthTrue: boolean): 
   const first = lines.at(start);
   const digits = SIZE_LINE.exec(lines.textOf(first))?.[1];
   if (digits === undefined || (first.lineEnd === first.next && /[^0]/.test(digits))) return null;
+  // Where the head's lines end in CRLF, an LF here is the body's own, unless all of the framing is there.
+  const isSuspect = lines.style === '\r\n' && first.next - first.lineEnd === 1;
   try {
-    return mendChunks(lines, start);
+    const chunks = mendChunks(lines, start);
+    return isSuspect && !chunks.isComplete ? null : chunks;
   } catch (fault) {
-    // Where the head's lines end in CRLF, no editor has made this one an LF.
-    if (isLengthTrue || (lines.style === '\r\n' && first.next - first.lineEnd === 1)) return null;
+    if (isLengthTrue || isSuspect) return null;
     throw fault;
   }
 }
@@ -47,7 +51,7 @@ function mendChunks(lines: Lines, start: number): Chunks {
       const trailers = new SavedFields(framed, end);
       trailers.write();
       dropRest(framed, trailers.blankLine.next);
-      return { framed, data };
+      return { framed, data, isComplete: trailers.blankLine.lineEnd < length };
     }
     if (end > length) throw broken(length, 'truncated', 'ends inside a chunk');
     const after = lines.at(end);

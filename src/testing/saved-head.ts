@@ -1,5 +1,6 @@
 // Finds where in a file a message begins, and that it is the only one.
 import { Fault } from '../decode/fault.js';
+import type { Framing } from '../message/types.js';
 import { Draft } from './draft.js';
 import { isEmpty, type Line, type Lines } from './lines.js';
 import { SavedFields } from './saved-fields.js';
@@ -14,7 +15,7 @@ const COMMENT = /^[ \t]*(#|\/\/)/;
 const PROXY_ANSWER = /^HTTP\/1\.[01] 200 Connection established/i;
 /** Narrower than what is read as a request line, since a body's text must not pass for one. */
 const SECOND_REQUEST =
-  /^(\S+ \/\S* HTTP\/1\.\d|[A-Z-]{3,} +(\S+ +HTTP\/[\d.]+|(https?:\/)?\/\S*))$/;
+  /^(\S+ \/\S* HTTP\/1\.\d|[A-Z-]{3,} +(\S+ +HTTP\/[\d.]+|(https?:\/\/|\/|\{\{)\S*))$/;
 
 export function readHead(draft: Draft, start: number): SavedHead {
   const { lines } = draft;
@@ -34,20 +35,26 @@ export function readFinalHead(draft: Draft, method: string): SavedHead {
     const text = lines.textOf(head.startLine);
     const isInterim = STATUS_LINE.exec(text)?.[3][0] === '1';
     if (!isInterim && !(method !== 'CONNECT' && PROXY_ANSWER.test(text))) return head;
-    let next = lines.at(head.fields.blankLine.next);
-    while (isEmpty(next) && next.start < next.next) next = lines.at(next.next);
+    const next = lines.firstWithText(head.fields.blankLine.next);
     if (!STATUS_LINE.test(lines.textOf(next))) return head;
     draft.repairs.add(`skipped ${isInterim ? 'a 1xx' : "a proxy's answer"} before the response`);
   }
 }
 
-/** The grammar takes a response behind a proxy's for a body, and an editor's blanks for the reason's. */
-export function onlySeemsSound(lines: Lines): boolean {
-  const first = lines.at(0);
+/** Where only the close ends a body, nothing parts it from a further response. */
+export function runsIntoResponse(lines: Lines, fields: SavedFields): boolean {
+  const holdsMessage = /^(message|application)\/http/i.test(fields.values('Content-Type').join());
+  return !holdsMessage && STATUS_LINE.test(lines.textOf(lines.at(fields.blankLine.next)));
+}
+
+/** The grammar takes a second response for a body, and an editor's blanks for the reason's. */
+export function onlySeemsSound(lines: Lines, framing: Framing): boolean {
+  const first = lines.firstWithText(0);
   const text = lines.textOf(first);
-  if (PROXY_ANSWER.test(text)) return true;
+  const fields = new SavedFields(new Draft(lines), first.next);
+  if (framing === 'close' && runsIntoResponse(lines, fields)) return true;
   if (first.end === first.lineEnd || STATUS_LINE.exec(text)?.[0] === text) return false;
-  const all = new SavedFields(new Draft(lines), first.next).all.flatMap((field) => field.lines);
+  const all = fields.all.flatMap((field) => field.lines);
   return all.length > 0 && all.every(({ end, lineEnd }) => end < lineEnd);
 }
 
@@ -57,13 +64,15 @@ export function refuseSecondMessage(lines: Lines, from: number): void {
   for (let line = lines.at(from); line.start < line.next; line = lines.at(line.next)) {
     const text = lines.textOf(line);
     if (text.startsWith('###')) start ??= line.start;
-    if (start === null || isEmpty(line) || COMMENT.test(text)) continue;
-    if (STATUS_LINE.test(text) || SECOND_REQUEST.test(text)) {
+    const isSkipped = isEmpty(line) || COMMENT.test(text);
+    const isStart = !isSkipped && (STATUS_LINE.test(text) || SECOND_REQUEST.test(text));
+    if (start !== null && (isStart || text === '###')) {
       const remedy =
         'keep one in a file or, if it is part of the body, give the true Content-Length';
-      throw new Fault(start, ['several-messages', 'a second message begins', remedy]);
+      const cause = isStart ? 'a second message begins' : 'a line of ### parts the file';
+      throw new Fault(start, ['several-messages', cause, remedy]);
     }
-    start = null;
+    if (!isSkipped) start = null;
   }
 }
 

@@ -8,7 +8,7 @@ import {
 import { parseRequest, parseResponse } from '../decode/parse.js';
 import type { ParseResult } from '../decode/results.js';
 import { ParseError } from '../message/errors.js';
-import type { HttpRequest, HttpResponse } from '../message/types.js';
+import type { Head, HttpRequest, HttpResponse } from '../message/types.js';
 import { expected, isBytes } from '../syntax/arguments.js';
 import { toUtf8 } from '../syntax/byte-string.js';
 import { type FileText, textOfFile } from './file-text.js';
@@ -53,7 +53,7 @@ export function parseSavedResponse(
   return parseSaved(parseResponse, input, options, options?.method ?? 'GET');
 }
 
-function parseSaved<M>(
+function parseSaved<M extends Head>(
   parse: Parse<M>,
   input: Uint8Array | string,
   options: DecodeOptions | undefined,
@@ -69,7 +69,11 @@ function parseSaved<M>(
     // An LF is a repair to report, even where the parser would admit it.
     const allow = { ...options?.allow, bareLf: false };
     const sound = parse(text.bytes, { ...options, allow, eof: true });
-    if (sound.kind === 'message' && sound.consumed === text.bytes.length && !onlySeemsSound(lines))
+    if (
+      sound.kind === 'message' &&
+      sound.consumed === text.bytes.length &&
+      !onlySeemsSound(lines, sound.message.framing)
+    )
       return { kind: 'message', message: sound.message, repairs };
 
     const { draft, bodyFault } = mend(lines, method);

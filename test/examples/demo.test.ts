@@ -43,7 +43,8 @@ test('a saved file gives the clean result, with each repair on standard error', 
 });
 
 test('each message of a file is shown', () => {
-  const requests = demoOn('POST http://a/1\n\n{}\n###\nGET http://a/2\n');
+  const requests = demoOn('POST http://a/1\n\n{}\n###\nGET http://a/2\n\n###\n');
+  assert.equal(requests.status, 0);
   assert.match(requests.stdout, /path: "\/1".*body: "{}\\n".*path: "\/2"/s);
   const redirect = demoOn('HTTP/2 301\ncontent-length: 99\n\nHTTP/2 200\n\nhi');
   assert.match(redirect.stdout, /^Response:.*status: 301.*status: 200.*body: "hi"/s);

@@ -47,6 +47,7 @@ for (const [rule, repair, pairs] of [
     /blanks/,
     [CHUNKS, OK_HI].flatMap((wire) => [
       [wire.replaceAll('\r\n', ' \t\r\n'), wire],
+      ['\r\nHTTP/1.1 200 OK \r\nA: b \r\n \r\n\r\n', `${ok('A: b')}\r\n`],
       [wire.replace(/([^\n])\r\n/g, '$1 \r\n'), wire],
     ]),
   ],
@@ -122,7 +123,7 @@ for (const [rule, repair, pairs] of [
     'a body that says chunked may be decoded already',
     /already decoded/,
     [
-      ...['hi', '42', '1\n', ''].map((body) => [
+      ...['hi', '42', '1\n', '0\n', '1\n1\n0\n', '0\n1\n2\n', ''].map((body) => [
         OK_CHUNKED + body,
         ok(`Content-Length: ${body.length}`) + body,
       ]),
@@ -188,6 +189,10 @@ test('what stays ambiguous or faulty is an error, at its offset in the file', ()
     ['POST http://a/\n\n{}\n\n|### next\n# b\nGET http://a/', 'several-messages'],
     [`HTTP/1.1 301 \r\nContent-Length: 99\r\n\r\n|${OK_HI}`, 'several-messages'],
     [`${OK_CHUNKED}|${OK_HI}`, 'several-messages'],
+    [`HTTP/1.1 301 \r\nLocation: /\r\n\r\n|${OK_HI}`, 'several-messages'],
+    ['POST http://a/\n\n{}\n\n|###\n', 'several-messages'],
+    ['POST http://a/\n\n{}\n|### b\nGET {{host}}/b', 'several-messages'],
+    [`${ok('Transfer-Encoding: chunked', 'Trailer: Sum')}{}|sum: 1\r\n`, 'body-not-allowed'],
     [`${CHUNKS}|more`, 'body-not-allowed'],
     ['HTTP/1.1 204 \n\n|text', 'body-not-allowed'],
     [`${CHUNKED}5\r\nhel|`, 'truncated'],
@@ -207,6 +212,17 @@ test('what stays ambiguous or faulty is an error, at its offset in the file', ()
     assert.deepEqual([marked, error?.code, error?.offset], [marked, code, marked.indexOf('|')]);
     assert.ok(error.message.includes(`at byte ${error.offset}`));
   }
+});
+
+test('a response that says that it holds a message keeps it as its body', () => {
+  for (const field of ['Content-Type: message/http', `Content-Length: ${OK_HI.length}`])
+    assert.equal(text(read(ok(field) + OK_HI).message.body), OK_HI);
+});
+
+test('a repair names the length that was declared, so that a cut file shows', () => {
+  assert.deepEqual(read(`${ok('Content-Length: 100')}hi`).repairs, [
+    'set Content-Length to 2, from "100"',
+  ]);
 });
 
 test('the limits, the switches and the method apply', () => {
