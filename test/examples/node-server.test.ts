@@ -364,8 +364,13 @@ test('a slow reader of an upload is no timeout, but a trickle is one even while 
   client.write(upload('Content-Length: 9999'));
   const trickle = setInterval(() => client.write('x'), 20);
   t.after(() => clearInterval(trickle));
-  await once(
-    client.on('error', () => {}),
-    'error',
-  );
+  let wire = '';
+  client.on('error', () => {});
+  client.on('data', (data) => {
+    wire += data;
+  });
+  // Reading can show the reset as an EOF, so no error need come.
+  await new Promise((resolve) => client.on('close', resolve));
+  assert.match(wire, /^HTTP\/1.1 200 .*chunked\r\n\r\n([\da-f]+\r\nx+\r\n)*$/s);
+  assert.ok(wire.split('x').length < 1000);
 });
