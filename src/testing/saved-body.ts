@@ -33,9 +33,7 @@ export function mendBody(lines: Lines, fields: SavedFields, start: StartLine): D
   ) {
     return body;
   } else if (isUnframed && status !== undefined && !isLaterVersion(version)) {
-    // Such a response lasts until the close.
-    if (runsIntoResponse(lines, fields)) refuseSecondMessage(lines, from);
-    body.keep(from, fileEnd);
+    keepToClose(body, fields);
   } else if (length >= 0 && from + length <= fileEnd && lines.isBlankFrom(from + length)) {
     body.keep(from, from + length);
     dropRest(body, from + length);
@@ -48,6 +46,14 @@ export function mendBody(lines: Lines, fields: SavedFields, start: StartLine): D
     if (status !== 206) mendContentEncoding(fields, lines.bytes.subarray(from));
   }
   return body;
+}
+
+/** RFC 9112 §6.3: a response with neither a length nor chunks lasts until the close. */
+function keepToClose(body: Draft, fields: SavedFields): void {
+  const { lines } = body;
+  const from = fields.blankLine.next;
+  if (runsIntoResponse(lines, fields)) refuseSecondMessage(lines, from);
+  body.keep(from, lines.bytes.length);
 }
 
 /** Negative if there is none, or no readable one. */
@@ -94,7 +100,7 @@ function mendCodings(
   }
   if (kept.length === 0) return false;
   fields.set(LENGTH, null, 'dropped a Content-Length beside Transfer-Encoding');
-  if (chunks === null) body.keep(from, lines.bytes.length);
+  if (chunks === null) keepToClose(body, fields);
   else body.append(chunks.framed);
   return true;
 }
