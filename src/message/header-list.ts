@@ -117,6 +117,14 @@ function isRawList(name: string, value: unknown[]): value is string[] {
   );
 }
 
+/** A spread of pairs into a record numbers them from 0. */
+function isSpreadPair(name: string, value: unknown[]): boolean {
+  return name === '0' && value.length === 2 && typeof value[0] === 'string' && isToken(value[0]);
+}
+
+const SPREAD_PAIRS =
+  'headers: got pairs spread into a record; write [...new HeaderList(headers), [name, value]]';
+
 interface Sink {
   push(name: string, value: string): void;
 }
@@ -146,6 +154,7 @@ export function walkHeaders(input: HeadersInput, sink: Sink): void {
       if (!Array.isArray(value)) {
         if (value !== undefined) sink.push(name, valueText(name, value));
       } else if (isRawList(name, value)) walkRaw(value, sink);
+      else if (isSpreadPair(name, value)) throw new TypeError(SPREAD_PAIRS);
       else for (const member of value) sink.push(name, valueText(name, member));
     }
   }

@@ -37,6 +37,24 @@ test('a cloned message means what it did, wherever headers are taken', () => {
   assert.equal(toFetchRequest(clone).headers.get('host'), 'a.test');
 });
 
+test('pairs that were spread into a record are a TypeError, which shows the way', () => {
+  const ready = textResponse('');
+  for (const pairs of [
+    ready.headers,
+    [['Content-Length', 0]],
+    new HeaderList({ A: 'b' }).toJSON(),
+  ]) {
+    const headers = { ...pairs, 'X-Id': '1' };
+    assert.throws(() => answer({ headers }), /TypeError.*\[\.\.\.new HeaderList\(headers\), /);
+    assert.throws(() => answer({ trailers: headers }), TypeError);
+  }
+  assert.match(
+    answer({ ...ready, headers: [...new HeaderList(ready.headers), ['X-Id', '1']] }),
+    /\r\nContent-Type: .*\r\nX-Id: 1\r\n/,
+  );
+  assert.deepEqual(new HeaderList({ 0: 'a' }).raw, ['0', 'a']);
+});
+
 test('a record may still have a header named raw', () => {
   for (const headers of [{ raw: 'a' }, { raw: ['a'] }, { raw: ['a=1', 'b=2'] }]) {
     assert.deepEqual(new HeaderList(headers).getAll('raw'), [headers.raw].flat());
