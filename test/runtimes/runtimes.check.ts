@@ -10,12 +10,13 @@ import { chromium } from 'playwright-core';
 import { app } from '../../docs/examples/node-app.ts';
 import { createHttpServer } from '../../docs/examples/node-server.ts';
 import { createCodingOrigin } from '../support/coding-origin.ts';
-import { bodyText, decodeReads, get, post, responses } from '../support/decode.ts';
+import { bodyText, bytes, decodeReads, get, post, responses } from '../support/decode.ts';
 import { exchange, listen } from '../support/loopback.ts';
 import { parseAll } from '../support/streams.ts';
 import { checkRefusedUpload, checkTimersAndEndings } from './fetch-servers.ts';
 import { bundle, bunOf, findChromium, firstLineOf, here, installed, needs } from './launch.ts';
 
+const CAFE = 'caf\xc3\xa9';
 const HELLO = 'Hello from h1codec\n';
 const cases = JSON.parse(readFileSync(here('../decode/cases.json'), 'utf8')).length;
 const WITHOUT_BUFFER = { cases, failures: [], hasBuffer: false };
@@ -105,7 +106,12 @@ test(
   'workerd passes the wire cases and the Fetch checks, and speaks HTTP over connect()',
   needs(installed('workerd'), 'workerd'),
   async (t) => {
-    const origin = await listen(t, createHttpServer(app));
+    const showFields = ({ headers }) => ({
+      headers: { 'Content-Disposition': `inline; filename="${CAFE}"`, 'Keep-Alive': 'timeout=9' },
+      body: bytes(JSON.stringify(['cookie', 'te', 'keep-alive'].map((name) => headers.get(name)))),
+    });
+    const routes = (request) => (request.path === '/fields' ? showFields : app)(request);
+    const origin = await listen(t, createHttpServer(routes));
     const folder = mkdtempSync(join(tmpdir(), 'h1codec-workerd-'));
     t.after(() => rmSync(folder, { recursive: true }));
     writeFileSync(join(folder, 'worker.js'), await bundle('worker-under-test.ts'));
@@ -119,6 +125,32 @@ test(
     const body = 'upload '.repeat(50_000);
     assert.equal(await (await fetch(`${url}/echo`, { method: 'POST', body })).text(), body);
     assert.match(await (await fetch(`${url}/events`)).text(), /tick 1.*tick 3/s);
+
+    for (const cookie of [`n=${CAFE}`, 'n=5\xe2\x82\xac']) {
+      const fields = [`Cookie: ${cookie}`, 'TE: trailers', 'Keep-Alive: 9', 'Connection: close'];
+      const wire = await exchange(new URL(url).port, get(...fields).replace('/', '/fields'), {
+        end: false,
+      });
+      const [answer] = parseAll(wire).messages;
+      assert.deepEqual(
+        [JSON.parse(bodyText(answer)), answer.headers.get('content-disposition')],
+        [[cookie, null, null], `inline; filename="${CAFE}"`],
+      );
+    }
+    for (const [query, words] of [
+      ['fail=head&recipe=worker', /Bad Gateway/],
+      ['fail=body&recipe=worker', /Bad Gateway/],
+      ['fail=head&recipe=send', /the value of "a"/],
+      ['fail=body&recipe=send', /midway/],
+    ]) {
+      const answer = await fetch(`${url}/?${query}`, { signal: AbortSignal.timeout(3000) });
+      assert.match(await answer.text(), words);
+      await sleep(300);
+      assert.deepEqual(
+        [query, [...origin.sockets].filter((socket) => !socket.closed)],
+        [query, []],
+      );
+    }
   },
 );
 

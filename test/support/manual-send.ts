@@ -1,13 +1,25 @@
 import { decodeFetchResponse, encodeFetchRequest } from 'h1codec/web';
 
 export function send(
-  socket: { readable: ReadableStream; writable: WritableStream },
+  socket: { readable: ReadableStream; writable: WritableStream; close?(): void | Promise<void> },
   request: Request,
-) {
-  // Not awaited: a server may answer, or echo, before it has read the whole request.
-  // A body that fails aborts the socket, and so fails the response.
-  encodeFetchRequest(request)
-    .pipeTo(socket.writable, { preventClose: true })
-    .catch(() => {});
-  return decodeFetchResponse(socket.readable, { method: request.method, decompress: true });
+): Promise<Response> {
+  return new Promise((resolve, reject) => {
+    const writer = socket.writable.getWriter();
+    const upload = new WritableStream({
+      write: (bytes) => writer.write(bytes),
+      close: () => writer.releaseLock(),
+      // The request itself has failed. On workerd, only `close` ends the read that is waiting.
+      abort(reason) {
+        reject(reason);
+        return socket.close ? socket.close() : writer.abort(reason);
+      },
+    });
+    // Not awaited: a server may answer, and even stop reading, before it has the whole request.
+    encodeFetchRequest(request)
+      .pipeTo(upload)
+      .catch(() => {});
+    const options = { method: request.method, decompress: true };
+    decodeFetchResponse(socket.readable, options).then(resolve, reject);
+  });
 }
