@@ -1,7 +1,12 @@
 // A Fetch handler that passes each request on to one origin with fetch().
-// Node 20's fetch() takes a chunked answer that says `Connection: close` for whole even if it is cut
-// short. node-proxy.ts does not.
+// Node 20's fetch() holds a whole upload in memory. It also takes a chunked answer that says
+// `Connection: close` for whole even if it is cut short. node-proxy.ts does neither.
 import { withoutHopByHop } from 'h1codec/fields';
+
+/** A copy without hop-by-hop fields keeps a Content-Encoding that its bytes fit. */
+function stillCoded({ body, status, statusText, headers }: Response): Response {
+  return new Response(body, { status, statusText, headers: withoutHopByHop(headers).toJSON() });
+}
 
 /** `origin` is such as `http://127.0.0.1:3000`. */
 export function forwardTo(origin: string): (request: Request) => Promise<Response> {
@@ -16,7 +21,9 @@ export function forwardTo(origin: string): (request: Request) => Promise<Respons
     const init = { method, headers, body, signal, duplex: 'half', redirect: 'manual' } as const;
     try {
       // Joined, not resolved: a path such as //other.test must not choose the host.
-      return await fetch(`${origin}${pathname}${search}`, init);
+      const answer = await fetch(`${origin}${pathname}${search}`, init);
+      // Asked for identity, Deno decodes nothing, even if the origin codes its answer anyway.
+      return 'Deno' in globalThis ? stillCoded(answer) : answer;
     } catch (error) {
       if (!signal.aborted) console.error(error);
       return new Response('Bad Gateway\n', { status: 502 });

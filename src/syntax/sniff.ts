@@ -11,15 +11,19 @@ export function hasBinary(bytes: Uint8Array): boolean {
   return /[\0-\x08\x0b\x0e-\x1a\x1c-\x1f]/.test(start);
 }
 
-/** UTF-8, which may be cut inside its last character. */
-export function isText(bytes: Uint8Array): boolean {
+/** It may be cut inside its last character. */
+export function isUtf8(bytes: Uint8Array): boolean {
   const start = bytes.subarray(0, SNIFFED_BYTES);
   try {
     new TextDecoder('utf-8', { fatal: true }).decode(start, { stream: true });
   } catch {
     return false;
   }
-  return !hasBinary(start);
+  return true;
+}
+
+export function isText(bytes: Uint8Array): boolean {
+  return !hasBinary(bytes) && isUtf8(bytes);
 }
 
 /** Whether four or more bytes begin as this coding does. Undefined for one without a signature. */

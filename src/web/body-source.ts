@@ -1,3 +1,4 @@
+import { NO_BYTES } from '../decode/byte-buffer.js';
 import type { BodyInput } from '../encode/inputs.js';
 import { join } from '../encode/output.js';
 import { checkBytes } from '../syntax/arguments.js';
@@ -7,7 +8,8 @@ import { ignore } from './wakeup.js';
 
 /** A body that goes on past this many bytes is streamed, though more of it may be ready. */
 export const READ_AHEAD_BYTES = 64 * 1024;
-const READ_AHEAD_PIECES = 256;
+/** workerd gives a body that it holds in memory in pieces of this size. */
+const PAGE_BYTES = 4096;
 /** A piece of a string, Blob or FormData takes up to 15 microtasks, and each pipe adds some 6. */
 const MICROTASKS = 64;
 
@@ -41,15 +43,29 @@ export class BodySource {
     return this.reading !== null;
   }
 
-  /** Reads what is ready at once: no later than this runtime gives a body that it holds in memory. */
-  async readReady(): Promise<void> {
-    for (let count = 0; !this.isEnded && count < READ_AHEAD_PIECES; count++) {
-      // However large a piece is, the next read may show that it was the last.
-      const isLast = this.size >= READ_AHEAD_BYTES;
+  /** All that has been read has been taken. */
+  get isDry(): boolean {
+    return this.pieces.length === 0;
+  }
+
+  /** Of each piece that waits to be taken, until `peek` joins them. */
+  get pieceSizes(): number[] {
+    return this.pieces.map((piece) => piece.length);
+  }
+
+  /**
+   * Reads up to `most` times, while the stream answers at once: no later than this runtime gives a
+   * body that it holds in memory.
+   */
+  async readReady(most: number): Promise<void> {
+    for (let count = 0; !this.isEnded && count < most; ) {
+      const before = this.size;
       const reading = this.readPiece();
       for (let turn = 0; this.isSlow && turn < MICROTASKS; turn++) await null;
       if (this.isSlow) await Promise.race([reading, readBodyInMemory()]);
-      if (this.isSlow || isLast) return;
+      // However large a piece is, one more read may show that it was the last.
+      if (this.isSlow || before >= READ_AHEAD_BYTES) return;
+      if (this.size - before !== PAGE_BYTES) count++;
     }
   }
 
@@ -60,8 +76,21 @@ export class BodySource {
 
   /** What has been read and not taken. */
   peek(): Bytes {
-    this.pieces = [join(this.pieces)];
-    return this.pieces[0];
+    if (this.pieces.length > 1) this.pieces = [join(this.pieces)];
+    return this.pieces[0] ?? NO_BYTES;
+  }
+
+  /** Gives the body's first bytes piece by piece without taking them, and throws past those. */
+  preview(): () => Promise<Bytes | null> {
+    let given = 0;
+    return async () => {
+      if (given < READ_AHEAD_BYTES) await this.readTo(given + 1);
+      if (given === this.size && this.isWhole) return null;
+      const piece = this.peek().subarray(given);
+      if (piece.length === 0) throw new RangeError('the preview ends here');
+      given += piece.length;
+      return piece;
+    };
   }
 
   take(count: number = this.pieces.length): Bytes {

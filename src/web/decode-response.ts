@@ -6,6 +6,7 @@ import { checkBoolean } from '../syntax/arguments.js';
 import type { Bytes } from '../syntax/bytes.js';
 import { isInterim } from '../syntax/status-rules.js';
 import { decompress, type ReadPiece } from './decompress.js';
+import { trulyLabelled } from './upstream.js';
 import { ignore } from './wakeup.js';
 
 const NULL_BODY_STATUSES: readonly number[] = [204, 205, 304];
@@ -125,7 +126,9 @@ export async function decodeFetchResponse(
     // A range of coded bytes cannot be decoded by itself.
     if (decompresses && status !== 206)
       read = decompress(init.headers, read, options.maxBodyBytes ?? Infinity);
-    return new Response(bodyStream(reader, read), init);
+    const response = new Response(bodyStream(reader, read), init);
+    trulyLabelled.add(response);
+    return response;
   }
   // A 205 is framed like any other response. With no framing field it would last until the close.
   if (framing === 'close') reader.cancel();

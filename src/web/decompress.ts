@@ -1,9 +1,9 @@
 import { bodyTooLarge } from '../decode/fault.js';
 import { join } from '../encode/output.js';
 import type { Bytes } from '../syntax/bytes.js';
+import { splitList } from '../syntax/list.js';
 import { hasSignature, SIGNATURE_BYTES } from '../syntax/sniff.js';
 import { readBodyInMemory } from './body-source.js';
-import { listOf, OF_CODED_BYTES } from './upstream.js';
 import { ignore, Wakeup } from './wakeup.js';
 
 /** Gives a body piece by piece, and then null. */
@@ -23,12 +23,42 @@ const FORMATS: Record<string, readonly [name: string, feedBytes: number]> = {
 /** Each takes memory of its own, and a head has room for thousands. */
 const MOST_CODINGS = 5;
 
+/** The fields that describe a body only while it is coded. */
+export const OF_CODED_BYTES: readonly string[] = [
+  'content-length',
+  'content-digest',
+  'repr-digest',
+  'digest',
+  'content-md5',
+];
+
+export function listOf(headers: Headers, name: string): string[] {
+  return splitList(headers.get(name)?.toLowerCase() ?? '');
+}
+
 function isKnown(coding: string): boolean {
   if (!Object.hasOwn(FORMATS, coding)) return false;
   try {
     return Boolean(new DecompressionStream(FORMATS[coding][0] as CompressionFormat));
   } catch {
     return false;
+  }
+}
+
+/** Whether the platform's decoder gets past `enough` bytes, or to the end. Undefined if it has none. */
+export async function decodes(
+  coding: string,
+  coded: ReadPiece,
+  enough: number,
+): Promise<boolean | undefined> {
+  if (!isKnown(coding)) return undefined;
+  const read = undo(coding, coded, enough);
+  try {
+    while ((await read()) !== null);
+    return true;
+  } catch (error) {
+    // Only the decoder's refusal is a TypeError with a cause.
+    return !(error instanceof TypeError && 'cause' in error);
   }
 }
 

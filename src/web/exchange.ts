@@ -3,7 +3,6 @@ import { hasBody } from '../decode/message-reader.js';
 import { statusResponse } from '../encode/responses.js';
 import type { RequestHead } from '../message/types.js';
 import { expected } from '../syntax/arguments.js';
-import { type Aborter, createAborter } from './aborter.js';
 import { OutgoingResponse } from './outgoing.js';
 import { RequestBody } from './request-body.js';
 import { makeRequest, mayHaveBody, refusalOf, type Scheme } from './to-request.js';
@@ -28,7 +27,7 @@ export class Exchange {
   readonly body: RequestBody | null = null;
   /** The connection has all of the answer. */
   isAnswered = false;
-  private readonly aborter: Aborter = createAborter();
+  private readonly aborter: AbortController = new AbortController();
   private request: Request | null = null;
   private outgoing: OutgoingResponse | null = null;
   private isAborted = false;
@@ -58,7 +57,9 @@ export class Exchange {
       const outgoing = this.accept(await handler(this.request));
       await outgoing.prepare();
       // A handler that holds the body will read it. After the head, its client could not be told so.
-      if (body !== null && (body.stream.locked || this.request.body?.locked)) {
+      // An event stream has not been read yet, and so has had no chance to take hold of it.
+      const isHeld = body?.stream.locked || this.request.body?.locked || outgoing.isEventStream;
+      if (body !== null && isHeld) {
         body.step();
         await host.send();
       }

@@ -2,8 +2,16 @@ import { NO_BYTES } from '../decode/byte-buffer.js';
 import type { RequestInput, ResponseInput } from '../encode/inputs.js';
 import type { Bytes } from '../syntax/bytes.js';
 import { BodySource, READ_AHEAD_BYTES } from './body-source.js';
-import { cloneIfUntyped, releaseClone, TEXT_TYPE, wasString } from './text-type.js';
+import { checkGuess } from './coding-evidence.js';
+import { looksLikeString, TEXT_TYPE } from './text-type.js';
 import { mayBeForwarded, staleFields } from './upstream.js';
+
+/** How often a body is read before its head leaves, to see whether it is all in memory. */
+const enum Reads {
+  Few = 4,
+  /** A form comes in a piece or more for each field, and some servers refuse a request in chunks. */
+  Many = 256,
+}
 
 /** Takes a message whole or in parts, as a `ServerConnection` does. */
 export interface Sink<M> {
@@ -20,12 +28,14 @@ export abstract class Outgoing<F extends Request | Response, M> {
   /** The sink has the head. */
   isBegun = false;
   isFinished = false;
+  /** Reading takes an event from its source, so such a body is read only to be sent. */
+  readonly isEventStream: boolean;
   protected headers: Pairs = [];
   private body: BodySource | null;
   private readonly wasUsed: boolean;
-  private clone: Request | Response | null = null;
   private declaredLength = Number.NaN;
-  private taken = 0;
+  /** The head has to leave on a guess at whether the body is still coded. */
+  private isGuessed = false;
 
   /** `isHeadOnly`: the body is measured, but not sent. */
   constructor(
@@ -37,7 +47,7 @@ export abstract class Outgoing<F extends Request | Response, M> {
     message.headers.forEach((value, name) => {
       this.headers.push([name, value]);
     });
-    if (this.field('content-type') === undefined) this.clone = cloneIfUntyped(message);
+    this.isEventStream = /^text\/event-stream\b/i.test(this.field('content-type') ?? '');
     const stream = message.body;
     this.body = stream === null ? null : new BodySource(stream);
   }
@@ -49,18 +59,24 @@ export abstract class Outgoing<F extends Request | Response, M> {
 
   /** Reads as much of the body as is ready, and makes the fields true of it. */
   async prepare(): Promise<void> {
-    const { body, clone, message } = this;
+    const { body, message, isEventStream } = this;
     if (this.wasUsed) throw new TypeError('the body has already been read or cancelled');
-    if (body !== null) await body.readReady();
-    if (body !== null && clone !== null && (await wasString(clone, body))) {
-      this.headers.push(['content-type', TEXT_TYPE]);
+    const response = 'status' in message ? (message as Response) : null;
+    if (body !== null && !isEventStream) {
+      const type = this.field('content-type');
+      await body.readReady(response && !type?.startsWith('multipart/') ? Reads.Few : Reads.Many);
+      if (type === undefined && !response?.url && looksLikeString(body))
+        this.headers.push(['content-type', TEXT_TYPE]);
     }
-    this.clone = null;
     // Bun 1.3 fetches HEAD with an empty body, and a handler may answer it with one.
-    if (this.isHeadOnly && body?.isWhole && body.size === 0) this.body = null;
-    if ('status' in message && mayBeForwarded(message, this.field('content-encoding'))) {
-      const stale = await staleFields(message, this.body);
+    if (this.isHeadOnly && (isEventStream || (body?.isWhole && body.size === 0))) {
+      this.cancel();
+      this.body = null;
+    }
+    if (response !== null && mayBeForwarded(response, this.field('content-encoding'))) {
+      const stale = await staleFields(response, this.body, isEventStream);
       this.headers = this.headers.filter(([name]) => !stale.includes(name));
+      this.isGuessed = isEventStream && body?.size === 0;
     }
     const length = this.field('content-length');
     if (length !== undefined) this.declaredLength = Number.parseInt(length, 10);
@@ -70,7 +86,7 @@ export abstract class Outgoing<F extends Request | Response, M> {
   wait(): Promise<void> | undefined {
     const { body } = this;
     if (body === null || body.isEnded || this.isHeadOnly) return;
-    const isDry = this.isBegun && body.size === this.taken;
+    const isDry = this.isBegun && body.isDry;
     // What completes a declared length, if only the head, waits until the body has ended well.
     if (isDry || body.size === this.declaredLength) return body.readTo(body.size + 1);
   }
@@ -92,8 +108,11 @@ export abstract class Outgoing<F extends Request | Response, M> {
       // A long stream goes piece by piece behind its head, so that back-pressure holds from the start.
       const isLong = !isEnding && body.size >= READ_AHEAD_BYTES;
       const bytes = isLong ? body.take(isFirst ? 0 : 1) : body.take();
+      if (this.isGuessed && bytes.length > 0) {
+        this.isGuessed = false;
+        checkGuess(this.message.headers, this.field('content-encoding') === undefined, bytes);
+      }
       sink.write(bytes);
-      this.taken += bytes.length;
       if (!body.isEnded) return;
     }
     sink.finish();
@@ -103,7 +122,6 @@ export abstract class Outgoing<F extends Request | Response, M> {
   /** Lets go of what is left of the body. */
   cancel(reason?: unknown): void {
     this.body?.cancel(reason);
-    if (this.clone !== null) releaseClone(this.clone);
   }
 
   protected abstract build(body?: Bytes): M;

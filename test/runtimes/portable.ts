@@ -4,6 +4,7 @@ import { formatHttpDate, parseBasicAuth, parseHttpDate } from '../../dist/fields
 import * as codec from '../../dist/index.js';
 import { decodeFetchResponse, respondWith } from '../../dist/web/index.js';
 import cases from '../decode/cases.json' with { type: 'json' };
+import { AS_MEANT_CHECKS } from '../support/as-meant.ts';
 import { bytes, text } from '../support/byte-strings.ts';
 import { expectSame, FETCH_CHECKS, request, SERVER_SIDE_CHECKS } from '../support/fetch-checks.ts';
 import { checkWireCase } from '../support/wire-cases.ts';
@@ -62,7 +63,7 @@ export async function runPortableChecks(origin) {
   const failures = [];
   for (const [name, check] of Object.entries({
     ...FETCH_CHECKS,
-    ...(origin && SERVER_SIDE_CHECKS),
+    ...(origin && { ...SERVER_SIDE_CHECKS, ...AS_MEANT_CHECKS }),
   })) {
     await check(origin).catch((error) => failures.push(`${name}: ${error}`));
   }

@@ -1,4 +1,6 @@
+import { createHash } from 'node:crypto';
 import { createServer } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 
 /** Node 20 has no zstd. This is a frame of one raw block (RFC 8878 §3.1.1). */
@@ -17,7 +19,19 @@ const CODERS = {
   zstd,
 };
 const text = Buffer.from(Array.from({ length: 300 }, (_, at) => `80 ${at ** 3} é\n`).join(''));
+const noise = Buffer.concat(
+  Array.from({ length: 2200 }, (_, at) => createHash('sha256').update(`${at}`).digest()),
+);
 const CONTENTS = {
+  // As long in gzip as it is plain.
+  same: ['application/json', Buffer.from('[0,0,0,0,0,0,0,0,0,0,0,0]\n')],
+  sequence: ['application/json-seq', Buffer.from('\x1e{"a":1}\n'.repeat(9))],
+  // These begin as deflate does, and as an empty br stream.
+  port: ['text/plain', Buffer.from('8080')],
+  digit: ['text/plain', Buffer.from('1')],
+  wide: ['text/plain', Buffer.from(`\ufeff${text}`, 'utf16le')],
+  noise: ['application/octet-stream', noise],
+  events: ['text/event-stream', Buffer.from('data: é\n\n'.repeat(9))],
   text: ['text/plain', text],
   image: ['image/png', Buffer.concat([Buffer.from([0x89, 0, 0xff]), text])],
   archive: ['application/gzip', gzipSync(text)],
@@ -26,7 +40,7 @@ const CONTENTS = {
 
 /**
  * GET /content?codings=a,b sends that content coded. `bare` leaves out the label, so that no client
- * decodes it, and `chunked` the length. Anything else is answered with what was received.
+ * decodes it, and `chunked` the length. `late` sends the head first. Anything else is answered with what was received.
  */
 export const createCodingOrigin = () =>
   createServer(async (request, response) => {
@@ -45,5 +59,10 @@ export const createCodingOrigin = () =>
     if (!asked.has('chunked')) headers['Content-Length'] = body.length;
     if (request.headers.range)
       headers['Content-Range'] = `bytes 0-${body.length - 1}/${body.length}`;
-    response.writeHead(request.headers.range ? 206 : 200, headers).end(body);
+    response.writeHead(request.headers.range ? 206 : 200, headers);
+    if (asked.has('late')) {
+      response.flushHeaders();
+      await sleep(25);
+    }
+    response.end(body);
   });

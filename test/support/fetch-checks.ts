@@ -22,8 +22,9 @@ export const request = (line, fields = '') => `${line} HTTP/1.1\r\nHost: a.test\
 const CHUNKED = request('POST /', 'Transfer-Encoding: chunked\r\n');
 const TEXT_TYPE = 'text/plain;charset=UTF-8';
 
-const settle = () => new Promise((resolve) => setTimeout(resolve, 30));
-const textOf = async (stream) => text(new Uint8Array(await new Response(stream).arrayBuffer()));
+export const settle = () => new Promise((resolve) => setTimeout(resolve, 30));
+export const textOf = async (stream) =>
+  text(new Uint8Array(await new Response(stream).arrayBuffer()));
 const failureOf = (promise) =>
   promise.then(
     () => 'no failure',
@@ -198,6 +199,31 @@ export const FETCH_CHECKS = {
     expectSame((await echo.arrayBuffer()).byteLength, body.length);
   },
 
+  async "the manual's send fails with its request, but not with a write that was refused"() {
+    const { stream, controller } = openStream('a');
+    const aborted = [];
+    const writable = new WritableStream({ abort: ({ code }) => void aborted.push(code) });
+    const init = { method: 'PUT', body: stream, duplex: 'half' };
+    const sent = send(
+      { readable: openStream().stream, writable },
+      new Request('http://a.test/', init),
+    );
+    controller.error({ code: 'midway' });
+    expectSame(await failureOf(sent), 'midway');
+    await settle();
+    expectSame(aborted, ['midway']);
+
+    const answer = openStream();
+    const refusing = new WritableStream({ write: () => Promise.reject(new Error('EPIPE')) });
+    const early = send(
+      { readable: answer.stream, writable: refusing },
+      new Request('http://a.test/'),
+    );
+    await settle();
+    answer.controller.enqueue(bytes('HTTP/1.1 413 \r\nContent-Length: 0\r\n\r\n'));
+    expectSame((await early).status, 413);
+  },
+
   async 'an empty body frees the socket at once, and can still be read'() {
     for (const rest of [
       'Content-Length: 0\r\n\r\n',
@@ -218,7 +244,7 @@ async function decodeAs(stream) {
   return { headers, framing: headers.has('content-length') ? 'length' : 'chunked' };
 }
 
-const bareOf = async (origin, content, codings) =>
+export const bareOf = async (origin, content, codings) =>
   textOf((await fetch(`${origin}/${content}?bare${codings ? `&codings=${codings}` : ''}`)).body);
 
 async function expectTrueLabel(handler, plain, coded, subject) {
@@ -247,7 +273,7 @@ function decodeCoded(codings, coded, options, label = 'Content-Encoding') {
   return decoding.then((response) => ({ response, socket }));
 }
 
-function knows(format) {
+export function knows(format) {
   try {
     return Boolean(new DecompressionStream(format));
   } catch {

@@ -1,0 +1,269 @@
+// Generated Fetch messages, on every runtime. What the peer gets, decoded as labelled, must be what
+// the program meant, or the exchange must fail loudly.
+import { parseRequest } from 'h1codec';
+import { decodeFetchResponse, encodeFetchRequest } from 'h1codec/web';
+import { forwardTo } from '../../docs/examples/fetch-forward.ts';
+import { bytes, text } from './byte-strings.ts';
+import { bareOf, expectSame, knows, request, settle, textOf } from './fetch-checks.ts';
+import { ask, connectFetch } from './transport.ts';
+
+const agent = globalThis.navigator?.userAgent ?? 'Node.js/20';
+const isBun = agent.startsWith('Bun');
+
+/** The cases that cannot be decided, which docs/web.md names too. Nothing else may go wrong. */
+const UNDECIDABLE = {
+  'on Bun, text in one piece may have been a string': ({ kind, isTyped }) =>
+    isBun && !isTyped && ['bytes', 'blob', 'one piece'].includes(kind) && 'type',
+  'Bun 1.3 forgets the type of a form whose body was looked at': ({ kind, isLookedAt }) =>
+    agent.startsWith('Bun/1.3') && kind === 'form' && isLookedAt && 'type',
+  'a copy of an archive that was coded again may still be coded': ({ content, source }) =>
+    content === 'archive' && source === 'copied' && 'label',
+  'a copy of binary br with no length to check may still be coded': (given) =>
+    given.source === 'copied' &&
+    given.coding === 'br' &&
+    (given.framing !== 'length' || given.content === 'noise') &&
+    // This image begins as br can.
+    (knows('brotli') ? given.content === 'image' : isBinary(given.content)) &&
+    'label',
+};
+const isBinary = (content) => ['image', 'wide', 'noise', 'archive'].includes(content);
+
+function* each(dimensions, chosen = {}) {
+  const [[name, values] = [], ...rest] = Object.entries(dimensions);
+  if (name === undefined) yield chosen;
+  else
+    for (const value of values) yield* each(Object.fromEntries(rest), { ...chosen, [name]: value });
+}
+
+/** `judge` names what is wrong with one case, if anything is. */
+async function checkEach(dimensions, judge) {
+  const wrong = [];
+  for (const given of each(dimensions)) {
+    const fault = await judge(given);
+    if (fault && !Object.values(UNDECIDABLE).some((excuse) => excuse(given) === fault))
+      wrong.push(`${fault}: ${Object.values(given).join(' ')}`);
+  }
+  expectSame(wrong, []);
+}
+
+/** A stream that is asked for each piece. `state.pulls` counts. */
+function pulled(pieces, state = {}, before = () => {}) {
+  state.pulls = 0;
+  async function pull(controller) {
+    const piece = pieces[state.pulls++];
+    const waiting = before();
+    if (waiting) await waiting;
+    if (piece === undefined) controller.close();
+    else controller.enqueue(typeof piece === 'string' ? bytes(piece) : piece());
+  }
+  return new ReadableStream({ pull }, { highWaterMark: 0 });
+}
+
+const tick = () => new Promise((resolve) => setTimeout(resolve, 1));
+const ROWS = Array.from({ length: 300 }, (_, at) => `<p>${at}</p>`);
+const PAGES = Array(6).fill('<p>'.padEnd(2 ** 14));
+const LONG = 'long '.repeat(20_000);
+
+function refilling() {
+  const array = new Uint8Array(4);
+  return pulled([...'ABCDEFG'].map((letter) => () => array.fill(letter.charCodeAt(0))));
+}
+
+function form() {
+  const data = new FormData();
+  for (const name of 'abcdefgh') data.set(name, new Blob([name]));
+  return data;
+}
+
+/** How to make each kind of body, its content, and the type that Fetch gives it. */
+const KINDS = {
+  string: [() => 'hi', 'hi', 'text/plain'],
+  'long string': [() => LONG, LONG, 'text/plain'],
+  'markup with a control': [() => '<b>\x01', '<b>\x01', 'text/plain'],
+  bytes: [() => bytes('hi'), 'hi'],
+  'binary bytes': [() => bytes('\0\x01'), '\0\x01'],
+  blob: [() => new Blob(['h', 'i']), 'hi'],
+  form: [form, /name="a".*\r\na\r\n.*name="h".*\r\nh\r\n--.*--(\r\n)?$/s, 'multipart/form-data'],
+  'one piece': [() => pulled(['hi']), 'hi'],
+  'two pieces': [() => pulled(['h', 'i']), 'hi'],
+  'many pieces': [() => pulled(ROWS), ROWS.join('')],
+  'large pieces': [() => pulled(PAGES), PAGES.join('')],
+  slow: [() => pulled(['h', 'i'], {}, tick), 'hi'],
+  refilling: [refilling, 'AAAABBBBCCCCDDDDEEEEFFFFGGGG'],
+};
+
+async function judgeBuilt({ kind, isTyped, hasLength, isLookedAt, isCopied, method }) {
+  const [make, content, ownType] = KINDS[kind];
+  const headers = {};
+  if (isTyped && kind !== 'form') headers['Content-Type'] = 'a/b';
+  if (hasLength && kind !== 'form') headers['Content-Length'] = content.length;
+  const isRequest = method === 'POST';
+  let given = isRequest
+    ? new Request('http://a.test/', { method, headers, body: make(), duplex: 'half' })
+    : new Response(make(), { headers });
+  if (isLookedAt && !given.body) return 'no body';
+  if (isCopied && !isRequest) {
+    const init = { headers: given.headers };
+    given = new Response(given.body, init);
+  }
+
+  const got = isRequest
+    ? parseRequest(bytes(await textOf(encodeFetchRequest(given)))).message
+    : await ask(() => given, request(`${method} /`));
+  const body = text(got.body);
+  const isMeant = kind === 'form' ? content.test(body) : body === content;
+  if (method === 'HEAD' ? body !== '' : !isMeant) return 'bytes';
+  const type = got.headers.get('content-type')?.split(';')[0];
+  if (type !== (headers['Content-Type'] ?? ownType)) return 'type';
+  if (kind === 'form') return got.contentLength === null && 'length';
+  return (got.contentLength ?? content.length) !== content.length && 'length';
+}
+
+const CONTENTS = 'text same sequence port digit wide image noise archive events'.split(' ');
+const CODINGS = ['gzip', 'deflate', 'raw-deflate', 'br', 'zstd'];
+
+async function judgeCoded(origin, { content, coding, source, framing, method }, forms) {
+  forms[content] ??= await bareOf(origin, content);
+  forms[content + coding] ??= await bareOf(origin, content, coding);
+  const [plain, coded] = [forms[content], forms[content + coding]];
+  const path = `/${content}?codings=${coding}&${framing}`;
+  const headers = { 'Content-Encoding': coding.replace('raw-', ''), Date: 'today' };
+  if (content === 'events') headers['Content-Type'] = 'text/event-stream';
+  if (framing === 'length') headers['Content-Length'] = (source === 'stale' ? plain : coded).length;
+  const build = () => new Response(pulled([coded.slice(0, 1), coded.slice(1)]), { headers });
+  const handlers = {
+    built: build,
+    stale: build,
+    fetched: () => fetch(origin + path, { method }),
+    copied: () => fetch(origin + path, { method }).then((got) => new Response(got.body, got)),
+    forwarded: forwardTo(origin),
+    'left coded': () => fetch(origin + path, { decompress: false, encodeResponseBody: 'manual' }),
+  };
+  const got = await ask(handlers[source], request(`${method} ${path}`));
+  if (got.body === undefined) {
+    const mayFail = source === 'stale' && framing === 'length' && plain.length !== coded.length;
+    return !(mayFail && got.ending === 'reset' && got.errors.length === 1) && 'label';
+  }
+  const meant = got.headers.has('content-encoding') ? coded : plain;
+  if (method === 'GET') return text(got.body) !== meant && 'label';
+  return source !== 'stale' && (got.contentLength ?? meant.length) !== meant.length && 'label';
+}
+
+/** What has been written, and how often the stream had been pulled by then. */
+async function watch(method, headers, pieces, before) {
+  const state = {};
+  const seen = [];
+  const handler = () => new Response(pulled(pieces, state, before), { headers });
+  const errors = [];
+  const onError = (error) => errors.push(error.message);
+  const peer = connectFetch(
+    handler,
+    { onError },
+    (out) => void seen.push([text(out), state.pulls]),
+  );
+  peer.send(request(`${method} /`));
+  await settle();
+  return { seen, state, errors, peer };
+}
+
+const EVENTS = { 'Content-Type': 'Text/Event-Stream; charset=utf-8' };
+const STEPS = Array.from({ length: 100 }, (_, at) => `data: ${at}\n\n`);
+
+export const AS_MEANT_CHECKS = {
+  'a body that was built arrives as meant, with its type': () =>
+    checkEach(
+      {
+        kind: Object.keys(KINDS),
+        isTyped: [false, true],
+        hasLength: [false, true],
+        isLookedAt: [false, true],
+        isCopied: [false, true],
+        method: ['GET', 'HEAD', 'POST'],
+      },
+      judgeBuilt,
+    ),
+
+  'a coding label is true of its bytes, wherever the response came from'(origin) {
+    const forms = {};
+    const dimensions = {
+      content: CONTENTS,
+      coding: CODINGS,
+      source: ['built', 'stale', 'fetched', 'copied', 'forwarded'],
+      framing: ['length', 'chunked'],
+      method: ['GET', 'HEAD'],
+    };
+    return checkEach(dimensions, (given) => judgeCoded(origin, given, forms));
+  },
+
+  'so is that of text that fetch was told to leave coded'(origin) {
+    const dimensions = { content: ['text', 'sequence'], coding: CODINGS, source: ['left coded'] };
+    return checkEach({ ...dimensions, framing: ['length', 'chunked'], method: ['GET'] }, (given) =>
+      judgeCoded(origin, given, {}),
+    );
+  },
+
+  'so is that of an event stream whose head comes first'(origin) {
+    const source = ['fetched', 'copied', 'forwarded'];
+    const dimensions = { content: ['events'], coding: CODINGS, source, framing: ['chunked&late'] };
+    return checkEach({ ...dimensions, method: ['GET'] }, (given) => judgeCoded(origin, given, {}));
+  },
+
+  async 'HEAD takes no event from an event stream'() {
+    for (const headers of [EVENTS, { ...EVENTS, 'Content-Encoding': 'br', Date: 'today' }]) {
+      const { seen, state } = await watch('HEAD', headers, STEPS);
+      expectSame([seen.length, state.pulls], [1, 0]);
+    }
+  },
+
+  async 'a stream that works in each pull sends its first event after the first step, or a few'() {
+    for (const [headers, steps] of [
+      [EVENTS, 1],
+      [{ 'Content-Type': 'application/x-ndjson' }, 4],
+      [{}, 4],
+    ]) {
+      const { seen } = await watch('GET', headers, STEPS);
+      expectSame(seen.find(([wire]) => wire.includes('data: 0'))[1], steps);
+    }
+  },
+
+  async "an idle event stream's head leaves, whatever its coding"() {
+    for (const coding of ['br', 'gzip', 'deflate', 'zstd']) {
+      const headers = { ...EVENTS, 'Content-Encoding': coding, Date: 'today' };
+      const { seen, peer } = await watch('GET', headers, STEPS, () => new Promise(() => {}));
+      peer.connection.abort();
+      expectSame(seen[0][0].includes(`content-encoding: ${coding}\r\n`), true);
+    }
+  },
+
+  async 'an event stream that belies the guess in its head fails loudly'(origin) {
+    const headers = { ...EVENTS, 'Content-Encoding': 'gzip', Date: 'today' };
+    for (const [more, piece, words] of [
+      [{}, STEPS[0], 'not coded'],
+      [{ 'Transfer-Encoding': 'chunked' }, await bareOf(origin, 'events', 'gzip'), 'still coded'],
+    ]) {
+      const { peer, errors } = await watch('GET', { ...headers, ...more }, [piece], settle);
+      expectSame([await peer.ended, errors[0].includes(words)], ['reset', true]);
+    }
+  },
+
+  async 'a response from decodeFetchResponse keeps its label'(origin) {
+    const coded = await bareOf(origin, 'events', 'gzip');
+    const head = `HTTP/1.1 200 OK\r\nDate: today\r\nContent-Type: text/event-stream\r\nContent-Encoding: gzip\r\nTransfer-Encoding: chunked\r\n\r\n`;
+    const rest = `${coded.length.toString(16)}\r\n${coded}\r\n0\r\n\r\n`;
+    const got = await ask(() => decodeFetchResponse(pulled([head, rest], {}, settle)));
+    expectSame([got.headers.get('content-encoding'), text(got.body)], ['gzip', coded]);
+  },
+
+  async 'an event stream that reads the request when it is pulled gets its 100 first'() {
+    const handler = (given) =>
+      new Response(
+        pulled(['a'], {}, () => given.bodyUsed || given.text()),
+        { headers: EVENTS },
+      );
+    const peer = connectFetch(handler);
+    peer.send(request('POST /', 'Expect: 100-continue\r\nContent-Length: 1\r\n'));
+    await settle();
+    peer.send('x');
+    expectSame(peer.wire().slice(0, 12), 'HTTP/1.1 100');
+  },
+};
