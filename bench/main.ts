@@ -23,7 +23,8 @@ function installRuntimes(): void {
 function onOtherRuntimes(): void {
   installRuntimes();
   for (const [name, ...flags] of [['node'], ['deno', 'run', '--allow-all', '--no-lock'], ['bun']]) {
-    run(here(`../test/runtimes/node_modules/.bin/${name}`), [...flags, here('parse/main.ts')]);
+    for (const file of ['parse/main.ts', 'parse/sweep.ts'])
+      run(here(`../test/runtimes/node_modules/.bin/${name}`), [...flags, here(file)]);
   }
 }
 
@@ -38,6 +39,7 @@ function onBundle(): void {
 
 const PARTS: Record<string, () => void> = {
   parse: () => onNode('parse/main.ts'),
+  shapes: () => onNode('parse/sweep.ts'),
   bundled: onBundle,
   import: () => onNode('import.ts'),
   serialize: () => onNode('serialize.ts'),

@@ -40,9 +40,13 @@ export function takeTurn(contender: Contender, milliseconds: number = TURN_MS): 
 }
 
 /** Nanoseconds per item. The sides take turns, and a different one starts each round. */
-export function compare(contenders: readonly Contender[], itemsPerBatch: number): Result[] {
+export function compare(
+  contenders: readonly Contender[],
+  itemsPerBatch: number,
+  rounds: number = ROUNDS,
+): Result[] {
   const samples = contenders.map((): number[] => []);
-  for (let round = 0; round < ROUNDS; round++) {
+  for (let round = 0; round < rounds; round++) {
     for (let turn = 0; turn < contenders.length; turn++) {
       const side = (round + turn) % contenders.length;
       samples[side].push(takeTurn(contenders[side]) / itemsPerBatch);

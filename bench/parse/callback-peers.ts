@@ -1,5 +1,5 @@
 // Two peers with one interface: Node's binding of llhttp, and http-parser-js, which imitates it.
-import type { Buffer } from 'node:buffer';
+import { Buffer } from 'node:buffer';
 import { createRequire } from 'node:module';
 import process from 'node:process';
 import type { Feed, Parser } from './sink.ts';
@@ -18,13 +18,20 @@ export const nativeLlhttp: Parser = {
   open(side, sink): Feed {
     const { HTTPParser, methods } = require('node:_http_common');
     const parser = new HTTPParser();
-    parser.initialize(side === 'request' ? HTTPParser.REQUEST : HTTPParser.RESPONSE, {});
+    parser.initialize(side === 'request' ? HTTPParser.REQUEST : HTTPParser.RESPONSE, {}, 2 ** 18);
+    // Past 32 fields, and for trailers, the binding hands them over in batches.
+    let earlier: string[] = [];
+    let earlierTarget = '';
+    parser[HTTPParser.kOnHeaders] = (fields: string[], target: string): void => {
+      earlier.push(...fields);
+      earlierTarget += target;
+    };
     parser[HTTPParser.kOnHeadersComplete] = (
       _major: number,
       _minor: number,
-      fields: string[],
+      fields: string[] = earlier,
       method: number,
-      target: string,
+      target: string = earlierTarget,
       status: number,
       reason: string,
     ): number => {
@@ -33,8 +40,28 @@ export const nativeLlhttp: Parser = {
       return 0;
     };
     parser[HTTPParser.kOnBody] = (bytes: Buffer): void => sink.data(bytes);
-    parser[HTTPParser.kOnMessageComplete] = (): void => sink.end();
+    parser[HTTPParser.kOnMessageComplete] = (): void => {
+      if (earlier.length > 0) [earlier, earlierTarget] = [[], ''];
+      sink.end();
+    };
     return feedOf(parser);
+  },
+};
+
+/** The same, with each body joined as a caller who wants it whole would. */
+export const nativeLlhttpWhole: Parser = {
+  name: `${nativeLlhttp.name}, and Buffer.concat`,
+  open(side, sink): Feed {
+    let pieces: Uint8Array[] = [];
+    return nativeLlhttp.open(side, {
+      head: (first, second, fields) => sink.head(first, second, fields),
+      data: (bytes) => pieces.push(bytes),
+      end(): void {
+        sink.data(pieces.length === 1 ? pieces[0] : Buffer.concat(pieces));
+        pieces = [];
+        sink.end();
+      },
+    });
   },
 };
 

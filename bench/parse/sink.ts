@@ -35,10 +35,12 @@ export class Sink {
   }
 }
 
+export type Receiver = Pick<Sink, 'head' | 'data' | 'end'>;
+
 /** Takes the reads of one connection, one at a time. */
 export type Feed = (read: Buffer) => void;
 
 export interface Parser {
   readonly name: string;
-  open(side: 'request' | 'response', sink: Sink): Feed;
+  open(side: 'request' | 'response', sink: Receiver): Feed;
 }

@@ -1,4 +1,3 @@
-import assert from 'node:assert/strict';
 import { type Contender, compare, geometricMean, type Result, takeTurn } from '../measure.ts';
 import {
   describeRuntime,
@@ -9,8 +8,9 @@ import {
   printTable,
 } from '../report.ts';
 import { httpParserJs, nativeLlhttp } from './callback-peers.ts';
+import { contend, contendAlike } from './contest.ts';
 import { pure, streaming, whole } from './ours.ts';
-import { type Feed, type Parser, Sink } from './sink.ts';
+import type { Parser } from './sink.ts';
 import { wasmBound, wasmLlhttp } from './wasm-peer.ts';
 import { MAIN_WORKLOADS, OTHER_WORKLOADS, type Workload } from './workloads.ts';
 
@@ -30,35 +30,8 @@ interface Match {
 export const PEERS: readonly Parser[] = [nativeLlhttp, wasmLlhttp, httpParserJs];
 const WARM_UP_MS = 100;
 
-const sink = new Sink();
-const connections = new Map<Parser, Partial<Record<Workload['side'], Feed>>>();
-
-/** Each parser keeps one connection per side, which then sees every workload. */
-function contend(parser: Parser, { side, reads }: Workload): Contender {
-  const open = connections.get(parser) ?? {};
-  connections.set(parser, open);
-  open[side] ??= parser.open(side, sink);
-  const feed = open[side];
-  return {
-    name: parser.name,
-    run(): void {
-      for (const read of reads) feed(read);
-    },
-  };
-}
-
-/** Checks, before any timing, that all sides deliver the same methods, targets, fields and bodies. */
 function prepare(name: string, ours: Parser, workload: Workload): Match {
-  const contenders = [ours, ...PEERS, wasmBound].map((parser) => contend(parser, workload));
-  const transcripts = contenders.map((contender) => {
-    sink.messageCount = 0;
-    const transcript = sink.record(contender.run);
-    assert.equal(sink.messageCount, workload.messageCount, `${contender.name} on ${name}`);
-    return transcript;
-  });
-  PEERS.forEach((peer, index) => {
-    assert.ok(transcripts[index + 1] === transcripts[0], `${peer.name} differs on ${name}`);
-  });
+  const contenders = [...contendAlike([ours, ...PEERS], workload), contend(wasmBound, workload)];
   return { name, workload, contenders };
 }
 

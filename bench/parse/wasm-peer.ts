@@ -1,7 +1,7 @@
 // llhttp as the SIMD WebAssembly that undici ships, bound as cheaply as we know how.
 import { Buffer } from 'node:buffer';
 import { createRequire } from 'node:module';
-import type { Feed, Parser, Sink } from './sink.ts';
+import type { Feed, Parser, Receiver } from './sink.ts';
 
 interface Llhttp {
   memory: WebAssembly.Memory;
@@ -24,7 +24,7 @@ for (const [name, id] of Object.entries(require('undici/lib/llhttp/constants.js'
 const TYPES = { request: 1, response: 2 };
 const LARGEST_READ = 65536;
 
-function connect(side: keyof typeof TYPES, sink: Sink, makesStrings: boolean): Feed {
+function connect(side: keyof typeof TYPES, sink: Receiver, makesStrings: boolean): Feed {
   let read: Buffer;
   let target = '';
   let fields: string[] = [];
