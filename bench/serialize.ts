@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { type IncomingMessage, ServerResponse } from 'node:http';
 import { serializeResponse } from '../dist/index.js';
 import { type Contender, compare, takeTurn } from './measure.ts';
+import { randomText, token } from './parse/messages.ts';
 import { formatFigure, formatRatio, printTable } from './report.ts';
 
 interface Answer {
@@ -10,7 +11,7 @@ interface Answer {
   readonly body: string;
 }
 
-const answers: Answer[] = Array.from({ length: 256 }, (_, index) => ({
+const usual = (index: number): Answer => ({
   status: [200, 200, 201, 404][index % 4],
   headers: {
     Date: new Date(1.7e12 + 1e7 * index).toUTCString(),
@@ -19,7 +20,37 @@ const answers: Answer[] = Array.from({ length: 256 }, (_, index) => ({
     Connection: 'keep-alive',
   },
   body: JSON.stringify({ message: `Hello, ${100_000 + index}` }),
-}));
+});
+
+/** Through JSON, so that the strings are flat, as those that were read or rendered mostly are. */
+function varied(more: () => Record<string, string>, body?: () => string): Answer[] {
+  const answers = Array.from({ length: 16 }, (_, index) => {
+    const answer = usual(index);
+    return { ...answer, headers: { ...answer.headers, ...more() }, body: body?.() ?? answer.body };
+  });
+  return JSON.parse(JSON.stringify(answers));
+}
+
+const fields = (count: number, size: number) => (): Record<string, string> =>
+  Object.fromEntries(
+    Array.from({ length: count }, (_, at) => [`X-Field-${at}`, token(size, size)]),
+  );
+const page = (size: number, alphabet: string) => (): string =>
+  randomText(alphabet, 1000, 1000).repeat(size / 1000);
+const ASCII = 'abcdefghijklmnopqrstuvwxyz <>/="\n';
+
+const SHAPES: Record<string, Answer[]> = {
+  'four fields and a 27-byte body': Array.from({ length: 256 }, (_, index) => usual(index)),
+  '40 more fields of 30 bytes': varied(fields(40, 30)),
+  '10 more fields of 300 bytes': varied(fields(10, 300)),
+  '4 more fields of 4 KB': varied(fields(4, 4000)),
+  'a 2 KB ASCII body': varied(fields(0, 0), page(2000, ASCII)),
+  'a 100 KB ASCII body': varied(fields(0, 0), page(100_000, ASCII)),
+  'a 1 MB ASCII body': varied(fields(0, 0), page(1e6, ASCII)),
+  '2,000 characters with accents': varied(fields(0, 0), page(2000, `${ASCII}é`)),
+  '100,000 characters with accents': varied(fields(0, 0), page(100_000, `${ASCII}é`)),
+  '100,000 characters, half Japanese': varied(fields(0, 0), page(100_000, 'ab<日本語')),
+};
 
 const request = { method: 'GET', version: '1.1', keepAlive: true } as const;
 const nodeRequest = {
@@ -49,23 +80,30 @@ const SIDES: Record<string, (answer: Answer) => Uint8Array> = {
 };
 
 const outputs: Uint8Array[] = [];
-const contenders: Contender[] = Object.entries(SIDES).map(([name, write]) => {
-  for (const answer of answers)
-    assert.deepEqual([...write(answer)], [...withServerResponse(answer)]);
-  return {
-    name,
-    run(): void {
-      for (const answer of answers) outputs[0] = write(answer);
-    },
-  };
-});
-for (const contender of contenders) takeTurn(contender, 500);
 
-printTable('Serializing a response with four fields and a 27-byte body', [
-  ['', 'ns', 'speed'],
-  ...compare(contenders, answers.length).map(({ time, ratio }, side) => [
-    contenders[side].name,
-    formatFigure(time),
-    formatRatio(1 / ratio.median),
+function contendersFor(answers: Answer[]): Contender[] {
+  return Object.entries(SIDES).map(([name, write]) => {
+    for (const answer of answers)
+      assert.ok(!Buffer.compare(write(answer), withServerResponse(answer)));
+    const run = (): void => {
+      for (const answer of answers) outputs[0] = write(answer);
+    };
+    takeTurn({ name, run }, 200);
+    return { name, run };
+  });
+}
+
+const matches = Object.entries(SHAPES).map(([name, answers]) => ({
+  name,
+  count: answers.length,
+  contenders: contendersFor(answers),
+}));
+printTable('Serializing a response: ns, and speed against http.ServerResponse', [
+  ['', ...Object.keys(SIDES)],
+  ...matches.map(({ name, count, contenders }) => [
+    name,
+    ...compare(contenders, count).map(
+      ({ time, ratio }) => `${formatFigure(time)}, ${formatRatio(1 / ratio.median)}`,
+    ),
   ]),
 ]);

@@ -13,14 +13,19 @@ const NODE_POOL: unknown = /* @__PURE__ */ (() =>
   (globalThis as { Buffer?: { allocUnsafe?: unknown } }).Buffer?.allocUnsafe)();
 const NON_ASCII = /[^\0-\x7f]/;
 
-/** As TextEncoder counts: a lone surrogate becomes U+FFFD, which takes three bytes. */
+const COUNTED_AT_ONCE = 16 * 1024;
+let discarded: Uint8Array | undefined;
+
+/** The platform encodes a text several times as fast as a loop or a pattern can measure it. */
 function utf8Length(text: string): number {
-  if (!NON_ASCII.test(text)) return text.length;
+  if (text.length <= SHORT_TEXT && !NON_ASCII.test(text)) return text.length;
+  discarded ??= new Uint8Array(3 * (COUNTED_AT_ONCE + 1));
   let length = 0;
-  for (let at = 0; at < text.length; at++) {
-    const point = text.codePointAt(at) as number;
-    if (point > 0xffff) at++;
-    length += point < 0x80 ? 1 : point < 0x800 ? 2 : point <= 0xffff ? 3 : 4;
+  for (let start = 0, end = 0; start < text.length; start = end) {
+    end = Math.min(text.length, start + COUNTED_AT_ONCE);
+    // A surrogate pair stays together.
+    if ((text.codePointAt(end - 1) as number) > 0xffff) end++;
+    length += writeUtf8(text.slice(start, end), discarded);
   }
   return length;
 }

@@ -1,9 +1,12 @@
 // All but a body's bytes are checked and written here, and then copied out at their exact size.
 // It is a stack: a getter among the headers may call a serializer, which then works above its caller.
+import { writeUtf8 } from '../syntax/byte-string.js';
 import { BYTE_CLASSES, Byte, ByteClass, isBlank, OwnBytes } from '../syntax/bytes.js';
 
 const enum Size {
   Usual = 256 * 1024,
+  /** From this length on, the platform checks and writes a value faster than a loop. */
+  LongValue = 128,
 }
 
 class Scratch {
@@ -70,6 +73,13 @@ function writeChecked(start: number, text: string, allowed: ByteClass): boolean 
   return true;
 }
 
+const UNPRINTABLE = /[^ -~]/;
+
+function writeLong(start: number, value: string, allowed: ByteClass): boolean {
+  if (UNPRINTABLE.test(value)) return writeChecked(start, value, allowed);
+  return writeUtf8(value, theScratch().view(start, start + value.length)) === value.length;
+}
+
 /** field-name ":" SP field-value CRLF. Returns whether a reader would get just these two. */
 export function writeField(name: string, value: string, allowed: ByteClass): boolean {
   const start = theScratch().claim(name.length + value.length + 4) | 0;
@@ -83,7 +93,9 @@ export function writeField(name: string, value: string, allowed: ByteClass): boo
   return (
     name.length > 0 &&
     writeChecked(start, name, ByteClass.Token) &&
-    writeChecked(first, value, allowed) &&
+    (value.length < Size.LongValue
+      ? writeChecked(first, value, allowed)
+      : writeLong(first, value, allowed)) &&
     // RFC 9110 §5.5: a reader drops blanks at either end.
     (end === first || !(isBlank(bytes[first]) || isBlank(bytes[end - 1])))
   );

@@ -54,8 +54,9 @@ export function toUtf8ByteString(text: string): string {
   return toByteString(bytes, 0, bytes.length);
 }
 
-export function writeUtf8(text: string, target: Uint8Array): void {
-  utf8Encoder.encodeInto(text, target);
+/** Returns how many bytes it wrote. */
+export function writeUtf8(text: string, target: Uint8Array): number {
+  return utf8Encoder.encodeInto(text, target).written;
 }
 
 /** Slices without the blanks at either end. `trim` would take the byte 0xA0 too. */

@@ -261,3 +261,28 @@ test('an error response has the status, closes, and holds no peer bytes', () => 
   assert.doesNotMatch(wire, /SECRET/);
   assert.throws(() => errorResponse(new Error('a')), TypeError);
 });
+
+test('a long text is measured as it is written, wherever its surrogates fall', () => {
+  for (const middle of ['😀', '\ud83d', '\ude00', '\ud83d😀', 'é']) {
+    for (const at of [0, 16_382, 16_383, 16_384]) {
+      const body = `${'€'.repeat(at)}${middle}${'a'.repeat(20_000)}${middle}`;
+      const { message } = parseResponse(serializeResponse({ body }));
+      assert.deepEqual(message.body, new TextEncoder().encode(body));
+    }
+  }
+});
+
+test('a long value is checked as a short one is', () => {
+  for (const [middle, isSafe] of [
+    ['~', true],
+    ['\t\xe9', true],
+    ['\r\n', false],
+    ['\x7f', false],
+    ['€', false],
+  ]) {
+    const headers = { A: `${'a'.repeat(200)}${middle}z` };
+    const read = () => parseResponse(serializeResponse({ headers })).message.headers.get('a');
+    if (isSafe) assert.equal(read(), headers.A);
+    else assert.throws(read, { code: 'invalid-header-value' });
+  }
+});

@@ -47,12 +47,12 @@ export async function runPortableChecks(origin) {
   ).replace(/[\0-\x20\x7f]/g, '');
   const wire = codec.serializeResponse({
     headers: { A: everyValueByte.repeat(50) },
-    body: '€'.repeat(99),
+    body: `${'€'.repeat(16_383)}😀\ud83d`,
   });
   const { headers, body } = codec.parseResponse(wire).message;
   expectSame(
     [headers.get('a'), new TextDecoder().decode(body)],
-    [everyValueByte.repeat(50), '€'.repeat(99)],
+    [everyValueByte.repeat(50), `${'€'.repeat(16_383)}😀\ufffd`],
   );
   expectSame(parseBasicAuth('Basic w6k6YQ=='), { username: 'é', password: 'a' });
   expectSame(
