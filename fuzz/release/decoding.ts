@@ -1,33 +1,8 @@
 // Scripts of calls. Each makes the same calls of any build, and returns what came of every one.
-import type { DecodeOptions } from 'h1codec';
 import { cutAtRandom, type Random } from '../checks/random.ts';
-import { LIMITS, type Scenario } from '../checks/scenario.ts';
-import { splice } from '../engine/mutate.ts';
+import type { Scenario } from '../checks/scenario.ts';
 import type { Codec } from './build.ts';
 import { observe } from './observe.ts';
-
-/** How much of the input the decoder scans at once, and the longest line that its window takes. */
-const PIECE = 8192;
-const WINDOW = 2 ** 18 + PIECE;
-
-const NO_LIMITS: DecodeOptions = Object.fromEntries(LIMITS.map((name) => [name, Infinity]));
-
-/** Now and then adds a second limit, or draws one byte out into a run that crosses a boundary. */
-export function vary(scenario: Scenario, random: Random): Scenario {
-  const { wire, options } = scenario;
-  if (random(8) === 0) {
-    const limit = { [LIMITS[random(LIMITS.length)]]: random(1 + random(wire.length)) };
-    return { ...scenario, options: { ...options, ...limit } };
-  }
-  if (random(40) > 0) return scenario;
-  const at = random(wire.length);
-  const length = random(100) === 0 ? WINDOW + random(PIECE) : PIECE - random(wire.length % PIECE);
-  return {
-    ...scenario,
-    wire: splice(wire, at, 0, new Uint8Array(length).fill(wire[at])),
-    options: random(4) === 0 ? options : { ...options, ...NO_LIMITS },
-  };
-}
 
 export function parseOnce(codec: Codec, { side, wire, options, methods, eof }: Scenario): string[] {
   return [

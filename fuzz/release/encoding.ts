@@ -21,7 +21,9 @@ function inAnyForm(codec: Codec, pairs: [string, string][], random: Random): Hea
   if (form < 3) return [pairs, new codec.HeaderList(pairs), new Map(pairs)][form];
   const record: Record<string, string | string[]> = Object.create(null);
   for (const [name, value] of pairs) {
-    record[name] = name in record ? [record[name], value].flat() : value;
+    const earlier = record[name];
+    if (Array.isArray(earlier)) earlier.push(value);
+    else record[name] = earlier === undefined ? value : [earlier, value];
   }
   return record;
 }

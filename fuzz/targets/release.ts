@@ -5,15 +5,10 @@ import { parseFirst } from '../checks/outcome.ts';
 import { type Random, randomFrom, seededRandom } from '../checks/random.ts';
 import { type Input, splitUnchecked } from '../checks/round-trip.ts';
 import { readScenario } from '../checks/scenario.ts';
+import { vary } from '../checks/vary.ts';
 import { type Codec, importCommit, RELEASE } from '../release/build.ts';
-import {
-  type Corrections,
-  IN_DECODING,
-  IN_STREAMING,
-  IN_WRITING,
-  LATER_SWITCHES,
-} from '../release/corrections.ts';
-import { driveDecoder, parseOnce, vary } from '../release/decoding.ts';
+import { type Corrections, IN_WRITING } from '../release/corrections.ts';
+import { driveDecoder, parseOnce } from '../release/decoding.ts';
 import { anyEncodeOptions, writeInPieces, writeWhole } from '../release/encoding.ts';
 
 const earlier = await importCommit(process.env.H1CODEC_COMMIT ?? RELEASE);
@@ -39,9 +34,8 @@ export function fuzz(data: Uint8Array): void {
   const inputs: Input[] = [];
   for (const side of ['request', 'response'] as const) {
     const scenario = vary(readScenario(side, data), random);
-    for (const name of LATER_SWITCHES) Reflect.deleteProperty(scenario.options.allow ?? {}, name);
-    compare(scenario, IN_DECODING, 0, (codec) => parseOnce(codec, scenario));
-    compare(scenario, IN_DECODING, random(2 ** 32), (codec, choose) =>
+    compare(scenario, {}, 0, (codec) => parseOnce(codec, scenario));
+    compare(scenario, {}, random(2 ** 32), (codec, choose) =>
       driveDecoder(codec, scenario, choose),
     );
 
@@ -57,10 +51,8 @@ export function fuzz(data: Uint8Array): void {
   for (const input of inputs) {
     const options = anyEncodeOptions(random);
     const seed = random(2 ** 32);
-    compare({ input, options }, IN_WRITING, seed, (codec, choose) =>
-      writeWhole(codec, input, options, choose),
-    );
-    compare({ input, options }, IN_STREAMING, seed, (codec, choose) =>
+    compare(input, IN_WRITING, seed, (codec, choose) => writeWhole(codec, input, options, choose));
+    compare(input, IN_WRITING, seed, (codec, choose) =>
       writeInPieces(codec, input, options, choose),
     );
   }
