@@ -49,6 +49,14 @@ function peer(reads: Buffer[]): object {
   return parser;
 }
 
+/** A peer that has begun a head or a body, and says no more. */
+function stalled(wire: string): object {
+  const decoder = new RequestDecoder();
+  decoder.push(Buffer.from(wire));
+  assert.equal(decoder.nextMessage(), null);
+  return decoder;
+}
+
 function bytesEach(make: () => object): number {
   const kept = new Array<object | null>(COUNT).fill(null);
   const before = liveBytes();
@@ -75,4 +83,16 @@ const rows = Object.entries({ new: (): Buffer[] => [], 'after a 31 KB request': 
 printTable(`Bytes per idle decoder, over ${formatCount(COUNT)}`, [
   ['', 'h1codec', 'with a limit and a switch', 'ServerConnection, with options', 'http-parser-js'],
   ...rows,
+]);
+
+const STALLS = {
+  'one byte of a head': 'G',
+  'one byte of a body of 16 MB': 'PUT / HTTP/1.1\r\nHost: a\r\nContent-Length: 16000000\r\n\r\nb',
+};
+printTable('Bytes per decoder whose peer has stalled', [
+  ['after', 'h1codec'],
+  ...Object.entries(STALLS).map(([name, wire]) => [
+    name,
+    formatCount(bytesEach(() => stalled(wire))),
+  ]),
 ]);

@@ -1,6 +1,5 @@
 import { isShared } from '../syntax/arguments.js';
-import type { Bytes } from '../syntax/bytes.js';
-import { NO_BYTES } from './byte-buffer.js';
+import { type Bytes, NO_BYTES } from '../syntax/bytes.js';
 
 /**
  * The bytes pushed and not yet read, as one run: the caller's array while it is borrowed, else a

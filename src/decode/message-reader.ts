@@ -2,7 +2,7 @@ import type { ParseError } from '../message/errors.js';
 import type { Head, RequestHead } from '../message/types.js';
 import type { Bytes } from '../syntax/bytes.js';
 import { BodyReader, Found, NO_TRAILERS } from './body/body-reader.js';
-import { ByteBuffer } from './byte-buffer.js';
+import { emptyBody, WholeBody } from './body/whole-body.js';
 import { Fault, truncatedHead } from './fault.js';
 import { readSection } from './head/read-section.js';
 import { openSection, type Section, type Side } from './head/section.js';
@@ -40,7 +40,7 @@ export class MessageReader<H extends Head, M> {
   /** Null for a message without a body. */
   body: BodyReader | null = null;
   /** What `nextMessage` has gathered of the body. */
-  whole: ByteBuffer | null = null;
+  whole: WholeBody | null = null;
   delivered: Delivered = Delivered.Nothing;
 
   constructor(
@@ -86,7 +86,7 @@ export class MessageReader<H extends Head, M> {
           this.delivered |= Delivered.Continue;
           return { kind: 'continue', head };
         }
-        this.whole ??= new ByteBuffer(head.contentLength ?? limit);
+        this.whole ??= new WholeBody(head.contentLength);
         if (!this.gather(body, this.whole, limit)) return null;
       }
       const message = this.side.buildMessage(head, this.takeWhole(), body?.trailers ?? NO_TRAILERS);
@@ -98,23 +98,20 @@ export class MessageReader<H extends Head, M> {
   }
 
   /** Returns whether the body has ended. */
-  private gather(body: BodyReader, whole: ByteBuffer, limit: number): boolean {
+  private gather(body: BodyReader, whole: WholeBody, limit: number): boolean {
     const { input } = this;
     for (;;) {
       const found = body.read(input, limit);
       if (found === Found.Nothing || found === Found.End) return found === Found.End;
-      if (found === Found.ChunkLine) continue;
-      // A body in one piece stays a view of the input.
-      if (whole.length === 0) whole.borrow(input.view(body.dataStart, input.position));
-      else whole.append(input.bytes, body.dataStart, input.position);
+      if (found === Found.Data) whole.add(input, body.dataStart);
     }
   }
 
   takeWhole(): Bytes {
     const { whole } = this;
     this.whole = null;
-    // Not a shared one: a caller that transferred it would detach it for every later message.
-    return whole?.length ? whole.contents(this.settings.copy) : new Uint8Array(0);
+    const { copy } = this.settings;
+    return whole?.length ? whole.take(copy) : emptyBody(copy);
   }
 
   finishMessage(): void {

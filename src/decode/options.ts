@@ -1,5 +1,5 @@
-import { type Allow, resolveAllow } from '../message/allow.js';
-import { checkBoolean, checkObject, expected, unknownOption } from '../syntax/arguments.js';
+import { type Allow, defaultSwitches, resolveAllow } from '../message/allow.js';
+import { checkBoolean, checkObject, expected, hasOwn, unknownOption } from '../syntax/arguments.js';
 
 /** Limits and switches. Exactly at a limit passes, and `Infinity` lifts one. */
 export interface DecodeOptions {
@@ -45,7 +45,7 @@ function defaultSettings(forRequests: boolean): Settings {
     maxBodyBytes: forRequests ? 16 * MIB : Number.MAX_SAFE_INTEGER,
     maxChunkLineBytes: 4 * KIB,
     maxTrailerBytes: 16 * KIB,
-    allow: resolveAllow(forRequests),
+    allow: defaultSwitches(forRequests),
     copy: false,
     chunkEvents: false,
     forRequests,
@@ -56,8 +56,7 @@ function defaultSettings(forRequests: boolean): Settings {
 export const REQUEST_DEFAULTS: Settings = /* @__PURE__ */ defaultSettings(true);
 export const RESPONSE_DEFAULTS: Settings = /* @__PURE__ */ defaultSettings(false);
 
-const isOption = (name: string): boolean =>
-  Object.hasOwn(REQUEST_DEFAULTS, name) && name !== 'forRequests' && name !== 'maxWholeBodyBytes';
+const isOption = (name: string): boolean => name !== 'forRequests' && name !== 'maxWholeBodyBytes';
 
 /** `Infinity` becomes 2^53-1, past which a count is no longer exact. */
 function checkLimit(name: string, value: unknown): number {
@@ -66,6 +65,22 @@ function checkLimit(name: string, value: unknown): number {
     throw new RangeError(expected(name, 'a whole number from 0, or Infinity', value));
   }
   return Math.min(value, Number.MAX_SAFE_INTEGER);
+}
+
+/** Returns false for a name that is no option. Each is spelt out, since a keyed store is slow. */
+function applyOption(settings: Settings, name: string, value: unknown): boolean {
+  if (name === 'maxBodyBytes')
+    settings.maxBodyBytes = settings.maxWholeBodyBytes = checkLimit(name, value);
+  else if (name === 'maxHeadBytes') settings.maxHeadBytes = checkLimit(name, value);
+  else if (name === 'maxHeaderCount') settings.maxHeaderCount = checkLimit(name, value);
+  else if (name === 'maxTargetBytes') settings.maxTargetBytes = checkLimit(name, value);
+  else if (name === 'maxChunkLineBytes') settings.maxChunkLineBytes = checkLimit(name, value);
+  else if (name === 'maxTrailerBytes') settings.maxTrailerBytes = checkLimit(name, value);
+  else if (name === 'allow') settings.allow = resolveAllow(settings.forRequests, value as Allow);
+  else if (name === 'copy') settings.copy = checkBoolean(name, value);
+  else if (name === 'chunkEvents') settings.chunkEvents = checkBoolean(name, value);
+  else return false;
+  return true;
 }
 
 /** Checks the options and fills in defaults. The caller reads the `others` itself. */
@@ -77,16 +92,12 @@ export function resolveSettings(
   if (options === undefined) return defaults;
   checkObject('options', options);
   const settings = defaultSettings(defaults.forRequests);
-  for (const name of Object.keys(options) as (keyof DecodeOptions)[]) {
-    const value = options[name];
-    if (value === undefined || others.includes(name)) continue;
-    if (!isOption(name)) {
-      throw unknownOption(name, [...Object.keys(defaults).filter(isOption), ...others]);
-    }
-    if (name === 'allow') settings.allow = resolveAllow(defaults.forRequests, value as Allow);
-    else if (name === 'copy' || name === 'chunkEvents') settings[name] = checkBoolean(name, value);
-    else settings[name] = checkLimit(name, value);
-    if (name === 'maxBodyBytes') settings.maxWholeBodyBytes = settings.maxBodyBytes;
+  for (const name in options) {
+    if (!hasOwn.call(options, name)) continue;
+    const value = options[name as keyof DecodeOptions];
+    if (value === undefined || applyOption(settings, name, value) || others.includes(name))
+      continue;
+    throw unknownOption(name, [...Object.keys(defaults).filter(isOption), ...others]);
   }
   return settings;
 }

@@ -1,4 +1,4 @@
-import { checkBoolean, checkObject, expected } from '../syntax/arguments.js';
+import { checkBoolean, checkObject, expected, hasOwn } from '../syntax/arguments.js';
 
 /** Departures from the grammar to admit. One marked "responses only" has no effect on requests. */
 export interface Allow {
@@ -66,16 +66,24 @@ const SWITCHES: Record<keyof Allow, Switch> = {
   looseStatusLine: Switch.LooseStatusLine,
 };
 
+export function defaultSwitches(forRequests: boolean): number {
+  return forRequests ? 0 : Switch.ResponseDefaults;
+}
+
 /** The `Switch` bits that are on for one side, given the caller's choices. */
 export function resolveAllow(forRequests: boolean, given: Allow = {}): number {
   checkObject('allow', given);
-  let on = forRequests ? 0 : Switch.ResponseDefaults;
-  for (const name of Object.keys(given) as (keyof Allow)[]) {
-    if (!Object.hasOwn(SWITCHES, name)) {
+  let on = defaultSwitches(forRequests);
+  for (const name in given) {
+    if (!hasOwn.call(given, name)) continue;
+    const bit = SWITCHES[name as keyof Allow];
+    if (typeof bit !== 'number') {
       throw new TypeError(expected('allow', `one of ${Object.keys(SWITCHES).join(', ')}`, name));
     }
-    if (given[name] === undefined) continue;
-    on = checkBoolean(`allow.${name}`, given[name]) ? on | SWITCHES[name] : on & ~SWITCHES[name];
+    const value = given[name as keyof Allow];
+    if (value === true) on |= bit;
+    else if (value === false) on &= ~bit;
+    else if (value !== undefined) checkBoolean(`allow.${name}`, value);
   }
   return forRequests ? on & ~Switch.ResponseOnly : on;
 }

@@ -1,6 +1,7 @@
-import { checkObject, checkString, expected } from '../syntax/arguments.js';
+import { checkObject, checkString, expected, hasOwn } from '../syntax/arguments.js';
 import { equalsIgnoreCase } from '../syntax/byte-string.js';
 import { isToken } from '../syntax/bytes.js';
+import { COMMON_NAMES } from '../syntax/common-names.js';
 import { quote } from '../syntax/quote.js';
 
 /**
@@ -13,7 +14,6 @@ export type HeadersInput =
   // A record typed by an interface, which has no index signature. A literal is still checked above.
   | (object & { readonly [Symbol.iterator]?: never; readonly then?: never });
 
-const hasOwn: (name: string) => boolean = Object.prototype.hasOwnProperty;
 const NO_FIELDS: readonly string[] = /* @__PURE__ */ Object.freeze([]);
 
 /**
@@ -41,7 +41,7 @@ export class HeaderList implements Iterable<[name: string, value: string]> {
     const first = indexOfName(this.raw, name, 0);
     if (first < 0) return null;
     if (indexOfName(this.raw, name, first + 2) < 0) return this.raw[first + 1];
-    return joinValues(name, this.getAll(name));
+    return this.getAll(name).reduce((all, value) => joinValues(name, all, value));
   }
 
   /** The value of each line with this name. */
@@ -64,27 +64,41 @@ export class HeaderList implements Iterable<[name: string, value: string]> {
 
   /** The fields as pairs, which is also what `new Headers` takes. */
   toJSON(): [string, string][] {
-    return [...this];
+    const pairs: [string, string][] = [];
+    for (let at = 0; at < this.raw.length; at += 2) pairs.push([this.raw[at], this.raw[at + 1]]);
+    return pairs;
   }
 
   /** By lower-case name, with repeats joined as by `get`. Set-Cookie is always an array. */
   toObject(): Record<string, string | undefined> & { 'set-cookie'?: string[] } {
-    const lines = new Map<string, string[]>();
-    for (const [name, value] of this) {
-      const key = name.toLowerCase();
-      if (!lines.get(key)?.push(value)) lines.set(key, [value]);
+    const { raw } = this;
+    let record: Record<string, string | string[]> = {};
+    for (let at = 0; at < raw.length; at += 2) {
+      const key = keyOf(raw[at]);
+      const value = raw[at + 1];
+      if (key === 'set-cookie') {
+        record[key] ??= [];
+        (record[key] as string[]).push(value);
+      } else if (hasOwn.call(record, key))
+        record[key] = joinValues(key, record[key] as string, value);
+      else if (key !== '__proto__') record[key] = value;
+      // Assigning that one would set the prototype.
+      else record = { ...record, [key]: value };
     }
-    return Object.fromEntries(
-      Array.from(lines, ([name, all]) => [
-        name,
-        name === 'set-cookie' ? all : joinValues(name, all),
-      ]),
-    ) as Record<string, string>;
+    return record as Record<string, string>;
   }
 }
 
-export function joinValues(name: string, values: string[]): string {
-  return values.join(equalsIgnoreCase(name, 'cookie') ? '; ' : ', ');
+let commonKeys: Map<string, string> | undefined;
+
+/** A new string costs several times as much as a known one to use as a key. */
+function keyOf(name: string): string {
+  commonKeys ??= new Map(COMMON_NAMES.map((common) => [common, common.toLowerCase()]));
+  return commonKeys.get(name) ?? name.toLowerCase();
+}
+
+export function joinValues(name: string, earlier: string, later: string): string {
+  return `${earlier}${equalsIgnoreCase(name, 'cookie') ? '; ' : ', '}${later}`;
 }
 
 function indexOfName(raw: readonly string[], name: string, start: number): number {

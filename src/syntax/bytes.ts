@@ -4,6 +4,8 @@
  */
 export type Bytes = ReturnType<Uint8Array['slice']>;
 
+export const NO_BYTES: Bytes = /* @__PURE__ */ new Uint8Array(0);
+
 export const enum Byte {
   NUL = 0x00,
   TAB = 0x09,

@@ -107,7 +107,11 @@ function identifyOption(token: string): ConnectionOption {
 export function parseConnection(text: string): number {
   if (text === 'keep-alive') return ConnectionOption.KeepAlive;
   let options = ConnectionOption.None;
-  for (const token of splitTokens(text)) options |= identifyOption(token);
+  for (let start = 0, end = 0; start < text.length; start = end + 1) {
+    end = text.indexOf(',', start);
+    if (end < 0) end = text.length;
+    options |= identifyOption(sliceTrimmed(text, start, end));
+  }
   return options;
 }
 

@@ -1,22 +1,22 @@
 import { Byte, ByteClass, hexValue, isDigit, skipIn } from './bytes.js';
 
-const HEX_GROUP = /^[\da-f]{1,4}$/i;
-const IPV4_TAIL = /:(?:(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)(?:\.(?!$)|$)){4}$/;
-const IP_FUTURE = /^v[\da-f]+\.[\w\-.~!$&'()*+,;=:]+$/i;
-
-/** RFC 3986 §3.2.2: eight groups, or fewer around one "::". An IPv4 tail stands for two. */
-function isIpv6(text: string): boolean {
-  const halves = text.replace(IPV4_TAIL, ':0:0').split('::');
-  const groups = halves.flatMap((half) => (half === '' ? [] : half.split(':')));
-  const countFits = halves.length === 1 ? groups.length === 8 : groups.length < 8;
-  return halves.length <= 2 && countFits && groups.every((group) => HEX_GROUP.test(group));
+/** RFC 3986 §3.2.2: IP-literal = "[" ( IPv6address / IPvFuture ) "]" */
+function buildIpLiteral(): RegExp {
+  const group = '[\\da-f]{1,4}';
+  const ipv4 = '(?:(?:25[0-5]|2[0-4]\\d|1\\d\\d|[1-9]?\\d)(?:\\.(?!])|(?=]))){4}';
+  const full = `(?:${group}:){6}(?:${group}:${group}|${ipv4})`;
+  // An IPv4 tail stands for two groups.
+  const underEight = '(?!:*(?:\\w+:+){6}(?:\\w+:+\\w|\\d+\\.))';
+  const shortened = `(?:${group}(?::${group})*)?::(?:(?:${group}:)*(?:${group}|${ipv4}))?`;
+  const future = "v[\\da-f]+\\.[\\w\\-.~!$&'()*+,;=:]+";
+  return new RegExp(`^\\[(?:${full}|${underEight}${shortened}|${future})]`, 'i');
 }
 
-/** IP-literal = "[" ( IPv6address / IPvFuture ) "]". Returns its end, or 0. */
+const IP_LITERAL: RegExp = /* @__PURE__ */ buildIpLiteral();
+
+/** Returns its end, or 0. */
 function skipIpLiteral(text: string): number {
-  const close = text.indexOf(']');
-  const address = text.slice(1, close);
-  return close > 0 && (isIpv6(address) || IP_FUTURE.test(address)) ? close + 1 : 0;
+  return IP_LITERAL.test(text) ? text.indexOf(']') + 1 : 0;
 }
 
 function isPercentEncoded(text: string, at: number): boolean {

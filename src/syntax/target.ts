@@ -19,9 +19,9 @@ function splitAuthorityForm(target: string): TargetParts | string {
 function splitAbsoluteForm(method: string, target: string, pathEnd: number): TargetParts | string {
   const match = SCHEME_AND_AUTHORITY.exec(target);
   if (match === null) return 'starts with neither "/" nor a scheme such as "http://"';
-  const [prefix, authority] = match;
-  if (authority.includes('@')) return 'has user info';
-  if (!isAuthority(authority)) return 'has an invalid host or port';
+  const { 0: prefix, 1: authority } = match;
+  if (!isAuthority(authority))
+    return authority.includes('@') ? 'has user info' : 'has an invalid host or port';
   // RFC 9112 §3.2.4: this is how OPTIONS * is said to a proxy.
   if (prefix === target && method === 'OPTIONS') return { authority, path: '*' };
   return { authority, path: target.slice(prefix.length, pathEnd) || '/' };

@@ -1,6 +1,5 @@
-import { NO_BYTES } from '../decode/byte-buffer.js';
 import type { RequestInput, ResponseInput } from '../encode/inputs.js';
-import type { Bytes } from '../syntax/bytes.js';
+import { type Bytes, NO_BYTES } from '../syntax/bytes.js';
 import { BodySource, READ_AHEAD_BYTES } from './body-source.js';
 import { checkGuess } from './coding-evidence.js';
 import { looksLikeString, TEXT_TYPE } from './text-type.js';

@@ -41,7 +41,7 @@ function headersOf(head: RequestHead): [string, string][] {
       const pair: [string, string] = [name, field === Field.Host ? (head.host ?? value) : value];
       const isCookie = equalsIgnoreCase(name, 'cookie');
       // Deno and workerd would join Cookie lines with a comma.
-      if (isCookie && cookie) cookie[1] = joinValues(name, [cookie[1], value]);
+      if (isCookie && cookie) cookie[1] = joinValues(name, cookie[1], value);
       else pairs.push(pair);
       if (isCookie) cookie ??= pair;
     },

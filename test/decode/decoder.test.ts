@@ -154,6 +154,12 @@ test('transferring an empty body harms no later one', () => {
   }
 });
 
+test('with copy, transferring an empty body harms no other message at all', () => {
+  const bodies = [0, 1].map(() => parseRequest(get(), { copy: true }).message.body);
+  for (const body of bodies)
+    assert.equal(structuredClone(body, { transfer: [body.buffer] }).length, 0);
+});
+
 test('an error comes once, after the messages before it, and then pushes are dropped', () => {
   const decoder = fed(`${get()}${get()}\0`);
   const results = drain(() => decoder.nextMessage());

@@ -1,5 +1,7 @@
 import assert from 'node:assert/strict';
+import { isIPv6 } from 'node:net';
 import { test } from 'node:test';
+import { parseRequest } from 'h1codec';
 import { COMMON_TEXTS } from '../../src/decode/head/common-words.ts';
 import {
   accepted,
@@ -170,5 +172,29 @@ test('a head longer than the scan window is read whole, wherever the window ends
       messages.map(({ body }) => body.length),
       [2, 0],
     );
+  }
+});
+
+test('an IPv6 Host is valid just where node:net says so', () => {
+  const parts = [
+    '',
+    ':',
+    '::',
+    '1',
+    'fF0a',
+    '12345',
+    '1:2:3',
+    '1:2:3:4:5:6',
+    '1.2.3.4',
+    '1.2.3.256',
+    '01.2.3.4',
+    'g',
+  ];
+  let addresses = [''];
+  for (let count = 0; count < 4; count++)
+    addresses = [...new Set(addresses.flatMap((start) => parts.map((part) => start + part)))];
+  for (const address of addresses) {
+    const { kind } = parseRequest(get().replace('a.test', `[${address}]:80`));
+    assert.equal(kind === 'message', isIPv6(address), address);
   }
 });

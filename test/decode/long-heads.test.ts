@@ -1,8 +1,18 @@
-// The decoder scans 8 KiB of input at a time, in a window that holds 264 KiB.
+// The decoder scans 8 KiB of input at a time, or 64 KiB of a long head, in a window of 264 KiB.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { parseRequest } from 'h1codec';
-import { bytes, CHUNKED, decodeReads, get, ok, requests, responses } from '../support/decode.ts';
+import {
+  bodyText,
+  bytes,
+  CHUNKED,
+  decodeReads,
+  get,
+  ok,
+  post,
+  requests,
+  responses,
+} from '../support/decode.ts';
 
 const PIECE = 8192;
 const OUTSIZE = 300_000;
@@ -69,7 +79,7 @@ test('a bad byte far into a long line fails at its offset', () => {
 });
 
 test('a head may have more fields than the window has marks for', () => {
-  for (const count of [4223, 4224, 4225, 4226, 20_000]) {
+  for (const count of [16_382, 16_383, 16_384, 30_000]) {
     const lines = Array.from({ length: count }, (_, index) => `a: ${index}`);
     const [{ headers }] = decodeLong(requests, get(...lines)).messages;
     assert.deepEqual(
@@ -89,4 +99,33 @@ test('a line that is only lengthened still meets its limit at once', () => {
     const { error } = decodeReads(requests, reads, options);
     assert.deepEqual([error.code, error.offset], [code, offset]);
   }
+});
+
+test('the densest fields fit the marks of one scan', () => {
+  const wire = ok('Content-Length: 0').replace('\r\n', `\n${'a:\n'.repeat(30_000)}`);
+  assert.equal(decodeLong(responses, wire).messages[0].headers.size, 30_001);
+});
+
+test('a long value is checked on both sides of where it is cut, whatever it holds', () => {
+  for (const fill of ['x', '\xe9', 'x\t', '\xff~']) {
+    for (const edge of [1000, PIECE, 2 ** 16]) {
+      const good = get(`A: ${fill.repeat(70_000)}x`);
+      assert.equal(
+        decodeLong(requests, good).messages[0].headers.get('a'),
+        `${fill.repeat(70_000)}x`,
+      );
+      for (const at of [edge - 33, edge - 1, edge, edge + 1, edge + 32]) {
+        const { error } = decodeLong(requests, `${good.slice(0, at)}\x7f${good.slice(at + 1)}`);
+        assert.deepEqual([error.code, error.offset], ['invalid-header-value', at]);
+      }
+    }
+  }
+});
+
+test('a whole body is the same in any reads, and shares no memory with a later one', () => {
+  const body = Array.from({ length: 40_000 }, (_, at) => at).join();
+  const chunks = body.replace(/.{1,4096}/g, (data) => `${data.length.toString(16)}\r\n${data}\r\n`);
+  const wire = `${post(`Content-Length: ${body.length}`)}${body}${CHUNKED}${chunks}0\r\n\r\n`;
+  const { messages } = decodeLong(requests, wire.repeat(2));
+  assert.deepEqual(messages.map(bodyText), Array(4).fill(body));
 });

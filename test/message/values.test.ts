@@ -72,3 +72,13 @@ test('toObject has lower-case names, joins repeats, and lists Set-Cookie', () =>
     ['__proto__']: 'e',
   });
 });
+
+test('toObject gives a field any name as its own, in the order of first appearance', () => {
+  const names = ['__proto__', 'Constructor', 'toString', 'HOST', 'Host', '__PROTO__'];
+  const record = new HeaderList(names.map((name, at) => [name, `${at}`])).toObject();
+  assert.equal(
+    JSON.stringify(record),
+    '{"__proto__":"0, 5","constructor":"1","tostring":"2","host":"3, 4"}',
+  );
+  assert.equal(Object.getPrototypeOf(record), Object.prototype);
+});

@@ -56,6 +56,21 @@ for (const [part, [allowed, read]] of Object.entries(PARTS)) {
   });
 }
 
+test('every byte at every alignment after the letters of a name, and after a high byte', () => {
+  for (let before = 1; before <= 8; before++) {
+    for (let byte = 0; byte < 256; byte++) {
+      const character = String.fromCharCode(byte);
+      const name = `${'zA-aZ-za'.slice(0, before)}${character}z`;
+      assert.equal(request(get(`${name}: v`))?.headers.raw[2] === name, TCHAR.test(character));
+      const value = `${'\xff'.repeat(before)}${character}~~~~`;
+      assert.equal(
+        request(get(`A: ${value}`))?.headers.raw[3] === value,
+        FIELD_CONTENT.test(character),
+      );
+    }
+  }
+});
+
 test('every byte at each end of a value, at every alignment', () => {
   for (let padding = 1; padding <= 8; padding++) {
     for (let byte = 0; byte < 256; byte++) {

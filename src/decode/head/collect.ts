@@ -22,9 +22,7 @@ export function collectFields(section: Section, text: string): HeaderList {
   return adoptFields(section.seen & Seen.Fold ? fields.map(unfold) : fields);
 }
 
-export const TRAILERS: Builder<HeaderList> = {
-  build: (section) => collectFields(section, theWindow().text(theWindow().start, theWindow().end)),
-};
+export const TRAILERS: Builder<HeaderList> = { build: collectFields };
 
 /** RFC 9112 §5.2: each fold becomes one space. */
 function unfold(value: string): string {

@@ -1,6 +1,7 @@
 // Common methods and field names are recognised eight bytes at a time. That spares checking each
 // byte and making a new string, and tells at once whether the codec acts on the field.
 import { fromByteString } from '../../syntax/byte-string.js';
+import { COMMON_NAMES } from '../../syntax/common-names.js';
 import { type Field, identifyField } from '../../syntax/control-fields.js';
 import { theWindow } from './window.js';
 
@@ -29,15 +30,7 @@ export const enum Common {
   Head = 0,
 }
 
-/** What browsers, HTTP clients, proxies and servers send most. Each is known in lower case too. */
-const NAMES = `Host Connection User-Agent Accept Accept-Encoding Accept-Language Cookie Referer
-  Origin Authorization Content-Length Content-Type Content-Encoding Transfer-Encoding Cache-Control
-  Pragma Priority Range If-None-Match If-Modified-Since Upgrade-Insecure-Requests Sec-Fetch-Site
-  Sec-Fetch-Mode Sec-Fetch-Dest Sec-Fetch-User Sec-CH-UA Sec-CH-UA-Mobile Sec-CH-UA-Platform
-  X-Forwarded-For X-Forwarded-Proto X-Forwarded-Host Date Server ETag Last-Modified Expires Vary
-  Location Set-Cookie Keep-Alive`;
-
-const listTexts = (): string[] => [...METHODS, ...`${NAMES} ${NAMES.toLowerCase()}`.split(/\s+/)];
+const listTexts = (): string[] => [...METHODS, ...COMMON_NAMES];
 
 export const COMMON_TEXTS: readonly string[] = /* @__PURE__ */ listTexts();
 

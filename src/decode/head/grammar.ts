@@ -10,24 +10,29 @@ import { opensTunnel } from '../../syntax/status-rules.js';
 import { Common, matchWord, Word } from './common-words.js';
 import { syntaxFault } from './faults.js';
 import { checkTarget, noteField, noteFold } from './meaning.js';
+import { skip, skipPlainName, skipPlainPath, skipPrintable, skipRun } from './runs.js';
 import { allows, Line, type Section, Seen, type Side } from './section.js';
-import { Mark, skip, skipPlainPath, skipPrintable, theWindow } from './window.js';
+import { Mark, theWindow } from './window.js';
 
 /**
- * Reads on in a section, and returns whether it has ended. RFC 9112 §2.2 adds the first CRLFs.
+ * Reads on in a section, after the marks that it has in the window already, and returns whether it
+ * has ended. RFC 9112 §2.2 adds the first CRLFs.
  *
  *     head = *CRLF start-line CRLF *( field-line CRLF ) CRLF
  */
-export function scanLines(section: Section): boolean {
+export function scanLines(section: Section, start: number, markCount: number): boolean {
   const window = theWindow();
-  let at = window.start;
+  let at = start;
   while (section.lastLine === Line.None) {
     window.start = window.end = at;
     if (isLineBreak(window.bytes[at])) at = lineEnd(section, at, 'bare-cr');
     else at = (section.side as Side).startLine(section, at);
-    if (at < 0) return false;
+    if (at < 0) {
+      window.markCount = 0;
+      return false;
+    }
   }
-  at = fieldLines(section, at);
+  at = fieldLines(section, at, markCount);
   if (at >= 0) at = lineEnd(section, at, 'bare-cr');
   if (at >= 0) window.end = at;
   return at >= 0;
@@ -158,10 +163,10 @@ function skipText(text: string, start: number): number {
 }
 
 /** *( field-line CRLF ), where field-line = field-name ":" OWS field-value OWS */
-function fieldLines(section: Section, from: number): number {
+function fieldLines(section: Section, from: number, markCount: number): number {
   const window = theWindow();
   const { bytes, view, marks } = window;
-  let mark = 0;
+  let mark = markCount | 0;
   let next = from | 0;
   while (next >= 0) {
     const start = next;
@@ -174,21 +179,22 @@ function fieldLines(section: Section, from: number): number {
       }
     }
     if (section.lineCount >= section.settings.maxHeaderCount) {
-      return stop(section, start, 'too-many-headers');
+      next = stop(section, start, 'too-many-headers');
+      break;
     }
 
     // field-name ":"
     const word = matchWord(Word.Name, start);
-    let colon = word === null ? skip(ByteClass.Token, start) | 0 : start + word.size - 2;
+    let colon =
+      word === null ? skip(ByteClass.Token, skipPlainName(start)) | 0 : start + word.size - 2;
     let field = word === null ? identifyName(start, colon) | 0 : word.field;
     if (field !== Field.Other) field = actedOn(section, field, colon) | 0;
     marks[mark + Mark.NameStart] = word === null ? start : ~word.id;
     marks[mark + Mark.NameEnd] = colon;
     if (word === null && (bytes[colon] !== Byte.COLON || colon === start)) {
       colon = missingColon(section, field, colon) | 0;
-      if (colon < 0) return colon;
-      if (colon === start || bytes[colon] !== Byte.COLON) {
-        next = droppedLine(section, colon, 1) | 0;
+      if (colon < 0 || colon === start || bytes[colon] !== Byte.COLON) {
+        next = colon < 0 ? colon : droppedLine(section, colon, 1) | 0;
         continue;
       }
     }
@@ -202,7 +208,7 @@ function fieldLines(section: Section, from: number): number {
     next = end + 2;
     if (view.getUint16(end, true) !== Pair.CRLF || bytes[end - 1] <= Byte.SPACE) {
       next = restOfValue(section, field, end) | 0;
-      if (next < 0) return next;
+      if (next < 0) break;
       end = trimEnd(value, next) | 0;
     }
 
@@ -267,7 +273,7 @@ function restOfValue(section: Section, line: Field | Line, start: number): numbe
   if (line === Field.ContentLength) run = ByteClass.LengthValue;
   else if (line === Field.Host && !allows(section, Switch.AnyHost)) run = ByteClass.HostValue;
   else if (line === Line.Dropped || allows(section, Switch.ControlsInValues)) run = ByteClass.Line;
-  return lineEnd(section, skip(run, start), 'invalid-header-value', run);
+  return lineEnd(section, skipRun(run, start), 'invalid-header-value', run);
 }
 
 /** Where a value ends, without its blanks and line break. */

@@ -7,18 +7,19 @@ import { splitOutsideQuotes } from '../../syntax/list.js';
 import { splitTarget } from '../../syntax/target.js';
 import type { Objection } from '../fault.js';
 import { lineFault } from './faults.js';
+import type { HeldText } from './held-text.js';
+import { skip } from './runs.js';
 import { allows, Place, type Section, Seen } from './section.js';
-import { Mark, skip, theWindow } from './window.js';
+import { Mark, theWindow } from './window.js';
 
 /** RFC 9112 §3.2 */
 export function checkTarget(section: Section): void {
   const window = theWindow();
   const { start, targetStart, targetEnd } = window;
-  const parts = splitTarget(
-    window.text(start, targetStart - 1),
-    window.text(targetStart, targetEnd),
-  );
-  if (typeof parts !== 'string') section.seen |= Seen.OtherForm;
+  const text = window.text(start, targetEnd);
+  const method = text.slice(0, targetStart - 1 - start);
+  const parts = splitTarget(method, text.slice(targetStart - start), window.pathEnd - targetStart);
+  if (typeof parts !== 'string') section.parts = parts;
   else if (!allows(section, Switch.AnyTarget)) {
     const objection = ['invalid-target', parts, 'set allow.anyTarget to admit it'] as const;
     throw lineFault(section, 'target', targetStart, targetEnd, objection);
@@ -30,7 +31,7 @@ export function noteField(section: Section, field: Field, mark: number, isPlain:
   const { marks } = theWindow();
   const start = marks[mark + Mark.ValueStart];
   const end = marks[mark + Mark.ValueEnd];
-  const index = (mark >> 1) + 1;
+  const index = ((section.held === null ? mark : mark + section.held.markCount) >> 1) + 1;
   let objection: Objection | null = null;
   if (field === Field.Host) {
     if (section.host !== Place.Nowhere) objection = ['repeated-host', 'is a second Host'];
@@ -51,8 +52,12 @@ export function noteField(section: Section, field: Field, mark: number, isPlain:
 export function noteFold(section: Section, mark: number, start: number, end: number): void {
   if (start === end) return;
   section.seen |= Seen.Fold;
-  // With none, the value came in an earlier piece, and the scan of the whole text will mark it.
   if (mark > 0) theWindow().marks[mark - Mark.Size + Mark.ValueEnd] = end;
+  else {
+    // The value came in an earlier piece.
+    const { marks, markCount, shift } = section.held as HeldText;
+    marks[markCount - Mark.Size + Mark.ValueEnd] = end + shift;
+  }
   if (section.lastLine !== Field.Host) return;
   // After an earlier part, the fold's blank is inside the value.
   const first = section.seen & Seen.HostValue ? start - 1 : start;

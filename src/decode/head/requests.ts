@@ -6,7 +6,6 @@ import { equalsIgnoreCase } from '../../syntax/byte-string.js';
 import { ConnectionOption, persists } from '../../syntax/control-fields.js';
 import { splitList } from '../../syntax/list.js';
 import { quote } from '../../syntax/quote.js';
-import { splitTarget, type TargetParts } from '../../syntax/target.js';
 import { collectFields, connectionOptions } from './collect.js';
 import { COMMON_TEXTS } from './common-words.js';
 import { headFault } from './faults.js';
@@ -15,14 +14,13 @@ import { allows, Place, type Section, Seen, type Side } from './section.js';
 import { describeRequestLine } from './start-line-faults.js';
 import { theWindow } from './window.js';
 
-function buildHead(section: Section): RequestHead {
+function buildHead(section: Section, text: string): RequestHead {
   const window = theWindow();
   const { start, targetStart, targetEnd, pathEnd, queryEnd } = window;
-  const text = window.text(start, window.end);
   const method =
     window.method < 0 ? text.slice(0, targetStart - 1 - start) : COMMON_TEXTS[window.method];
   const target = text.slice(targetStart - start, targetEnd - start);
-  const { version, contentLength } = section;
+  const { version, contentLength, parts } = section;
   if (section.host === Place.Nowhere && version === '1.1' && !allows(section, Switch.AnyHost)) {
     const remedy = 'send one, or set allow.anyHost';
     throw headFault(section, 'missing-host', 'an HTTP/1.1 request has no Host', remedy);
@@ -36,8 +34,7 @@ function buildHead(section: Section): RequestHead {
   const headers = collectFields(section, text);
   let path = pathEnd === targetEnd ? target : text.slice(targetStart - start, pathEnd - start);
   let host = section.host === Place.Nowhere ? null : headers.raw[section.host];
-  if (section.seen & Seen.OtherForm) {
-    const parts = splitTarget(method, target, pathEnd - targetStart) as TargetParts;
+  if (parts !== null) {
     path = parts.path;
     host = parts.authority ?? host;
   }

@@ -44,10 +44,9 @@ export class Responses implements Side<ResponseHead, HttpResponse> {
     this.methods.push(method);
   }
 
-  build(section: Section): ResponseHead {
+  build(section: Section, text: string): ResponseHead {
     const window = theWindow();
     const { start } = window;
-    const text = window.text(start, window.end);
     const headers = collectFields(section, text);
     const reason = text.slice(window.targetStart - start, window.targetEnd - start);
     const { version, status } = section;

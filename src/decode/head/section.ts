@@ -4,6 +4,7 @@ import type { HeaderList } from '../../message/header-list.js';
 import type { Head, Version } from '../../message/types.js';
 import type { Bytes } from '../../syntax/bytes.js';
 import type { Field } from '../../syntax/control-fields.js';
+import type { TargetParts } from '../../syntax/target.js';
 import type { Objection } from '../fault.js';
 import type { Input } from '../input.js';
 import type { Settings } from '../options.js';
@@ -21,9 +22,9 @@ export const enum Place {
   Several = -2,
 }
 
-/** Makes a value of a section that lies whole in the window. */
+/** Makes a value of a section that has ended, given its text. Its marks are in the window. */
 export interface Builder<T> {
-  build(section: Section): T;
+  build(section: Section, text: string): T;
 }
 
 /** What differs between reading requests and reading responses. */
@@ -55,6 +56,8 @@ export interface Section {
 
   version: Version;
   status: number;
+  /** Of a target that is in a form for its method, but may be more than a path and query. */
+  parts: TargetParts | null;
   /** A `Place`, or the index of the field's value among the names and values. */
   host: number;
   connection: number;
@@ -70,12 +73,10 @@ export const enum Seen {
   Fold = 4,
   /** Something that another reader could frame differently, so that the connection must end. */
   Doubt = 8,
-  /** A target that is in a form for its method, but may be more than a path and query. */
-  OtherForm = 16,
   /** A status line that only `looseStatusLine` admits. */
-  Looseness = 32,
+  Looseness = 16,
   /** The method is HEAD, so an answer to a fault must have no body. */
-  MethodHead = 64,
+  MethodHead = 32,
 }
 
 /** A literal, because V8 does not inline a constructor of this size. */
@@ -90,6 +91,7 @@ export function openSection(settings: Settings, input: Input, side: Side | null)
     lastLine: side === null ? Line.Start : Line.None,
     version: '1.1',
     status: 0,
+    parts: null,
     host: Place.Nowhere,
     connection: Place.Nowhere,
     contentLength: null,

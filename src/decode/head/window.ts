@@ -7,7 +7,7 @@ import { BYTE_CLASSES, Byte, ByteClass, OwnBytes } from '../../syntax/bytes.js';
 import type { Input } from '../input.js';
 
 export const enum Size {
-  /** The most bytes taken from the input at once. */
+  /** Taken from the input at once, so that a body behind a small head is mostly spared. */
   Piece = 8192,
   /** Up to this size, copying all of an array is faster than making a view of a part. */
   CopiedWhole = 1024,
@@ -15,10 +15,12 @@ export const enum Size {
   Margin = 48,
   /** Takes a piece after the longest head that the default limits admit. */
   Window = 256 * 1024 + Piece + Margin,
+  /** How far `extend` fills the window. */
+  Extended = 65536,
+  /** Enough for that many bytes of the shortest field: a name, a colon and an LF. */
+  Marks = 4 * ((Extended + 8) / 3),
   /** After so many bytes a value counts as long. */
-  ShortValue = 128,
-  /** The window has marks for one field in so many bytes: enough for any piece. */
-  PerField = 64,
+  ShortValue = 64,
 }
 
 /** The numbers that `marks` holds for each field. */
@@ -44,6 +46,8 @@ class Window {
   /** What turns a position here into one in the input. */
   shift = 0;
   length = 0;
+  /** The first line's value was cut, and has been checked up to here. */
+  checked = 0;
   private ticket = 0;
 
   // What the last scan found.
@@ -64,17 +68,18 @@ class Window {
   markCount = 0;
 
   constructor() {
-    this.resize(Size.Window);
+    this.resize(Size.Window, Size.Marks);
   }
 
   /** Makes sure that the window holds the next byte of the input, and starts the next scan there. */
   loadInput(input: Input): void {
     const { position } = input;
     this.start = position - this.shift;
-    if (input.ticket === this.ticket && this.start < this.length) return;
-    const end = Math.min(input.end, position + Size.Piece);
-    this.load(input.bytes, position, end, end);
-    input.ticket = this.ticket;
+    if (input.ticket !== this.ticket || this.start >= this.length) {
+      const end = Math.min(input.end, position + Size.Piece);
+      this.load(input.bytes, position, end, end);
+      input.ticket = this.ticket;
+    }
   }
 
   /** `inputEnd` is where in the input these bytes end. */
@@ -87,7 +92,20 @@ class Window {
     this.start = start - skipped;
     this.shift = inputEnd - length;
     this.length = length;
+    this.checked = 0;
     this.ticket++;
+  }
+
+  /** Adds more of the same input, for a scan to go on in. Returns false if it could add none. */
+  extend(input: Input): boolean {
+    const { position } = input;
+    const count = Math.min(input.end - position, Size.Extended - this.length);
+    if (count <= 0) return false;
+    this.bytes.set(input.bytes.subarray(position, position + count), this.length);
+    this.checked = this.run === ByteClass.Value ? this.length : 0;
+    this.length += count;
+    this.bytes[this.length] = Byte.NUL;
+    return true;
   }
 
   /** Does this text, in any case, stand here? It must hold only letters and hyphens. */
@@ -104,17 +122,16 @@ class Window {
   }
 
   /** For a section past the default limits. Once it has grown, V8 no longer folds the buffer. */
-  grow(length: number, fieldCount: number): void {
-    if (length + Size.Margin <= this.bytes.length && fieldCount * Mark.Size < this.marks.length)
-      return;
-    this.resize(Math.max(Size.Window, length, fieldCount * Size.PerField) + Size.Margin);
+  grow(length: number, markCount: number): void {
+    if (length + Size.Margin > this.bytes.length || markCount > this.marks.length)
+      this.resize(Math.max(Size.Window, length) + Size.Margin, Math.max(Size.Marks, markCount));
   }
 
   shrink(): void {
-    if (this.bytes.length > Size.Window) this.resize(Size.Window);
+    if (this.bytes.length > Size.Window) this.resize(Size.Window, Size.Marks);
   }
 
-  private resize(size: number): void {
+  private resize(size: number, markCount: number): void {
     const buffer = new ArrayBuffer(size);
     const lane = (first: number): Int32Array => new Int32Array(buffer, 4 * first, (size >> 2) - 3);
     this.bytes = new OwnBytes(buffer);
@@ -123,7 +140,7 @@ class Window {
     this.lane1 = lane(1);
     this.lane2 = lane(2);
     this.lane3 = lane(3);
-    this.marks = new Int32Array((Math.ceil(size / Size.PerField) + 1) * Mark.Size);
+    this.marks = new Int32Array(markCount);
     this.ticket++;
   }
 }
@@ -133,70 +150,3 @@ export const theWindow: () => Window = /* @__PURE__ */ (() => {
   const window = new Window();
   return () => window;
 })();
-
-/** The first position from `start` whose byte is not in the class. */
-export function skip(byteClass: ByteClass, start: number): number {
-  const { bytes, classes } = theWindow();
-  let at = start | 0;
-  while ((classes[bytes[at]] & byteClass) !== 0) at++;
-  return at;
-}
-
-const enum EachByte {
-  One = 0x01010101,
-  Space = 0x20202020,
-  PastHash = 0x24242424,
-  QuestionMark = 0x3f3f3f3f,
-  TopBit = 0x80808080 | 0,
-}
-
-/**
- * Sets the top bit of each byte of a word that is outside `lowest` to 0x7E: subtracting sets it
- * below that range and for 0xFF, adding 1 sets it from 0x7F to 0xFE. Only such a byte borrows or
- * carries, and only into later ones, so the first flag is exact. The lower bits mean nothing.
- */
-const flagOutside = (word: number, lowest: EachByte): number =>
-  (word - lowest) | (word + EachByte.One);
-
-/** Which byte of a little-endian word is the first that is not zero. */
-const firstSet = (word: number): number => (31 - Math.clz32(word & -word)) >> 3;
-
-/** The first position from `start` whose byte is "?", or outside 0x24 to 0x7E. */
-export function skipPlainPath(start: number): number {
-  const { view } = theWindow();
-  for (let at = start | 0; ; at += 4) {
-    const word = view.getInt32(at, true);
-    const marks = (word ^ EachByte.QuestionMark) - EachByte.One;
-    const flags = (flagOutside(word, EachByte.PastHash) | marks) & EachByte.TopBit;
-    if (flags !== 0) return at + firstSet(flags);
-  }
-}
-
-/** The first position from `start` whose byte is outside 0x20 to 0x7E. */
-export function skipPrintable(start: number): number {
-  const { view } = theWindow();
-  for (let at = start | 0; ; at += 8) {
-    if (at === start + Size.ShortValue) at = skipBlocks(at) | 0;
-    const low = flagOutside(view.getInt32(at, true), EachByte.Space) & EachByte.TopBit;
-    if (low !== 0) return at + firstSet(low);
-    const high = flagOutside(view.getInt32(at + 4, true), EachByte.Space) & EachByte.TopBit;
-    if (high !== 0) return at + 4 + firstSet(high);
-  }
-}
-
-/** Goes 32 bytes a step from the word that holds `start`, and stops at the block with a flag. */
-function skipBlocks(start: number): number {
-  const { lane0, lane1, lane2, lane3 } = theWindow();
-  for (let index = start >> 2; ; index += 8) {
-    const flags =
-      flagOutside(lane0[index], EachByte.Space) |
-      flagOutside(lane1[index], EachByte.Space) |
-      flagOutside(lane2[index], EachByte.Space) |
-      flagOutside(lane3[index], EachByte.Space) |
-      flagOutside(lane0[index + 4], EachByte.Space) |
-      flagOutside(lane1[index + 4], EachByte.Space) |
-      flagOutside(lane2[index + 4], EachByte.Space) |
-      flagOutside(lane3[index + 4], EachByte.Space);
-    if ((flags & EachByte.TopBit) !== 0) return 4 * index;
-  }
-}

@@ -1,0 +1,114 @@
+// Where a run of bytes ends in the window, found a word at a time where runs are long.
+import { Byte, ByteClass } from '../../syntax/bytes.js';
+import { Size, theWindow } from './window.js';
+
+/** The first position from `start` whose byte is not in the class. */
+export function skip(byteClass: ByteClass, start: number): number {
+  const { bytes, classes } = theWindow();
+  let at = start | 0;
+  while ((classes[bytes[at]] & byteClass) !== 0) at++;
+  return at;
+}
+
+const enum EachByte {
+  One = 0x01010101,
+  Space = 0x20202020,
+  PastHash = 0x24242424,
+  Hyphen = 0x2d2d2d2d,
+  /** These take "a", and the byte after "z", to 0x80. */
+  UpToA = 0x1f1f1f1f,
+  PastZ = 0x05050505,
+  QuestionMark = 0x3f3f3f3f,
+  TopBit = 0x80808080 | 0,
+}
+
+/**
+ * Sets the top bit of each byte of a word that is outside `lowest` to 0x7E: subtracting sets it
+ * below that range and for 0xFF, adding 1 sets it from 0x7F to 0xFE. Only such a byte borrows or
+ * carries, and only into later ones, so the first flag is exact. The lower bits mean nothing.
+ */
+const flagOutside = (word: number, lowest: EachByte): number =>
+  (word - lowest) | (word + EachByte.One);
+
+/** Which byte of a little-endian word is the first that is not zero. */
+const firstSet = (word: number): number => (31 - Math.clz32(word & -word)) >> 3;
+
+/** The first position from `start` whose byte is "?", or outside 0x24 to 0x7E. */
+export function skipPlainPath(start: number): number {
+  const { view } = theWindow();
+  for (let at = start | 0; ; at += 4) {
+    const word = view.getInt32(at, true);
+    const marks = (word ^ EachByte.QuestionMark) - EachByte.One;
+    const flags = (flagOutside(word, EachByte.PastHash) | marks) & EachByte.TopBit;
+    if (flags !== 0) return at + firstSet(flags);
+  }
+}
+
+/** The first position from `start` whose byte is no ASCII letter or hyphen. No sum here carries. */
+export function skipPlainName(start: number): number {
+  const { view } = theWindow();
+  for (let at = start | 0; ; at += 4) {
+    const word = view.getInt32(at, true);
+    const ascii = word & ~EachByte.TopBit;
+    const lower = ascii | EachByte.Space;
+    const isNoLetter = ~(lower + EachByte.UpToA) | (lower + EachByte.PastZ);
+    const isNoHyphen = (ascii ^ EachByte.Hyphen) + ~EachByte.TopBit;
+    const flags = ((isNoLetter & isNoHyphen) | word) & EachByte.TopBit;
+    if (flags !== 0) return at + firstSet(flags);
+  }
+}
+
+/** The first position from `start` whose byte is outside 0x20 to 0x7E. */
+export function skipPrintable(start: number): number {
+  const { view } = theWindow();
+  for (let at = start | 0; ; at += 8) {
+    if (at === start + Size.ShortValue) at = skipBlocks(at) | 0;
+    const low = flagOutside(view.getInt32(at, true), EachByte.Space) & EachByte.TopBit;
+    if (low !== 0) return at + firstSet(low);
+    const high = flagOutside(view.getInt32(at + 4, true), EachByte.Space) & EachByte.TopBit;
+    if (high !== 0) return at + 4 + firstSet(high);
+  }
+}
+
+/** The end of a value that may hold tabs, and bytes from 0x80. Only a flagged byte is looked up. */
+function skipValue(start: number): number {
+  const { bytes, view, classes } = theWindow();
+  for (let at = skipPrintable(start) | 0; ; ) {
+    const word = view.getInt32(at, true);
+    const flags = flagOutside(word, EachByte.Space) & ~word & EachByte.TopBit;
+    if (flags === 0) at += 4;
+    else {
+      at += firstSet(flags);
+      if ((classes[bytes[at]] & ByteClass.Value) === 0) return at;
+      at++;
+    }
+  }
+}
+
+/** Goes 32 bytes a step from the word that holds `start`, and stops at the block with a flag. */
+function skipBlocks(start: number): number {
+  const { lane0, lane1, lane2, lane3, checked } = theWindow();
+  for (let index = Math.max(start, checked) >> 2; ; index += 8) {
+    const flags =
+      flagOutside(lane0[index], EachByte.Space) |
+      flagOutside(lane1[index], EachByte.Space) |
+      flagOutside(lane2[index], EachByte.Space) |
+      flagOutside(lane3[index], EachByte.Space) |
+      flagOutside(lane0[index + 4], EachByte.Space) |
+      flagOutside(lane1[index + 4], EachByte.Space) |
+      flagOutside(lane2[index + 4], EachByte.Space) |
+      flagOutside(lane3[index + 4], EachByte.Space);
+    if ((flags & EachByte.TopBit) !== 0) return 4 * index;
+  }
+}
+
+/** As `skip`, for a run that may be long. */
+export function skipRun(byteClass: ByteClass, start: number): number {
+  if (byteClass === ByteClass.Value) return skipValue(start);
+  const { bytes, length } = theWindow();
+  // One class takes NUL, but none takes CR.
+  bytes[length] = Byte.CR;
+  const end = skip(byteClass, byteClass === ByteClass.Target ? skipPlainPath(start) : start);
+  bytes[length] = Byte.NUL;
+  return end;
+}
