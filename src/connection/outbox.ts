@@ -1,10 +1,8 @@
 import { Encoder } from '../encode/encoders.js';
-import { flattenTrailers } from '../encode/fields.js';
 import type { BodyInput, EncodeOptions, RequestInput, ResponseInput } from '../encode/inputs.js';
-import { join } from '../encode/output.js';
+import { join, output, outputParts } from '../encode/output.js';
 import type { Planner } from '../encode/plan.js';
 import { serialize } from '../encode/serialize.js';
-import { adoptFields } from '../message/header-list.js';
 import { isBytes } from '../syntax/arguments.js';
 import type { Bytes } from '../syntax/bytes.js';
 
@@ -27,12 +25,8 @@ export function piecesOf<M extends RequestInput | ResponseInput>(
   message: M,
   options: EncodeOptions,
 ): Bytes[] {
-  const { body } = message;
-  if (!isLarge(body)) return [serialize(planner, message, options)];
-  const lines = flattenTrailers(message.trailers);
-  const facts = { length: body.length, hasTrailers: lines.length > 0 };
-  const encoder = new PlannedEncoder<M>((head) => planner(head, facts, options), message, options);
-  return [encoder.head, ...encoder.piecesOf(body), encoder.end(adoptFields([...lines]))];
+  if (isLarge(message.body)) return serialize(planner, message, options, outputParts);
+  return [serialize(planner, message, options, output)];
 }
 
 /** Takes the first piece if it is large, and else joins all the small ones before the next such. */

@@ -1,11 +1,11 @@
 import { refuse } from '../message/errors.js';
 import type { HeadersInput } from '../message/header-list.js';
-import { checkBytes, unshared } from '../syntax/arguments.js';
+import { checkBytes } from '../syntax/arguments.js';
 import type { Bytes } from '../syntax/bytes.js';
-import { flattenTrailers, type Trailers } from './fields.js';
+import { flattenTrailers } from './fields.js';
 import type { BodyInput, EncodeOptions, RequestInput, ResponseInput } from './inputs.js';
 import { checkEncodeOptions, checkMessage, checkResponse } from './inputs.js';
-import { bodySize, output } from './output.js';
+import { bodySize, type Emit, output, outputParts } from './output.js';
 import {
   type Plan,
   type Planner,
@@ -14,7 +14,7 @@ import {
   refuseLength,
   refuseTrailers,
 } from './plan.js';
-import { theScratch } from './scratch.js';
+import { withScratch } from './scratch.js';
 
 /** What `ResponseEncoder` and `RequestEncoder` share. A call that throws changes nothing. */
 export abstract class Encoder<H extends object> {
@@ -28,37 +28,25 @@ export abstract class Encoder<H extends object> {
   private ended = false;
 
   /** @internal */
-  constructor(planner: Planner<H>, head: H, options: EncodeOptions = {}) {
-    checkEncodeOptions(options);
-    this.allocate = options.allocate;
-    const start = theScratch().top;
-    try {
-      this.plan = planner(head, { length: null, hasTrailers: false }, options);
-      this.head = output(start, this.allocate);
-    } finally {
-      theScratch().release(start);
-    }
+  constructor(planner: Planner<H>, head: H, options: EncodeOptions) {
+    const { allocate } = options;
+    this.allocate = allocate;
+    [this.plan, this.head] = withScratch((start): [Plan, Bytes] => [
+      planner(head, { length: null, hasTrailers: false }, options),
+      output(start, allocate),
+    ]);
     this.keepAlive = this.plan.keepAlive;
   }
 
   /** The bytes to send for this piece of the body. Nothing is held back; empty gives no bytes. */
   write(chunk: BodyInput): Bytes {
-    const length = bodySize(chunk);
-    const out = this.output(chunk, this.admit(length), this.plan.framing === 'chunked');
-    this.written += length;
-    return out;
+    return this.emitPiece(output, chunk);
   }
 
   /** The same bytes as `write`, in parts, of which one is `chunk` itself, unless it is shared. */
   writeParts(chunk: Uint8Array): Bytes[] {
     checkBytes('chunk', chunk);
-    const size = this.admit(chunk.length);
-    let parts = size === 0 ? [] : [unshared(chunk)];
-    if (size > 0 && this.plan.framing === 'chunked') {
-      parts = [this.text(`${size.toString(16)}\r\n`), ...parts, this.text('\r\n')];
-    }
-    this.written += chunk.length;
-    return parts;
+    return this.emitPiece(outputParts, chunk);
   }
 
   /** The bytes that end the message, if it needs any. */
@@ -68,13 +56,16 @@ export abstract class Encoder<H extends object> {
     const lines = flattenTrailers(trailers);
     if (lines.length > 0 && framing === 'none') refuseBody();
     if (lines.length > 0 && framing !== 'chunked' && !isLegacy) refuseTrailers();
-    if (framing === 'length' && !omitsBody && this.written < (contentLength ?? 0)) {
-      refuseLength(contentLength as number, this.written);
-    }
-    const out = this.output('', 0, framing === 'chunked' && !omitsBody, {
-      lines,
-      allowed: this.plan.allowed,
-    });
+    if (
+      contentLength !== null &&
+      framing === 'length' &&
+      !omitsBody &&
+      this.written < contentLength
+    )
+      refuseLength(contentLength, this.written);
+    const isChunked = framing === 'chunked' && !omitsBody;
+    const last = { lines, allowed: this.plan.allowed };
+    const out = withScratch((start) => output(start, this.allocate, '', 0, isChunked, last));
     this.ended = true;
     return out;
   }
@@ -90,17 +81,15 @@ export abstract class Encoder<H extends object> {
     return omitsBody ? 0 : length;
   }
 
-  private text(ascii: string): Bytes {
-    return this.output(ascii, ascii.length, false);
-  }
-
-  private output(body: BodyInput, size: number, isChunked: boolean, trailers?: Trailers): Bytes {
-    const start = theScratch().top;
-    try {
-      return output(start, this.allocate, body, size, isChunked, trailers);
-    } finally {
-      theScratch().release(start);
-    }
+  private emitPiece<T>(emit: Emit<T>, chunk: BodyInput): T {
+    const length = bodySize(chunk);
+    const size = this.admit(length);
+    const isChunked = this.plan.framing === 'chunked';
+    const out = withScratch((start) =>
+      emit(start, this.allocate, size > 0 ? chunk : '', size, isChunked),
+    );
+    this.written += length;
+    return out;
   }
 }
 
@@ -120,8 +109,9 @@ function refuseBody(): never {
  * if (!encoder.keepAlive) socket.end();
  */
 export class ResponseEncoder extends Encoder<ResponseInput> {
-  constructor(head: Omit<ResponseInput, 'body' | 'trailers'>, options?: EncodeOptions) {
+  constructor(head: Omit<ResponseInput, 'body' | 'trailers'>, options: EncodeOptions = {}) {
     checkResponse('head', head);
+    checkEncodeOptions(options);
     super(planResponse, head, options);
   }
 }
@@ -136,8 +126,9 @@ export class ResponseEncoder extends Encoder<ResponseInput> {
  * socket.write(encoder.end());
  */
 export class RequestEncoder extends Encoder<RequestInput> {
-  constructor(head: Omit<RequestInput, 'body' | 'trailers'>, options?: EncodeOptions) {
+  constructor(head: Omit<RequestInput, 'body' | 'trailers'>, options: EncodeOptions = {}) {
     checkMessage('head', head);
+    checkEncodeOptions(options);
     super(planRequest, head, options);
   }
 }

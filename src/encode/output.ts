@@ -1,6 +1,6 @@
 import { expected, isBytes, unshared } from '../syntax/arguments.js';
 import { writeUtf8 } from '../syntax/byte-string.js';
-import type { Bytes } from '../syntax/bytes.js';
+import { type Bytes, NO_BYTES } from '../syntax/bytes.js';
 import { type Trailers, writeTrailers } from './fields.js';
 import type { BodyInput, EncodeOptions } from './inputs.js';
 import { theScratch, writeText } from './scratch.js';
@@ -44,12 +44,20 @@ function allocateOutput(size: number, allocate: Allocate): Uint8Array {
   return out.length === size ? out : out.subarray(0, size);
 }
 
-/**
- * What the scratch holds from `start` on, then `size` bytes of a body, and given trailers the last
- * chunk. No data makes no chunk, since one of size 0 would end the body.
- *
- *     chunk = chunk-size CRLF chunk-data CRLF
- */
+/** chunk = chunk-size CRLF chunk-data CRLF. No data makes no chunk, since size 0 would end the body. */
+function openChunk(size: number): void {
+  if (size > 0) writeText(`${size.toString(16)}\r\n`);
+}
+
+function closeChunk(size: number, trailers: Trailers | undefined): void {
+  if (size > 0) writeText('\r\n');
+  if (trailers !== undefined) writeTrailers(trailers);
+}
+
+/** `output` or `outputParts`. */
+export type Emit<T> = (...given: Parameters<typeof output>) => T;
+
+/** What the scratch holds from `start` on, then `size` bytes of a body, and given trailers the last chunk. */
 export function output(
   start: number,
   allocate: Allocate,
@@ -59,13 +67,12 @@ export function output(
   trailers?: Trailers,
 ): Bytes {
   const scratch = theScratch();
-  if (isChunked && size > 0) writeText(`${size.toString(16)}\r\n`);
+  if (isChunked) openChunk(size);
   const isShortAscii = typeof body === 'string' && size === body.length && size <= SHORT_TEXT;
   if (isShortAscii) writeText(body);
   const apart = isShortAscii ? 0 : size;
   const split = scratch.top;
-  if (isChunked && size > 0) writeText('\r\n');
-  if (isChunked && trailers !== undefined) writeTrailers(trailers);
+  if (isChunked) closeChunk(size, trailers);
 
   const all = scratch.view(start, scratch.top);
   // This spares filling the new array with zeros.
@@ -79,6 +86,23 @@ export function output(
     else out.set(body, at);
   }
   return asOutput(out, allocate);
+}
+
+/** The same bytes in parts, of which one is the body itself, unless it is shared. */
+export function outputParts(
+  start: number,
+  allocate: Allocate,
+  body: BodyInput = '',
+  size = 0,
+  isChunked = false,
+  trailers?: Trailers,
+): Bytes[] {
+  if (isChunked) openChunk(size);
+  const before = output(start, allocate);
+  const split = theScratch().top;
+  if (isChunked) closeChunk(size, trailers);
+  const payload = size > 0 ? unshared(body as Uint8Array) : NO_BYTES;
+  return [before, payload, output(split, allocate)].filter((part) => part.length > 0);
 }
 
 /** A lone piece is not copied. */

@@ -28,7 +28,6 @@ class Scratch {
     return start;
   }
 
-  /** Every user ends with this, also when it throws. */
   release(start: number): void {
     this.top = start;
     if (start === 0 && this.bytes.length > Size.Usual) this.resize(Size.Usual);
@@ -47,6 +46,16 @@ export const theScratch: () => Scratch = /* @__PURE__ */ (() => {
   const scratch = new Scratch();
   return () => scratch;
 })();
+
+/** Gives `use` the place where its bytes start, and lets go of them however it ends. */
+export function withScratch<T>(use: (start: number) => T): T {
+  const start = theScratch().top;
+  try {
+    return use(start);
+  } finally {
+    theScratch().release(start);
+  }
+}
 
 export function writeBytes(bytes: Uint8Array): void {
   const start = theScratch().claim(bytes.length);

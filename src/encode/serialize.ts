@@ -2,9 +2,9 @@ import type { Bytes } from '../syntax/bytes.js';
 import { flattenTrailers } from './fields.js';
 import type { EncodeOptions, RequestInput, ResponseInput } from './inputs.js';
 import { checkEncodeOptions, checkMessage, checkResponse } from './inputs.js';
-import { bodySize, output } from './output.js';
+import { bodySize, type Emit, output } from './output.js';
 import { type Planner, planRequest, planResponse } from './plan.js';
-import { theScratch } from './scratch.js';
+import { withScratch } from './scratch.js';
 
 /**
  * The bytes of a whole response. It adds the framing header, and Connection where the request calls
@@ -14,9 +14,10 @@ import { theScratch } from './scratch.js';
  * @example
  * socket.write(serializeResponse({ status: 404, body: 'No such page' }, { request }));
  */
-export function serializeResponse(response: ResponseInput, options?: EncodeOptions): Bytes {
+export function serializeResponse(response: ResponseInput, options: EncodeOptions = {}): Bytes {
   checkResponse('response', response);
-  return serialize(planResponse, response, options);
+  checkEncodeOptions(options);
+  return serialize(planResponse, response, options, output);
 }
 
 /**
@@ -26,29 +27,25 @@ export function serializeResponse(response: ResponseInput, options?: EncodeOptio
  * @example
  * socket.write(serializeRequest({ target: '/', headers: { Host: 'example.test' } }));
  */
-export function serializeRequest(request: RequestInput, options?: EncodeOptions): Bytes {
+export function serializeRequest(request: RequestInput, options: EncodeOptions = {}): Bytes {
   checkMessage('request', request);
-  return serialize(planRequest, request, options);
+  checkEncodeOptions(options);
+  return serialize(planRequest, request, options, output);
 }
 
-export function serialize<M extends RequestInput | ResponseInput>(
+export function serialize<M extends RequestInput | ResponseInput, T>(
   planner: Planner<M>,
   message: M,
-  options: EncodeOptions = {},
-): Bytes {
-  checkEncodeOptions(options);
+  options: EncodeOptions,
+  emit: Emit<T>,
+): T {
   const { body = '' } = message;
   const length = bodySize(body);
-  const trailers = flattenTrailers(message.trailers);
-  const start = theScratch().top;
-  try {
-    const plan = planner(message, { length, hasTrailers: trailers.length > 0 }, options);
-    if (plan.omitsBody) return output(start, options.allocate);
-    return output(start, options.allocate, body, length, plan.framing === 'chunked', {
-      lines: trailers,
-      allowed: plan.allowed,
-    });
-  } finally {
-    theScratch().release(start);
-  }
+  const lines = flattenTrailers(message.trailers);
+  return withScratch((start) => {
+    const plan = planner(message, { length, hasTrailers: lines.length > 0 }, options);
+    if (plan.omitsBody) return emit(start, options.allocate);
+    const trailers = { lines, allowed: plan.allowed };
+    return emit(start, options.allocate, body, length, plan.framing === 'chunked', trailers);
+  });
 }
