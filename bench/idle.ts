@@ -33,6 +33,8 @@ function connection(reads: Buffer[]): object {
     maxBodyBytes: 2 ** 20,
     allocate: Buffer.allocUnsafe,
     clock: Date.now,
+    timeouts: { idleMs: 5000 },
+    onRefusal: console.error,
   });
   for (const read of reads) {
     server.push(read);
@@ -81,7 +83,7 @@ const rows = Object.entries({ new: (): Buffer[] => [], 'after a 31 KB request': 
   },
 );
 printTable(`Bytes per idle decoder, over ${formatCount(COUNT)}`, [
-  ['', 'h1codec', 'with a limit and a switch', 'ServerConnection, with options', 'http-parser-js'],
+  ['', 'h1codec', 'with a limit and a switch', 'ServerConnection, with timeouts', 'http-parser-js'],
   ...rows,
 ]);
 

@@ -248,6 +248,7 @@ export function checkAnyPeer(
     while (random(3) > 0) serving.next();
     assert.ok(server.buffered <= (isDead(server) ? 0 : pushed));
     if (random(reads.length * 8) === 0) server.timeOut();
+    if (random(reads.length * 8) === 0) server.shutDown();
   }
   if (eof) server.end();
   for (let steps = 0; !isOver(server) && steps < (eof ? 100_000 : 200); steps++) serving.next();

@@ -1,29 +1,39 @@
-import { Decoder } from '../decode/decoders.js';
 import { Fault, type Objection } from '../decode/fault.js';
-import { Responses } from '../decode/head/responses.js';
-import { MessageReader } from '../decode/message-reader.js';
-import { RESPONSE_DEFAULTS, resolveSettings } from '../decode/options.js';
 import type { DecodeEvent } from '../decode/results.js';
-import { checkMessage, type RequestInput } from '../encode/inputs.js';
+import { ClientDecoder } from '../decode/steered-decoder.js';
+import { type BodyInput, checkMessage, type RequestInput } from '../encode/inputs.js';
 import { type Planner, planRequest } from '../encode/plan.js';
+import type { Allow } from '../message/allow.js';
 import { type ParseError, refuse } from '../message/errors.js';
 import { HeaderList } from '../message/header-list.js';
 import type { HttpResponse, ResponseHead } from '../message/types.js';
-import { Byte } from '../syntax/bytes.js';
-import { ConnectionOption, parseConnection } from '../syntax/control-fields.js';
+import type { Bytes } from '../syntax/bytes.js';
 import { isInterim } from '../syntax/status-rules.js';
 import { Connection, type ConnectionOptions } from './connection.js';
 import { PlannedEncoder, piecesOf } from './outbox.js';
-import { CLIENT, On, Phase } from './phases.js';
-import { protocolsOf, wasOffered } from './upgrade.js';
+import { CLIENT, On, Phase, type Phases } from './phases.js';
+import { protocolsOf, wasOffered, whyNoOffer } from './upgrade.js';
 
 /** The newest request. Only that one can close the connection, offer a switch or be unfinished. */
 interface Sent {
   readonly method: string;
   readonly offered: readonly string[];
+  /** Why its Upgrade header is no offer. */
+  readonly flaw: string | undefined;
   readonly stays: boolean;
+  /** It has Expect, and neither has a 100 come nor a byte of its body gone. */
   awaitsContinue: boolean;
 }
+
+/** A request whose final answer has not ended. */
+interface Owed {
+  /** How much input had come when it was sent. */
+  readonly sentAt: number;
+  /** Where its output begins. */
+  readonly firstPiece: Bytes;
+}
+
+const TIMED_OUT = /^HTTP\/1\.\d 408/;
 
 /**
  * The client's side of one connection. It pairs answers with requests, and says when the connection
@@ -36,36 +46,49 @@ interface Sent {
  * const response = connection.nextResponse();
  */
 export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
-  private readonly responses: Responses;
+  /** @internal */
+  declare protected readonly decoder: ClientDecoder;
+  private readonly allow: Allow | undefined;
   private last: Sent | null = null;
-  /** For each request whose final answer has not ended: how much input had come when it was sent. */
-  private sentAt: number[] = [];
+  private pending: Owed[] = [];
   /** A byte of the first one's answer has come. */
   private hasHeard = false;
+  /** The newest requests have been dropped, so what is still written of them is too. */
+  private isWithdrawn = false;
   /** Of the response that is being read, or that switched the protocol. */
   private head: ResponseHead | null = null;
 
   constructor(options?: ConnectionOptions) {
-    const responses = new Responses();
-    const settings = resolveSettings(RESPONSE_DEFAULTS, options, ['allocate']);
-    super(CLIENT, new Decoder(new MessageReader(responses, settings), responses), options);
-    this.responses = responses;
+    super(new ClientDecoder(options, ['allocate']), options);
+    this.allow = options?.allow;
   }
 
   /** Sends a whole request. It need not wait for earlier answers. */
   send(request: RequestInput): void {
-    this.open(On.Send, request, (planner, options) =>
-      this.queue(piecesOf(planner, request, options)),
-    );
+    this.open(On.Send, request, (planner, options) => piecesOf(planner, request, options));
   }
 
-  /** Begins a request, whose body follows through `write` and `finish`. */
+  /**
+   * Begins a request, whose body follows through `write` and `finish`. With Expect, a final answer
+   * that comes before both the 100 and the first byte of the body closes the connection.
+   */
   begin(head: Omit<RequestInput, 'body' | 'trailers'>): void {
     this.open(On.Begin, head, (planner, options) => {
       const encoder = new PlannedEncoder(planner, head, options);
       this.encoder = encoder as unknown as PlannedEncoder<object>;
-      this.queue([encoder.head]);
+      return [encoder.head];
     });
+  }
+
+  override write(chunk: BodyInput): void {
+    super.write(chunk);
+    if (this.last !== null && chunk.length > 0) this.last.awaitsContinue = false;
+  }
+
+  /** The requests behind an answer that closes are left out, as far as they have not been taken. */
+  override takeOutput(): Bytes | null {
+    if (this.decoder.head?.keepAlive === false) this.withdraw(1);
+    return super.takeOutput();
   }
 
   /** The next whole response, a 1xx too, or null for now. On null, look at `error`. */
@@ -88,9 +111,8 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
 
   /** Pull first: what is still unread is lost, and may have answered any request sent before it came. */
   override abort(): void {
-    const { input } = this.decoder.reader;
-    if (!this.isDead && this.findText() >= 0) {
-      this.sentAt = this.sentAt.filter((offset) => offset === input.offsetOf(input.end));
+    if (!this.isDead && this.decoder.findText() >= 0) {
+      this.pending = this.pending.filter(({ sentAt }) => sentAt === this.pushed);
       this.hasHeard = false;
     }
     super.abort();
@@ -109,20 +131,28 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
   }
 
   /** @internal */
+  protected get phases(): Phases {
+    return CLIENT;
+  }
+
+  /** @internal */
   protected onInput(): void {
-    const { input } = this.decoder.reader;
-    if (this.isDead || this.isSwitching) return;
-    if (this.hasHeard) return;
+    const { decoder } = this;
+    if (this.isDead || this.isSwitching || this.hasHeard) return;
     // At once, or these bytes would pass for the answer to a later request (RFC 9112 §9.2).
-    const at = this.findText();
-    if (at >= 0 && input.offsetOf(at) < (this.sentAt[0] ?? Infinity)) {
-      this.failAt(input.offsetOf(at), [
-        'unasked-response',
-        'bytes that no request asked for begin',
-      ]);
+    const at = decoder.findText();
+    if (at >= 0 && at < (this.pending[0]?.sentAt ?? Infinity)) {
+      const objection: Objection = TIMED_OUT.test(decoder.peekText(at, 12))
+        ? [
+            'unasked-response',
+            'the server timed out the idle connection, with a 408',
+            'open a new one',
+          ]
+        : ['unasked-response', 'bytes that no request asked for begin'];
+      this.failAt(at, objection);
     } else if (this.owed > 0) this.hasHeard = at >= 0;
-    else if (input.ended) this.move(On.Close);
-    else input.forget();
+    else if (decoder.hasEnded) this.move(On.Close);
+    else decoder.dropUnread();
   }
 
   /** @internal */
@@ -131,8 +161,17 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
     else if (this.owed === 0 && !this.last?.stays) this.move(On.Close);
   }
 
+  /** @internal */
+  protected override queue(pieces: readonly Bytes[]): void {
+    if (!this.isWithdrawn) super.queue(pieces);
+  }
+
   private get owed(): number {
-    return this.sentAt.length;
+    return this.pending.length;
+  }
+
+  private get pushed(): number {
+    return this.decoder.offset + this.decoder.unread;
   }
 
   /** The answer has switched, which takes effect once the request's body has ended too. */
@@ -140,24 +179,22 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
     return this.owed === 0 && this.head !== null;
   }
 
-  /** The position of the first unread byte that is not of an empty line, or -1. */
-  private findText(): number {
-    const { bytes, position, end } = this.decoder.reader.input;
-    for (let at = position; at < end; at++)
-      if (bytes[at] !== Byte.CR && bytes[at] !== Byte.LF) return at;
-    return -1;
+  /** RFC 9112 §9.6: the requests from this one on will get no answer, so no more of them may leave. */
+  private withdraw(index: number): void {
+    if (this.isWithdrawn || index >= this.owed) return;
+    this.isWithdrawn = true;
+    this.unqueue(this.pending[index].firstPiece);
   }
 
   private open(
     call: On,
     request: RequestInput,
-    write: (planner: Planner<RequestInput>, options: ConnectionOptions) => void,
+    write: (planner: Planner<RequestInput>, options: ConnectionOptions) => Bytes[],
   ): void {
     checkMessage('request', request);
     if (!this.admits(call)) refuse('write-after-end', 'the connection has ended; open a new one');
-    const { last } = this;
-    const { head: current, input } = this.decoder.reader;
-    if (last?.stays === false || current?.keepAlive === false || input.ended) {
+    const { last, decoder } = this;
+    if (last?.stays === false || decoder.head?.keepAlive === false || decoder.hasEnded) {
       refuse('write-after-end', 'the connection is about to end; open a new one');
     }
     if (this.owed > 0 && (last?.method === 'CONNECT' || last?.offered.length)) {
@@ -178,19 +215,14 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
       stays = plan.keepAlive;
       return plan;
     };
-    write(planner, { allocate: this.allocate, allow: this.allow });
+    const pieces = write(planner, { allocate: this.allocate, allow: this.allow });
+    this.queue(pieces);
 
-    const offers =
-      version === '1.1' &&
-      parseConnection(headers.get('Connection') ?? '') & ConnectionOption.Upgrade;
-    this.last = {
-      method,
-      offered: offers ? protocolsOf(headers) : [],
-      stays,
-      awaitsContinue: headers.has('Expect'),
-    };
-    this.responses.expect(method);
-    this.sentAt.push(input.offsetOf(input.end));
+    const flaw = whyNoOffer(version, headers);
+    const offered = flaw === undefined ? protocolsOf(headers) : [];
+    this.last = { method, offered, flaw, stays, awaitsContinue: headers.has('Expect') };
+    decoder.expect(method);
+    this.pending.push({ sentAt: this.pushed, firstPiece: pieces[0] });
     this.move(call);
   }
 
@@ -209,7 +241,7 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
     const last = this.owed === 1 ? this.last : null;
     if (head.status === 101 && !wasOffered(head.headers, last?.offered ?? [])) {
       const cause = 'a 101 switches to nothing that was offered, in the head that ends';
-      this.failAt(this.decoder.reader.input.offset - 1, ['unasked-response', cause]);
+      this.failAt(this.decoder.offset - 1, ['unasked-response', cause, last?.flaw]);
       return false;
     }
     if (head.status === 100 && last !== null) last.awaitsContinue = false;
@@ -221,15 +253,17 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
     const { status, keepAlive, upgrade } = this.head as ResponseHead;
     if (!upgrade) this.head = null;
     if (isInterim(status)) return;
-    this.sentAt.shift();
+    this.pending.shift();
     this.hasHeard = false;
-    const { input } = this.decoder.reader;
     const { stays, awaitsContinue } = this.last as Sent;
     // RFC 9110 §10.1.1: the server cannot know whether the body that it never invited will follow.
     const isInDoubt = this.phase === Phase.Streaming && awaitsContinue;
     if (upgrade) this.move(On.Switch);
     else if (!keepAlive && this.owed > 0) {
-      this.failAt(input.offset, ['truncated', 'the server closes while an answer is still owed']);
+      this.failAt(this.decoder.offset, [
+        'truncated',
+        'the server closes while an answer is still owed',
+      ]);
     } else if (
       !keepAlive ||
       (this.owed === 0 && (isInDoubt || (!stays && this.phase === Phase.Ready)))
@@ -244,6 +278,7 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
 
   private fail(error: ParseError): void {
     this.noteFailure(error);
+    this.withdraw(this.owed - this.unanswered);
     this.move(On.Fault);
   }
 }

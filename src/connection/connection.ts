@@ -1,8 +1,7 @@
-import type { Decoder } from '../decode/decoders.js';
-import { type Failure, Outcome } from '../decode/message-reader.js';
 import type { DecodeOptions } from '../decode/options.js';
+import type { Failure } from '../decode/results.js';
+import type { SteeredDecoder } from '../decode/steered-decoder.js';
 import type { BodyInput, EncodeOptions } from '../encode/inputs.js';
-import type { Allow } from '../message/allow.js';
 import { type ParseError, refuse } from '../message/errors.js';
 import type { HeadersInput } from '../message/header-list.js';
 import type { Head } from '../message/types.js';
@@ -24,22 +23,17 @@ export abstract class Connection<H extends Head, M> {
   /** @internal Of the message that is being streamed. */
   protected encoder: PlannedEncoder<object> | null = null;
   /** @internal */
-  protected readonly decoder: Decoder<H, M>;
+  protected readonly decoder: SteeredDecoder<H, M>;
   /** @internal */
   protected readonly allocate: EncodeOptions['allocate'];
-  /** @internal */
-  protected readonly allow: Allow | undefined;
-  private readonly phases: Phases;
   private output: Bytes[] | null = null;
   private failure: ParseError | null = null;
   private hasToldFailure = false;
 
   /** @internal */
-  constructor(phases: Phases, decoder: Decoder<H, M>, options: ConnectionOptions | undefined) {
-    this.phases = phases;
+  constructor(decoder: SteeredDecoder<H, M>, options: ConnectionOptions | undefined) {
     this.decoder = decoder;
     this.allocate = checkFunction('allocate', options?.allocate);
-    this.allow = options?.allow;
   }
 
   /** Queues bytes from the peer. They are borrowed until a pull returns null. */
@@ -83,13 +77,6 @@ export abstract class Connection<H extends Head, M> {
     return bytes;
   }
 
-  /** @internal All the output, as it was queued. */
-  takePieces(): Bytes[] | null {
-    const { output } = this;
-    this.output = null;
-    return output;
-  }
-
   /** Once the state is `switched`: the bytes of the new protocol that have been pushed. */
   takeRest(): Bytes {
     return this.admits(On.TakeRest) ? this.decoder.takeRest() : new Uint8Array(0);
@@ -105,10 +92,8 @@ export abstract class Connection<H extends Head, M> {
     return this.decoder.buffered;
   }
 
-  /** @internal Ends the loan of pushed bytes without a pull. */
-  release(): void {
-    this.decoder.release();
-  }
+  /** @internal */
+  protected abstract get phases(): Phases;
 
   /** @internal Bytes or the EOF have come. */
   protected abstract onInput(): void;
@@ -126,7 +111,7 @@ export abstract class Connection<H extends Head, M> {
   }
 
   /** @internal */
-  get isDead(): boolean {
+  protected get isDead(): boolean {
     return this.phase === Phase.Closed || this.phase === Phase.Broken;
   }
 
@@ -141,10 +126,9 @@ export abstract class Connection<H extends Head, M> {
   protected move(event: On): void {
     this.phase = this.phases[this.phase]?.[event] ?? this.phase;
     // What follows belongs to the new protocol, or to nobody.
-    if (this.phase === Phase.Switched && event === On.Switch)
-      this.decoder.reader.outcome = Outcome.Done;
+    if (this.phase === Phase.Switched && event === On.Switch) this.decoder.endHttp();
     else if (this.isDead) {
-      this.decoder.reader.stop(Outcome.Done);
+      this.decoder.stop();
       this.encoder = null;
     }
   }
@@ -158,14 +142,21 @@ export abstract class Connection<H extends Head, M> {
     }
   }
 
+  /** @internal Drops what has not been taken of the output, from this piece on. */
+  protected unqueue(first: Bytes): void {
+    const count = this.output?.indexOf(first) ?? -1;
+    if (count > 0) this.output?.splice(count);
+    else this.output = null;
+  }
+
   /** @internal */
   protected noteFailure(error: ParseError): void {
     this.failure ??= error;
   }
 
-  /** @internal For `next`, which reports the failure once, when the connection has ended. */
-  protected tellFailure(): Failure | null {
-    if (this.failure === null || this.hasToldFailure || !this.isDead) return null;
+  /** @internal For `next`, which reports the failure once, when nothing more can be read. */
+  protected tellFailure(isDue: boolean = this.isDead): Failure | null {
+    if (this.failure === null || this.hasToldFailure || !isDue) return null;
     this.hasToldFailure = true;
     return { kind: 'error', error: this.failure };
   }

@@ -1,53 +1,22 @@
-import { Decoder } from '../decode/decoders.js';
-import type { Fault } from '../decode/fault.js';
-import { REQUESTS } from '../decode/head/requests.js';
-import { Seen } from '../decode/head/section.js';
-import { MessageReader } from '../decode/message-reader.js';
-import { REQUEST_DEFAULTS, resolveSettings } from '../decode/options.js';
+import { Fault } from '../decode/fault.js';
 import type { DecodeEvent } from '../decode/results.js';
-import {
-  type BodyInput,
-  checkResponse,
-  type EncodeOptions,
-  type ResponseInput,
-} from '../encode/inputs.js';
+import { ServerDecoder } from '../decode/steered-decoder.js';
+import { type BodyInput, checkResponse, type ResponseInput } from '../encode/inputs.js';
 import { bodySize } from '../encode/output.js';
-import { type Planner, planResponse } from '../encode/plan.js';
-import { errorResponse, statusResponse } from '../encode/responses.js';
-import { type ParseError, refuse, SerializeError } from '../message/errors.js';
+import { planResponse } from '../encode/plan.js';
+import { type ParseError, refuse } from '../message/errors.js';
 import { HeaderList, type HeadersInput } from '../message/header-list.js';
 import type { HttpRequest, RequestHead } from '../message/types.js';
 import { checkFunction } from '../syntax/arguments.js';
-import type { Bytes } from '../syntax/bytes.js';
-import { ConnectionOption, parseConnection } from '../syntax/control-fields.js';
 import { isInterim, opensTunnel, switchesProtocol } from '../syntax/status-rules.js';
-import { Connection, type ConnectionOptions } from './connection.js';
-import { dateLine } from './date-line.js';
+import { AnswerWriter, acceptOffer, refuseResetContent } from './answer-writer.js';
+import { Connection } from './connection.js';
+import { declinesBody, type Exchange, openExchange, owesContinue } from './exchange.js';
 import { PlannedEncoder, piecesOf } from './outbox.js';
-import { On, Phase, SERVER } from './phases.js';
-import { protocolsOf, wasOffered } from './upgrade.js';
-
-type Answered = NonNullable<EncodeOptions['request']>;
-
-const ANY_REQUEST: Answered = { method: 'GET', version: '1.1', keepAlive: true };
-const NO_PIECES: readonly Bytes[] = [];
-const OWN_OPTIONS: readonly string[] = ['allocate', 'clock'];
-
-/** One request and its answer. */
-interface Exchange {
-  readonly head: RequestHead;
-  /** The caller has had the head or the whole request. */
-  isGiven: boolean;
-  /** The decoder has passed the request's end. */
-  isRead: boolean;
-  /** The client may be waiting for 100 Continue. */
-  awaitsContinue: boolean;
-  /** `next` gives the rest of the body after the answer too, so none is skipped. */
-  isKept: boolean;
-  /** Of the final answer. */
-  status: number;
-  stays: boolean;
-}
+import { On, Phase, type Phases, SERVER } from './phases.js';
+import { type OnRefusal, type Refusal, sendRefusal } from './refusal.js';
+import { OWN_OPTIONS, type ServerOptions } from './server-options.js';
+import { PeerTimer } from './timer.js';
 
 /**
  * The server's side of one connection. It keeps answers in order, deals with Expect, HEAD, HTTP/1.0
@@ -60,58 +29,69 @@ interface Exchange {
  * if (connection.state === 'closed') socket.end();
  */
 export class ServerConnection extends Connection<RequestHead, HttpRequest> {
-  private readonly clock: (() => number) | undefined;
+  /** @internal */
+  declare protected readonly decoder: ServerDecoder;
+  private readonly writer: AnswerWriter;
+  private readonly timer: PeerTimer | null;
+  private readonly onRefusal: OnRefusal | undefined;
   private exchange: Exchange | null = null;
+  private isShuttingDown = false;
 
-  /** Given `clock`, such as `Date.now`, each final answer gets a Date. */
-  constructor(options?: ConnectionOptions & { clock?: () => number }) {
-    const settings = resolveSettings(REQUEST_DEFAULTS, options, OWN_OPTIONS);
-    super(SERVER, new Decoder(new MessageReader(REQUESTS, settings), null), options);
-    this.clock = checkFunction('clock', options?.clock);
+  constructor(options?: ServerOptions) {
+    super(new ServerDecoder(options, OWN_OPTIONS), options);
+    const clock = checkFunction('clock', options?.clock);
+    this.writer = new AnswerWriter(this.allocate, options?.allow, clock);
+    this.timer = options?.timeouts === undefined ? null : new PeerTimer(options.timeouts, clock);
+    this.onRefusal = checkFunction('onRefusal', options?.onRefusal);
+    this.noteWait();
   }
 
-  /** The next whole request, or null for now. After a `head` from `next`, it completes that one. */
+  /**
+   * The next whole request, or null for now. After a `head` from `next`, it completes that one, and
+   * its `body` is what `next` has not given.
+   */
   nextRequest(): HttpRequest | null {
     const exchange = this.readable();
-    if (exchange === null) return null;
-    this.invite(exchange);
-    let result = this.decoder.nextMessage();
-    if (result?.kind === 'continue') result = this.decoder.nextMessage();
-    if (result?.kind === 'error') this.fail(result.error, exchange.head.method);
-    if (result?.kind !== 'message') return null;
-    exchange.isGiven = exchange.isRead = true;
-    return result.message;
+    const request = exchange === null ? null : this.readWhole(exchange);
+    this.noteWait();
+    return request;
   }
 
-  /** The next head, piece of data, end or error; null for now. An error has been answered already. */
+  /** The next head, piece of data, end or error; null for now. An error needs no answer from you. */
   next(): DecodeEvent<RequestHead> | null {
     const exchange = this.readable();
-    if (exchange === null) return this.tellFailure();
-    if (exchange.isGiven) this.invite(exchange);
-    exchange.isGiven = true;
-    const event = this.read(exchange);
-    if (this.phase === Phase.Skipping) this.onFinish();
-    return event ?? this.tellFailure();
+    let event: DecodeEvent<RequestHead> | null = null;
+    if (exchange !== null) {
+      if (exchange.isGiven) this.invite(exchange);
+      exchange.isGiven = true;
+      event = this.read(exchange);
+      if (this.phase === Phase.Skipping) this.onFinish();
+    }
+    this.noteWait();
+    return event ?? this.tellFailure(this.isDead || this.exchange?.isCut === true);
   }
 
-  /** @internal For a caller that may read the open request's body after its answer has ended. */
-  keepBody(): void {
-    (this.exchange as Exchange).isKept = true;
+  /**
+   * @internal The one door for an adapter, whose handler reads when it likes. It can neither pull
+   * until null to end the loan of pushed bytes, nor know that the body is unwanted once the answer
+   * has ended. So this ends the loan, and has `next` give the open request's body to its end.
+   */
+  keepInput(): void {
+    this.decoder.endLoan();
+    if (this.exchange?.isGiven) this.exchange.isKept = true;
   }
 
-  /** @internal The client waits for the caller to ask for the body. */
-  get owesContinue(): boolean {
-    return this.exchange?.awaitsContinue === true;
-  }
-
-  /** Answers the open request. A 1xx, but for 101, leaves it open. */
+  /**
+   * Answers the open request. A 1xx leaves it open, unless it is a 101. A 2xx to CONNECT that has a
+   * body becomes a 501, and a transfer coding other than chunked for HTTP/1.0 becomes a 505.
+   */
   respond(response: ResponseInput): void {
     if (this.isDead) return;
     checkResponse('response', response);
     const { status = 200 } = response;
     const exchange = this.admitAnswer(isInterim(status) ? On.Inform : On.Respond);
-    if (status === 101) this.upgrade(exchange, response);
-    else this.answer(exchange, response);
+    this.answer(exchange, status === 101 ? acceptOffer(exchange.head, response) : response);
+    this.noteWait();
   }
 
   /** Begins a final answer, whose body follows through `write` and `finish`. */
@@ -121,76 +101,143 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     const exchange = this.admitAnswer(On.Begin);
     const { status = 200 } = head;
     if (status < 200) refuse('invalid-status', `a ${status} has no body; pass it to respond`);
-    const encoder = this.forPeer(exchange, head, (...given) => new PlannedEncoder(...given));
-    if (encoder === null) return;
+    const encoder = this.writer.write(
+      exchange,
+      head,
+      this.mayStay(exchange),
+      (...given) => new PlannedEncoder(...given),
+    );
+    if (encoder === null) {
+      this.decline(exchange);
+      return;
+    }
     this.encoder = encoder as PlannedEncoder<object>;
     exchange.status = status;
-    exchange.awaitsContinue = false;
     // Whether a tunnel was meant shows only when no body follows.
     if (!opensTunnel(status, exchange.head.method)) this.queue([encoder.head]);
     this.move(On.Begin);
   }
 
   override write(chunk: BodyInput): void {
-    if (this.phase === Phase.Streaming && bodySize(chunk) > 0) {
-      if (this.isOpeningTunnel) this.decline(501);
-      else if (this.exchange?.status === 205) refuseResetContent();
+    const { exchange } = this;
+    if (this.phase === Phase.Streaming && exchange !== null) {
+      const isTunnel = this.isOpeningTunnel;
+      if (isTunnel && bodySize(chunk) > 0) this.decline(exchange);
+      else if (exchange.status === 205 && bodySize(chunk) > 0) refuseResetContent();
     }
     super.write(chunk);
   }
 
   override finish(trailers?: HeadersInput): void {
     if (!this.isOpeningTunnel) super.finish(trailers);
-    else if (new HeaderList(trailers).size > 0) this.decline(501);
+    else if (new HeaderList(trailers).size > 0) this.decline(this.exchange as Exchange);
     else {
       this.queue([(this.encoder as PlannedEncoder<object>).head]);
       super.finish();
     }
+    this.noteWait();
   }
 
   /**
-   * Says that your timer for the peer has fired. Inside a request that gives a 408; between requests
-   * it closes. Once a request has all been read it does nothing, since the wait is then for you.
+   * Says that the peer is late. Inside a request that gives a 408, or breaks an answer that has begun;
+   * between requests it closes. It does nothing while the wait is for you: see `deadline`.
    */
   timeOut(): void {
-    const { exchange } = this;
-    if (this.phase === Phase.Switched || (exchange !== null && !this.isReceiving(exchange))) return;
+    const { exchange, decoder } = this;
+    if (!this.awaitsPeer) return;
     if (this.state === 'idle') this.move(On.Close);
-    else
-      this.refusePeer(
-        statusResponse(408),
-        exchange?.head.method ?? methodOf(this.decoder.reader.section),
-      );
+    else if (exchange !== null && this.phase === Phase.Streaming && declinesBody(exchange)) {
+      const fault = new Fault(decoder.offset, ['truncated', 'the body times out']);
+      this.fail(fault.toParseError(true), exchange);
+    } else {
+      const head = exchange?.head ?? null;
+      this.refusePeer({ status: 408, error: null, head }, head?.method ?? decoder.methodSoFar);
+    }
+  }
+
+  /**
+   * Closes at once if no request has begun. Otherwise that request is the last: it is read and
+   * answered in full, and its answer says `Connection: close` unless its head has gone.
+   */
+  shutDown(): void {
+    this.isShuttingDown = true;
+    this.closeIfDone();
+  }
+
+  /**
+   * When to call `timeOut`, on the `clock`. It is `Infinity` without `timeouts`, and while the wait is
+   * for you: input awaits a pull, the client awaits 100, or a whole request awaits its answer's end.
+   */
+  get deadline(): number {
+    if (this.timer === null || !this.awaitsPeer) return Infinity;
+    return this.timer.deadline(this.exchange === null);
+  }
+
+  /** The client waits for a 100 Continue that has not been sent. Pulling the body sends it. */
+  get awaitsContinue(): boolean {
+    const { exchange } = this;
+    return !this.isDead && exchange !== null && owesContinue(exchange) && this.decoder.unread === 0;
   }
 
   /** On `closed`, send the remaining output and close. On `broken`, send it and reset. */
   get state(): 'idle' | 'receiving' | 'answering' | 'closed' | 'broken' | 'switched' {
-    const { phase, exchange } = this;
-    if (phase === Phase.Ready) return this.decoder.reader.isInsideHead ? 'receiving' : 'idle';
-    if (phase === Phase.Owing)
-      return this.isReceiving(exchange as Exchange) ? 'receiving' : 'answering';
-    if (phase === Phase.Skipping) return exchange?.stays ? 'receiving' : 'closed';
+    const { phase, decoder } = this;
+    if (phase === Phase.Ready) return decoder.state === 'head' ? 'receiving' : 'idle';
+    if (phase === Phase.Owing) return decoder.isInsideBody ? 'receiving' : 'answering';
+    if (phase === Phase.Skipping) return this.exchange?.stays ? 'receiving' : 'closed';
     return phase === Phase.Streaming ? 'answering' : this.lastState;
   }
 
   /** @internal */
+  protected get phases(): Phases {
+    return SERVER;
+  }
+
+  /** @internal */
   protected onInput(): void {
-    if (this.phase === Phase.Ready && this.decoder.state === 'done') this.move(On.Close);
+    if (this.exchange?.isCut) this.decoder.dropUnread();
     else if (this.phase === Phase.Switched || this.exchange?.isRead) this.boundWaiting();
+    else this.closeIfDone();
+    this.noteWait();
   }
 
   /** @internal The final answer has ended. */
   protected onFinish(): void {
     const exchange = this.exchange as Exchange;
-    if (exchange.isKept && !exchange.isRead) return;
+    if (exchange.isKept && !exchange.isRead && !exchange.isCut) return;
     if (!exchange.stays) this.move(On.Close);
     while (this.phase === Phase.Skipping && !exchange.isRead)
       if (this.read(exchange) === null) return;
     if (this.phase !== Phase.Skipping) return;
     this.exchange = null;
-    this.move(switchesProtocol(exchange.status, exchange.head.method) ? On.Switch : On.Stay);
+    this.timer?.endRequest();
+    const switches = switchesProtocol(exchange.status, exchange.head.method);
+    this.move(switches ? On.Switch : this.isShuttingDown ? On.Close : On.Stay);
     if (this.error !== null) this.move(On.Fault);
-    else if (this.decoder.state === 'done') this.move(On.Close);
+    else this.closeIfDone();
+  }
+
+  /** Nothing can go on until the peer sends more, and it has no reason to wait. */
+  private get awaitsPeer(): boolean {
+    const { exchange, decoder } = this;
+    if (this.isDead || this.phase === Phase.Switched) return false;
+    if (decoder.unread > 0 || decoder.hasEnded) return false;
+    return exchange === null || (decoder.isInsideBody && !exchange.isUninvited);
+  }
+
+  private noteWait(): void {
+    this.timer?.note(this.awaitsPeer, this.exchange !== null || this.decoder.unread > 0);
+  }
+
+  /** Between requests, when no other can come or is wanted. */
+  private closeIfDone(): void {
+    if (this.phase !== Phase.Ready) return;
+    const { state } = this.decoder;
+    if (
+      state === 'done' ||
+      (this.isShuttingDown && state === 'idle' && this.decoder.findText() < 0)
+    )
+      this.move(On.Close);
   }
 
   /** The exchange whose request may be read now. With none, the caller's bytes are let go. */
@@ -199,80 +246,80 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     while (this.phase === Phase.Ready && this.open());
     const { phase, exchange } = this;
     const isKept = phase === Phase.Skipping && exchange?.isKept;
-    if ((phase === Phase.Owing || phase === Phase.Streaming || isKept) && !exchange?.isRead)
-      return exchange;
+    const isOpen = phase === Phase.Owing || phase === Phase.Streaming || isKept;
+    if (isOpen && !exchange?.isRead && !exchange?.isCut) return exchange;
     if (phase !== Phase.Ready) this.boundWaiting();
-    this.decoder.release();
+    this.decoder.endLoan();
     return null;
   }
 
   /** Reads a head, and returns whether there was one. */
   private open(): boolean {
-    const { reader } = this.decoder;
-    let head: RequestHead | null = null;
-    try {
-      head = reader.readHead();
-      reader.body?.checkSize(reader.input, reader.settings.maxBodyBytes);
-    } catch (fault) {
-      const method = head?.method ?? methodOf((fault as Fault).section ?? reader.section);
-      this.fail(reader.fail(fault).error, method);
-      return false;
+    this.noteWait();
+    const opening = this.decoder.open();
+    if (opening === null) this.closeIfDone();
+    else if (opening.error !== null) {
+      const { error, head, method } = opening;
+      this.noteFailure(error);
+      this.refusePeer({ status: error.status, error, head }, method);
+    } else {
+      const { head } = opening;
+      const exchange = openExchange(head, this.decoder.isInsideBody);
+      this.exchange = exchange;
+      this.move(On.Request);
+      // RFC 9110 §10.1.1
+      if (head.expect === 'unsupported') {
+        const refusal = { status: 417, error: null, head };
+        sendRefusal(refusal, this.onRefusal, (response) => this.answer(exchange, response));
+      }
     }
-    if (head === null) {
-      this.onInput();
-      return false;
-    }
-    const awaitsContinue = head.expect !== 'none' && reader.body !== null;
-    this.exchange = {
-      head,
-      isGiven: false,
-      isRead: false,
-      awaitsContinue,
-      isKept: false,
-      status: 0,
-      stays: false,
-    };
-    this.move(On.Request);
-    // RFC 9110 §10.1.1
-    if (head.expect === 'unsupported') this.answer(this.exchange, statusResponse(417));
-    return true;
+    return opening?.error === null;
   }
 
   private read(exchange: Exchange): DecodeEvent<RequestHead> | null {
     const event = this.decoder.next();
     if (event?.kind === 'end') exchange.isRead = true;
     if (event?.kind !== 'error') return event;
-    this.fail(event.error, exchange.head.method);
+    this.fail(event.error, exchange);
     return null;
+  }
+
+  private readWhole(exchange: Exchange): HttpRequest | null {
+    this.invite(exchange);
+    let result = this.decoder.nextMessage();
+    if (result?.kind === 'continue') result = this.decoder.nextMessage();
+    if (result?.kind === 'error') this.fail(result.error, exchange);
+    if (result?.kind !== 'message') return null;
+    exchange.isGiven = exchange.isRead = true;
+    return result.message;
   }
 
   /** The body is wanted, so a client that waits is told to send it. */
   private invite(exchange: Exchange): void {
-    if (exchange.awaitsContinue) this.answer(exchange, { status: 100 });
+    if (owesContinue(exchange)) this.answer(exchange, { status: 100 });
+    exchange.isUninvited = false;
   }
 
   /** Input piles up behind a request that is being answered. Past the limit, that one is the last. */
   private boundWaiting(): void {
     const { exchange } = this;
     if (exchange?.isRead && !exchange.head.keepAlive && !exchange.head.upgrade)
-      this.decoder.reader.input.forget();
+      this.decoder.dropUnread();
     const error = this.decoder.checkRest();
     if (error === null) return;
     this.noteFailure(error);
     if (this.phase === Phase.Switched) this.move(On.Fault);
   }
 
-  private isReceiving({ isRead }: Exchange): boolean {
-    return !isRead && this.decoder.reader.body?.isFinished === false;
-  }
-
   private get isOpeningTunnel(): boolean {
     const { exchange } = this;
-    return (
-      this.phase === Phase.Streaming &&
-      exchange !== null &&
-      opensTunnel(exchange.status, exchange.head.method)
-    );
+    if (this.phase !== Phase.Streaming || exchange === null) return false;
+    return opensTunnel(exchange.status, exchange.head.method);
+  }
+
+  /** RFC 9110 §10.1.1: a client that got no 100 may or may not send its body. */
+  private mayStay(exchange: Exchange): boolean {
+    return !exchange.isUninvited && this.error === null && !this.isShuttingDown;
   }
 
   private admitAnswer(call: On.Inform | On.Respond | On.Begin): Exchange {
@@ -282,125 +329,53 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     return exchange;
   }
 
-  private answer(
-    exchange: Exchange,
-    response: ResponseInput,
-    before: readonly Bytes[] = NO_PIECES,
-  ): void {
-    const pieces = this.forPeer(exchange, response, piecesOf);
-    if (pieces === null) return;
+  private answer(exchange: Exchange, response: ResponseInput): void {
+    const pieces = this.writer.write(exchange, response, this.mayStay(exchange), piecesOf);
+    if (pieces === null) {
+      this.decline(exchange);
+      return;
+    }
     const { status = 200 } = response;
-    this.queue(before);
+    // RFC 9110 §7.8: a 100 that is owed comes before a 101.
+    if (status === 101 && exchange.isUninvited)
+      this.queue(piecesOf(planResponse, { status: 100 }, {}));
     this.queue(pieces);
-    if (status === 100 || !isInterim(status)) exchange.awaitsContinue = false;
+    if (status === 100 || status === 101) exchange.isUninvited = false;
     if (isInterim(status)) return;
     exchange.status = status;
     this.move(On.Respond);
     this.onFinish();
   }
 
-  /** RFC 9110 §7.8: only to what was offered, with the Connection option, and after any 100 owed. */
-  private upgrade(exchange: Exchange, response: ResponseInput): void {
-    const { head } = exchange;
-    const given = new HeaderList(response.headers);
-    const offered = head.upgrade && head.method !== 'CONNECT' ? protocolsOf(head.headers) : [];
-    if (!wasOffered(given, offered)) {
-      refuse('invalid-status', 'a 101 needs an Upgrade header that names what the request offered');
-    }
-    const hasOption = parseConnection(given.get('Connection') ?? '') & ConnectionOption.Upgrade;
-    const headers = hasOption ? given : [...given, ['Connection', 'Upgrade']];
-    const before = exchange.awaitsContinue ? piecesOf(planResponse, { status: 100 }, {}) : [];
-    this.answer(exchange, withHeaders(response, headers), before);
-  }
-
-  /**
-   * Writes an answer for this request. One that would suit any other request is no mistake of the
-   * caller's, so this peer is declined instead: a page for CONNECT, or a coding for HTTP/1.0.
-   */
-  private forPeer<T>(
-    exchange: Exchange,
-    response: ResponseInput,
-    write: (planner: Planner<ResponseInput>, response: ResponseInput, options: EncodeOptions) => T,
-  ): T | null {
-    const { allocate, allow, clock } = this;
-    // Adds Date, and notes whether the connection stays.
-    const planner: Planner<ResponseInput> = (input, body, given) => {
-      const { status = 200 } = input;
-      const date = clock !== undefined && status >= 200 ? dateLine(clock()) : undefined;
-      const plan = planResponse(input, body, given, date);
-      if (status === 205 && (body.length || plan.contentLength)) refuseResetContent();
-      exchange.stays = plan.keepAlive;
-      return plan;
-    };
-    const { method, version, keepAlive } = exchange.head;
-    // RFC 9110 §10.1.1: a client that got no 100 may or may not send its body.
-    const stays = keepAlive && !exchange.awaitsContinue && this.error === null;
-    const options = { request: { method, version, keepAlive: stays }, allocate, allow };
-    if (method !== 'CONNECT' && version === '1.1') return write(planner, response, options);
-
-    // An iterator could not be walked twice.
-    const input = withHeaders(response, new HeaderList(response.headers));
-    try {
-      return write(planner, input, options);
-    } catch (error) {
-      if (!(error instanceof SerializeError)) throw error;
-      write(planner, input, { request: ANY_REQUEST, allow });
-      this.decline(method === 'CONNECT' ? 501 : 505);
-      return null;
-    }
-  }
-
-  /** In place of the caller's answer, of which no byte has been queued. */
-  private decline(status: number): void {
+  /** In place of an answer that this peer cannot take, of which no byte has been queued. */
+  private decline({ head }: Exchange): void {
     this.phase = Phase.Owing;
-    this.refusePeer(statusResponse(status), (this.exchange as Exchange).head.method);
+    this.refusePeer(
+      { status: head.method === 'CONNECT' ? 501 : 505, error: null, head },
+      head.method,
+    );
   }
 
-  private fail(error: ParseError, method: string): void {
+  /** For a fault in a request's body. */
+  private fail(error: ParseError, exchange: Exchange): void {
+    const { head } = exchange;
     this.noteFailure(error);
-    this.refusePeer(errorResponse(error), method);
+    if (this.phase === Phase.Streaming && declinesBody(exchange)) {
+      exchange.isCut = true;
+      this.decoder.stop();
+    } else this.refusePeer({ status: error.status, error, head }, head.method);
   }
 
-  /** Ends the connection, with this answer if none has begun. */
-  private refusePeer(response: ResponseInput, method: string): void {
-    if (this.phase === Phase.Ready || this.phase === Phase.Owing) {
-      const request = { ...ANY_REQUEST, method, keepAlive: false };
-      const date = this.clock && dateLine(this.clock());
-      this.queue(
-        piecesOf((input, body, options) => planResponse(input, body, options, date), response, {
-          request,
-          allocate: this.allocate,
-        }),
-      );
-    }
+  /** Ends the connection, with an answer if none has begun. */
+  private refusePeer(refusal: Refusal, method: string): void {
+    const mayAnswer = this.phase === Phase.Ready || this.phase === Phase.Owing;
     this.exchange = null;
+    // First, so that nothing that `onRefusal` calls can add a second answer.
     this.move(On.Fault);
+    if (!mayAnswer) return;
+    const { head } = refusal;
+    sendRefusal(refusal, this.onRefusal, (response) =>
+      this.queue(this.writer.writeLast(response, method, head)),
+    );
   }
-}
-
-/** Of a head that did not come to its end. */
-function methodOf(section: { readonly seen: number } | null): string {
-  return (section?.seen ?? 0) & Seen.MethodHead ? 'HEAD' : 'GET';
-}
-
-/** Not a spread, which would miss what a class has on its prototype. */
-function withHeaders(response: ResponseInput, headers: HeadersInput): ResponseInput {
-  const { status, reason, version, body, trailers, framing } = response as ResponseInput & {
-    framing?: unknown;
-  };
-  const copy = {
-    status,
-    reason,
-    version,
-    headers,
-    body,
-    trailers: new HeaderList(trailers),
-    framing,
-  };
-  return copy;
-}
-
-/** RFC 9110 §15.3.6 */
-function refuseResetContent(): never {
-  refuse('body-not-allowed', 'a 205 cannot have content');
 }

@@ -1,4 +1,5 @@
 import type { HeaderList } from '../message/header-list.js';
+import { ConnectionOption, parseConnection } from '../syntax/control-fields.js';
 import { splitList } from '../syntax/list.js';
 
 /** RFC 9110 §7.8: the names in Upgrade, without their versions, in lower case. */
@@ -12,4 +13,12 @@ export function wasOffered(answer: HeaderList, offered: readonly string[]): bool
   const chosen = protocolsOf(answer);
   const known = new Set(offered);
   return chosen.length > 0 && chosen.every((protocol) => known.has(protocol));
+}
+
+/** RFC 9110 §7.8: why a request's Upgrade header makes no offer, if it has one that makes none. */
+export function whyNoOffer(version: string, headers: HeaderList): string | undefined {
+  if (!headers.has('Upgrade')) return undefined;
+  if (version !== '1.1') return 'an HTTP/1.0 request cannot offer an upgrade';
+  if (parseConnection(headers.get('Connection') ?? '') & ConnectionOption.Upgrade) return undefined;
+  return 'the request has Upgrade, but lacks the option "Connection: upgrade"';
 }

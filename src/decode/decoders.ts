@@ -13,21 +13,21 @@ import type { ChunkLines } from './body/chunk-lines.js';
 import { Fault } from './fault.js';
 import { REQUESTS } from './head/requests.js';
 import { Responses } from './head/responses.js';
-import { Delivered, type Failure, MessageReader, Outcome } from './message-reader.js';
+import { Delivered, MessageReader, Outcome } from './message-reader.js';
 import {
   type DecodeOptions,
   REQUEST_DEFAULTS,
   RESPONSE_DEFAULTS,
   resolveSettings,
 } from './options.js';
-import type { DecodeEvent, DecoderState, MessageResult } from './results.js';
+import type { DecodeEvent, DecoderState, Failure, MessageResult } from './results.js';
 
 const LEAST_REST_LIMIT = 16 * 1024 * 1024;
 
 /** What `RequestDecoder` and `ResponseDecoder` share. */
 export class Decoder<H extends Head, M> {
   /** @internal */
-  readonly reader: MessageReader<H, M>;
+  protected readonly reader: MessageReader<H, M>;
   /** @internal Null for requests. */
   protected readonly responses: Responses | null;
   /** Of what follows the last message. It waits here for a pull. */
@@ -142,18 +142,13 @@ export class Decoder<H extends Head, M> {
   }
 
   /** @internal Stops borrowing the caller's bytes. */
-  release(): void {
+  protected release(): void {
     this.reader.whole?.release();
     this.reader.input.release();
   }
 
-  /** @internal For a connection that has paused: fails if too much waits. */
-  checkRest(): ParseError | null {
-    this.boundRest();
-    return this.takeLateError();
-  }
-
-  private takeLateError(): ParseError | null {
+  /** @internal */
+  protected takeLateError(): ParseError | null {
     const { lateFault } = this;
     this.lateFault = null;
     return lateFault === null ? null : lateFault.toParseError(this.reader.settings.forRequests);
@@ -173,8 +168,8 @@ export class Decoder<H extends Head, M> {
     return error === null ? null : { kind: 'error', error };
   }
 
-  /** A peer may send on after its last message, and nobody may ever call `takeRest`. */
-  private boundRest(): void {
+  /** @internal A peer may send on after its last message, and nobody may ever call `takeRest`. */
+  protected boundRest(): void {
     const { input, settings } = this.reader;
     const limit = Math.max(settings.maxWholeBodyBytes, LEAST_REST_LIMIT);
     if (input.unread <= limit) return;

@@ -1,4 +1,3 @@
-import type { ParseError } from '../message/errors.js';
 import type { Head, RequestHead } from '../message/types.js';
 import type { Bytes } from '../syntax/bytes.js';
 import { BodyReader, Found, NO_TRAILERS } from './body/body-reader.js';
@@ -8,6 +7,7 @@ import { readSection } from './head/read-section.js';
 import { openSection, type Section, type Side } from './head/section.js';
 import { Input } from './input.js';
 import type { Settings } from './options.js';
+import type { Failure } from './results.js';
 
 export const enum Outcome {
   Open,
@@ -22,10 +22,9 @@ export const enum Delivered {
   Continue = 2,
 }
 
-export type Failure = { kind: 'error'; error: ParseError };
 type WholeResult<H, M> = { kind: 'message'; message: M } | { kind: 'continue'; head: H } | Failure;
 
-export function hasBody(head: Head): boolean {
+function hasBody(head: Head): boolean {
   return head.framing !== 'none' && head.contentLength !== 0;
 }
 

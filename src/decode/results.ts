@@ -29,3 +29,5 @@ export type MessageResult<M = HttpRequest> =
 
 /** Between messages, inside a head, inside a body, at the end of HTTP, or after an error. */
 export type DecoderState = 'idle' | 'head' | 'body' | 'done' | 'failed';
+
+export type Failure = { kind: 'error'; error: ParseError };

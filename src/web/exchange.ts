@@ -1,6 +1,5 @@
+import { type OnRefusal, sendRefusal } from '../connection/refusal.js';
 import type { ServerConnection } from '../connection/server.js';
-import { hasBody } from '../decode/message-reader.js';
-import { statusResponse } from '../encode/responses.js';
 import type { RequestHead } from '../message/types.js';
 import { expected } from '../syntax/arguments.js';
 import { OutgoingResponse } from './outgoing.js';
@@ -14,6 +13,7 @@ export interface Host {
   readonly scheme: Scheme;
   readonly handler: (request: Request) => Response | Promise<Response>;
   readonly onError: (error: unknown, request: Request) => void;
+  readonly onRefusal: OnRefusal | undefined;
   /** Acts on what has changed. */
   advance(): void;
   /** As `advance`; a promise if the transport is busy. */
@@ -36,7 +36,8 @@ export class Exchange {
     private readonly host: Host,
     private readonly head: RequestHead,
   ) {
-    if (hasBody(head)) this.body = new RequestBody(host.connection, host.advance);
+    if (host.connection.state === 'receiving')
+      this.body = new RequestBody(host.connection, host.advance);
     else host.connection.next();
   }
 
@@ -99,18 +100,22 @@ export class Exchange {
     const { connection, onError } = this.host;
     const hasBrokenOff = Boolean(this.outgoing?.isBegun || this.outgoing?.hasFailed);
     // What follows from the peer's own fault or absence is not the handler's error.
-    const isEcho = this.isAborted && (error === this.aborter.signal.reason || hasBrokenOff);
+    const isEcho = this.isAborted
+      ? error === this.aborter.signal.reason || hasBrokenOff
+      : error !== null && error === connection.error;
     if (!isEcho) contain(() => onError(error, request));
     if (this.isAborted) return;
     if (hasBrokenOff) {
       // The head of the step that failed could pass for a whole answer.
-      connection.takePieces();
+      while (connection.takeOutput() !== null);
       this.host.breakOff(error);
     } else this.answerWith(500);
   }
 
   private answerWith(status: number): void {
-    this.host.connection.respond(statusResponse(status));
+    const { connection, onRefusal } = this.host;
+    const refusal = { status, error: null, head: this.head };
+    sendRefusal(refusal, onRefusal, (response) => connection.respond(response));
     this.isAnswered = true;
     this.host.advance();
   }

@@ -1,4 +1,6 @@
+import type { OnRefusal } from '../connection/refusal.js';
 import { ServerConnection } from '../connection/server.js';
+import { resolveTimeouts, type Timeouts } from '../connection/timer.js';
 import type { DecodeOptions } from '../decode/options.js';
 import { checkFunction, expected } from '../syntax/arguments.js';
 import { Exchange, type Host } from './exchange.js';
@@ -17,6 +19,8 @@ export interface RespondOptions extends Omit<DecodeOptions, 'copy' | 'chunkEvent
   onError?: (error: unknown, request: Request) => void;
   /** Say `Date.now`: each answer that has no Date gets one. */
   clock?: () => number;
+  /** As a `ServerConnection`'s. It also hears of a 500, and of a request that Fetch cannot hold. */
+  onRefusal?: OnRefusal;
 }
 
 /**
@@ -27,7 +31,7 @@ export interface RespondOptions extends Omit<DecodeOptions, 'copy' | 'chunkEvent
  * const connection = new FetchConnection(app.fetch, {
  *   write: (bytes) => new Promise((resolve) => socket.write(bytes, () => resolve())),
  *   close: () => socket.end(),
- *   reset: () => socket.resetAndDestroy(),
+ *   reset: () => socket.destroy(),
  * });
  * for await (const bytes of socket.iterator({ destroyOnReturn: false })) await connection.push(bytes);
  * connection.end();
@@ -47,7 +51,7 @@ export class FetchConnection {
   constructor(
     handler: (request: Request) => Response | Promise<Response>,
     transport: Transport,
-    options: RespondOptions = {},
+    options: RespondOptions & { timeouts?: Timeouts } = {},
   ) {
     const { scheme, onError = ignore, ...rest } = options;
     if (typeof handler !== 'function')
@@ -59,12 +63,18 @@ export class FetchConnection {
     const connection = new ServerConnection({ ...rest, copy: true, chunkEvents: false });
     const advance = (): void => this.advance();
     this.connection = connection;
-    this.outlet = new Outlet(connection, transport, advance, (reason) => this.abort(reason));
+    const { timeouts, clock, onRefusal } = rest;
+    const idleMs = timeouts === undefined ? Infinity : resolveTimeouts(timeouts).idleMs;
+    const patience = clock !== undefined && idleMs < Infinity ? { clock, idleMs } : null;
+    this.outlet = new Outlet(connection, transport, patience, advance, (reason) =>
+      this.abort(reason),
+    );
     this.host = {
       connection,
       scheme: checkScheme(scheme),
       handler,
       onError: checkFunction('onError', onError),
+      onRefusal,
       advance,
       send: () => {
         advance();
@@ -81,7 +91,7 @@ export class FetchConnection {
   push(bytes: Uint8Array): Promise<void> | undefined {
     this.connection.push(bytes);
     this.advance();
-    this.connection.release();
+    this.connection.keepInput();
     if (this.isFull) return this.hasRoom.wait();
   }
 
@@ -101,21 +111,45 @@ export class FetchConnection {
   }
 
   /**
-   * Says that your timer for the peer has fired. Inside a request that gives a 408; between requests
-   * it closes. It does nothing while the wait is for the handler: once a request has all arrived,
-   * or while its client awaits 100.
+   * Says that the peer is late. Inside a request that gives a 408, and between requests it closes. A
+   * write that has not settled within `idleMs` resets. It does nothing while the wait is for the handler.
    */
   timeOut(): void {
-    const { connection, exchange } = this;
-    // The body may have arrived, and only the handler be late.
-    while (connection.buffered > 0 && exchange?.body?.step());
-    // Further requests wait for the transport, and have not been looked at.
-    if (exchange?.isComplete && connection.buffered > 0) return;
-    if (connection.owesContinue) return;
-    connection.timeOut();
-    if (connection.isDead)
-      this.reason ??= new DOMException('the request timed out', 'TimeoutError');
+    const { connection, exchange, outlet } = this;
+    if (outlet.isStalled) {
+      this.abort(new DOMException('the peer does not read its answer', 'TimeoutError'));
+      return;
+    }
+    // What has arrived may be the whole body, and only the handler be late.
+    let hasArrived = false;
+    while (connection.buffered > 0 && exchange?.body?.step()) hasArrived = true;
+    if (!hasArrived) connection.timeOut();
+    if (!hasArrived && this.isOver && exchange?.isComplete === false) {
+      this.reason ??= connection.error ?? new DOMException('the request timed out', 'TimeoutError');
+      exchange.abort(this.reason);
+    }
     this.advance();
+  }
+
+  /**
+   * Closes at once if no request has begun. Otherwise that request is the last, and the close comes
+   * after its whole answer.
+   */
+  shutDown(): void {
+    this.connection.shutDown();
+    this.advance();
+  }
+
+  /** When to call `timeOut`, as for a `ServerConnection`. It also covers a write that does not settle. */
+  get deadline(): number {
+    const { connection, outlet } = this;
+    const isIdle = connection.state === 'idle';
+    // A peer is not idle while it takes its answer, nor until `idleMs` after that.
+    if (outlet.isBusy)
+      return Math.min(outlet.deadline ?? Infinity, isIdle ? Infinity : connection.deadline);
+    return isIdle
+      ? Math.max(connection.deadline, outlet.deadline ?? -Infinity)
+      : connection.deadline;
   }
 
   /** As a `ServerConnection`'s, but never `switched`. */
@@ -126,6 +160,11 @@ export class FetchConnection {
   /** @internal The transport has been closed or reset, and no handler reads on. */
   get isDiscarding(): boolean {
     return this.outlet.ending !== null && !this.exchange?.body?.isOpen;
+  }
+
+  private get isOver(): boolean {
+    const { state } = this.connection;
+    return state === 'closed' || state === 'broken';
   }
 
   /** So much input waits for the handler or the transport that the socket should rest. */
@@ -169,7 +208,9 @@ export class FetchConnection {
     const { connection, exchange, outlet } = this;
     if (exchange?.isAnswered) exchange.body?.skip();
     else if (exchange?.body?.isWanted) exchange.body.step();
-    if (connection.isDead && exchange?.isComplete === false) {
+    // After an answer that closes, the body may still be read to its end.
+    const isReadingOn = exchange?.isAnswered && connection.state === 'closed' && !connection.error;
+    if (exchange?.isComplete === false && this.isOver && !isReadingOn) {
       this.reason ??= connection.error ?? undefined;
       exchange.abort(this.reason);
     }

@@ -13,34 +13,62 @@ export interface Transport {
   reset(): void;
 }
 
+/** With timeouts a large answer leaves in slices, so that a slow reader is told from a stalled one. */
+const SLICE_BYTES = 64 * 1024;
+
 /** Moves a connection's output to its transport, and ends that when the connection has ended. */
 export class Outlet {
   /** A write has not settled. */
   isBusy = false;
   ending: 'closed' | 'broken' | null = null;
+  /** `idleMs` after the last write that had to wait began, or settled. Null without timeouts. */
+  deadline: number | null = null;
+  /** What is left of the bytes that were taken last. */
+  private rest: Bytes | null = null;
 
   constructor(
     private readonly connection: ServerConnection,
     private readonly transport: Transport,
+    private readonly patience: { readonly clock: () => number; readonly idleMs: number } | null,
     private readonly onWritten: () => void,
     private readonly onLost: (reason: unknown) => void,
   ) {}
 
+  get isStalled(): boolean {
+    const { patience, deadline } = this;
+    return this.isBusy && patience !== null && deadline !== null && patience.clock() >= deadline;
+  }
+
   flush(): void {
-    if (this.isBusy || this.ending !== null) return;
-    const { connection } = this;
-    const { state } = connection;
-    // One write, or without `noDelay` the second would wait for an acknowledgement.
-    const pieces = connection.takePieces();
-    if (pieces !== null) this.write(join(pieces));
-    if (!this.isBusy && (state === 'closed' || state === 'broken')) this.end(state);
+    while (!this.isBusy && this.ending === null) {
+      const bytes = this.rest ?? this.takeAll();
+      if (bytes === null) {
+        const { state } = this.connection;
+        if (state === 'closed' || state === 'broken') this.end(state);
+        return;
+      }
+      const isSliced = this.patience !== null && bytes.length > SLICE_BYTES;
+      this.rest = isSliced ? bytes.subarray(SLICE_BYTES) : null;
+      // Each array is the transport's to keep, and so to transfer.
+      this.write(isSliced ? bytes.slice(0, SLICE_BYTES) : bytes);
+    }
   }
 
   end(ending: 'closed' | 'broken'): void {
     if (this.ending !== null) return;
     this.ending = ending;
     this.isBusy = false;
+    this.rest = null;
     contain(() => (ending === 'closed' ? this.transport.close() : this.transport.reset()));
+  }
+
+  /** As one array, or without `noDelay` a second write would wait for an acknowledgement. */
+  private takeAll(): Bytes | null {
+    const { connection } = this;
+    const pieces: Bytes[] = [];
+    for (let out = connection.takeOutput(); out !== null; out = connection.takeOutput())
+      pieces.push(out);
+    return pieces.length === 0 ? null : join(pieces);
   }
 
   private write(bytes: Bytes): void {
@@ -48,12 +76,19 @@ export class Outlet {
       const written = this.transport.write(bytes);
       if (typeof written?.then !== 'function') return;
       this.isBusy = this.ending === null;
+      this.noteMove();
       written.then(() => {
         this.isBusy = false;
+        this.noteMove();
         this.onWritten();
       }, this.onLost);
     } catch (error) {
       this.onLost(error);
     }
+  }
+
+  private noteMove(): void {
+    const { patience } = this;
+    if (patience !== null) this.deadline = patience.clock() + patience.idleMs;
   }
 }

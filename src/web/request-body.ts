@@ -19,7 +19,7 @@ export class RequestBody {
     private readonly connection: ServerConnection,
     private readonly onChange: () => void,
   ) {
-    connection.keepBody();
+    connection.keepInput();
     this.stream = new ReadableStream<Uint8Array>(
       {
         start: (controller) => {
@@ -41,6 +41,7 @@ export class RequestBody {
   /** Passes the connection's next event to the stream. Returns false if there is none for now. */
   step(): boolean {
     const event = this.isRead ? null : this.connection.next();
+    if (event?.kind === 'error') this.fail(event.error);
     if (event === null || event.kind === 'error') return false;
     this.isWanted = false;
     if (event.kind === 'data') this.controller?.enqueue(event.bytes);

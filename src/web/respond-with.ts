@@ -19,6 +19,8 @@ export function respondWith(
   handler: (request: Request) => Response | Promise<Response>,
   options?: RespondOptions,
 ): { readable: ReadableStream<Bytes>; writable: WritableStream<Uint8Array> } {
+  if ((options as { timeouts?: unknown } | undefined)?.timeouts !== undefined)
+    throw new TypeError('timeouts: a pair of streams has no deadline; use a FetchConnection');
   let output: ReadableStreamDefaultController<Bytes>;
   let input: WritableStreamDefaultController;
   const pulled = new Wakeup();

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { ClientConnection } from 'h1codec';
 import { bodyText, bytes, CHUNKED, drain, get, ok, text } from '../support/decode.ts';
+import { sent } from '../support/server.ts';
 
 const EMPTY = ok('Content-Length: 0');
 const SWITCH = 'HTTP/1.1 101 \r\nConnection: upgrade\r\nUpgrade: b\r\n\r\n';
@@ -174,4 +175,52 @@ test('an abort counts no request as unanswered whose answer may be among the unr
   client.send(GET);
   client.abort();
   assert.equal(client.unanswered, 1);
+});
+
+test('a client that has begun its body no longer waits for 100, so an early answer ends nothing', () => {
+  const client = sending();
+  client.begin(request({ Expect: '100-continue' }, 'POST'));
+  client.write('a');
+  sent(client);
+  hear(client, EMPTY.replace('200', '202'));
+  client.write('b');
+  client.finish();
+  assert.deepEqual([sent(client), client.state], ['1\r\nb\r\n0\r\n\r\n', 'idle']);
+});
+
+test('a request that has not been taken is dropped when the answer before it closes or fails', () => {
+  const closing = ok('Content-Length: 1', 'Connection: close');
+  for (const wire of [`${closing}x`, closing, ok(), 'HTTP/1.1 !']) {
+    const client = sending(GET);
+    sent(client);
+    client.begin(request({}, 'DELETE'));
+    hear(client, wire);
+    assert.equal(sent(client), '');
+    client.write('x');
+    assert.deepEqual([sent(client), client.unanswered], ['', 1]);
+  }
+});
+
+test('the request that such an answer is for still leaves whole', () => {
+  const client = sending(
+    { ...request({}, 'PUT'), body: new Uint8Array(20_000) },
+    request({}, 'DELETE'),
+  );
+  client.takeOutput();
+  hear(client, ok());
+  assert.equal(sent(client), '\0'.repeat(20_000));
+});
+
+test('an error says why a 101 was not offered, and that a 408 timed out an idle connection', () => {
+  for (const [requests, wire, words] of [
+    [[request({ Upgrade: 'b' })], SWITCH, /"Connection: upgrade"/],
+    [[{ ...OFFER, version: '1.0' }], SWITCH, /HTTP\/1.0/],
+    [[], '\r\nHTTP/1.1 408 Request Timeout\r\n', /server timed out/],
+    [[GET], `${EMPTY}HTTP/1.0 408`, /server timed out/],
+  ]) {
+    const client = sending(...requests);
+    hear(client, wire);
+    assert.equal(client.error.code, 'unasked-response');
+    assert.match(client.error.message, words);
+  }
 });

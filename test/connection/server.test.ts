@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { ServerConnection } from 'h1codec';
 import { bodyText, bytes, CHUNKED, drain, get, ok, post, text } from '../support/decode.ts';
+import { fed, opened, sent } from '../support/server.ts';
 
 const CONTINUE = 'HTTP/1.1 100 Continue\r\n\r\n';
 const EMPTY = ok('Content-Length: 0');
@@ -10,24 +11,6 @@ const OFFER = get('Connection: upgrade', 'Upgrade: a/1, b');
 const CONNECT = 'CONNECT a:1 HTTP/1.1\r\nHost: a\r\n\r\n';
 const SWITCH = { status: 101, headers: { Upgrade: 'B' } };
 const OUT_OF_ORDER = { code: 'out-of-order' };
-
-function fed(wire, options) {
-  const server = new ServerConnection(options);
-  server.push(bytes(wire));
-  return server;
-}
-
-/** With the head of its first request pulled. */
-function opened(wire, options) {
-  const server = fed(wire, options);
-  server.next();
-  return server;
-}
-
-const sent = (server) =>
-  drain(() => server.takeOutput())
-    .map(text)
-    .join('');
 
 test('the state follows a request and its answer', () => {
   const server = new ServerConnection();
@@ -347,4 +330,57 @@ test('wrong options and arguments throw', () => {
   }
   assert.throws(() => new ServerConnection().push('GET'), TypeError);
   assert.throws(() => opened(get()).respond({ statusCode: 404 }), TypeError);
+});
+
+test('a refusal that closes may be finished, however its request then fails', () => {
+  for (const cut of [
+    (server) => server.end(),
+    (server) => server.push(bytes('!')),
+    (server) => server.timeOut(),
+  ]) {
+    const server = opened(CHUNKED);
+    server.begin({ status: 413, headers: { Connection: 'close' } });
+    cut(server);
+    assert.deepEqual(
+      drain(() => server.next()),
+      [{ kind: 'error', error: server.error }],
+    );
+    server.push(bytes(get()));
+    assert.deepEqual([server.state, server.buffered], ['answering', 0]);
+    server.write('no');
+    server.finish();
+    assert.equal(server.state, 'closed');
+    assert.match(sent(server), /^HTTP\/1.1 413 .*\r\nno\r\n0\r\n\r\n$/s);
+  }
+});
+
+test('an echo, or a refusal that stays open, still breaks when its request is cut short', () => {
+  for (const head of [{ headers: { Connection: 'close' } }, { status: 413 }]) {
+    const server = opened(CHUNKED);
+    server.begin(head);
+    server.end();
+    server.next();
+    assert.equal(server.state, 'broken');
+  }
+});
+
+test('a 101 to an Upgrade without its Connection option names that option', () => {
+  assert.throws(() => opened(get('Upgrade: b')).respond(SWITCH), /"Connection: upgrade"/);
+});
+
+test('awaitsContinue holds until a 100, an answer or a byte of the body', () => {
+  assert.equal(opened(get('Expect: 100-continue')).awaitsContinue, false);
+  for (const end of [
+    (server) => server.next(),
+    (server) => server.respond({ status: 100 }),
+    (server) => server.begin({}),
+    (server) => server.push(bytes('h')),
+    (server) => server.abort(),
+  ]) {
+    const server = opened(EXPECTING);
+    server.respond({ status: 103 });
+    assert.equal(server.awaitsContinue, true);
+    end(server);
+    assert.equal(server.awaitsContinue, false);
+  }
 });

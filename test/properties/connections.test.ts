@@ -1,5 +1,6 @@
 import { test } from 'node:test';
 import { checkAnyPeer, checkDialogue } from '../../fuzz/checks/dialogue.ts';
+import { checkTime } from '../../fuzz/checks/time.ts';
 import { anyScenario, check, random, withReads } from '../support/properties.ts';
 
 test('each request gets one final answer, in order, and both ends agree when it is over', () => {
@@ -10,4 +11,8 @@ test('nothing that a peer sends makes the server throw, or write what does not p
   check(withReads(anyScenario('request')), random, ([scenario, reads], choose) =>
     checkAnyPeer(scenario, reads, choose),
   );
+});
+
+test('only a peer that owes bytes has a deadline, and a shutdown loses no answer', () => {
+  check(random, checkTime);
 });

@@ -259,3 +259,108 @@ test('a wrong transport or input throws', () => {
   assert.throws(() => new FetchConnection(hello), /transport\.write/);
   assert.throws(() => connectFetch(hello).connection.push('text'), TypeError);
 });
+
+function timedFetch(handler, write) {
+  const time = { now: 0 };
+  const options = { clock: () => time.now, timeouts: { idleMs: 30 } };
+  return { time, peer: connectFetch(handler, options, write) };
+}
+
+test('the deadline is for the peer, and never for a handler that has not read or answered', async () => {
+  for (const [handler, wire, deadline] of [
+    [never, 'GET /', 30],
+    [readAll, `${CHUNKED}1`, 30],
+    [never, `${CHUNKED}1`, Infinity],
+    [never, get(), Infinity],
+  ]) {
+    const { peer } = timedFetch(handler);
+    peer.send(wire);
+    await settle();
+    assert.equal(peer.connection.deadline, deadline);
+  }
+});
+
+test('a write that does not settle is late, whatever the peer sends, and then resets', async () => {
+  const { time, peer } = timedFetch(hello, never);
+  peer.send(get());
+  await settle();
+  time.now = 29;
+  peer.send('G');
+  peer.connection.timeOut();
+  assert.deepEqual([peer.connection.deadline, peer.endings], [30, []]);
+  time.now = 30;
+  peer.connection.timeOut();
+  assert.deepEqual([peer.connection.deadline, peer.endings], [Infinity, ['reset']]);
+});
+
+test('a slow reader of a large answer is not late, and is idle only after it', async () => {
+  const { held, write } = heldWrites();
+  const { time, peer } = timedFetch(() => new Response(LARGE.repeat(10)), write);
+  peer.send(get());
+  for (await settle(); held.length > 0; await null) {
+    time.now += 20;
+    assert.equal(peer.connection.deadline, time.now + 10);
+    held.shift().resolve();
+  }
+  assert.deepEqual(
+    [peer.connection.deadline, bodyText(parseAll(peer.wire()).messages[0]).length],
+    [time.now + 30, 1e6],
+  );
+});
+
+test('a body that is read after an answer that closes still times out', async () => {
+  let reading = null;
+  const { peer } = timedFetch((request) => {
+    reading = request.text();
+    return hello();
+  });
+  peer.send(post('Content-Length: 2', 'Connection: close'));
+  await peer.ended;
+  assert.equal(peer.connection.deadline, 30);
+  peer.connection.timeOut();
+  await assert.rejects(reading, { name: 'TimeoutError' });
+});
+
+test('shutDown lets the open request finish, and gives the handler none behind it', async () => {
+  const idle = connectFetch(hello);
+  idle.connection.shutDown();
+  const peer = connectFetch(readAll);
+  peer.send(`${post('Content-Length: 2')}h`);
+  peer.connection.shutDown();
+  peer.send(`i${get()}`);
+  assert.deepEqual([idle.endings, await peer.ended], [['close'], 'close']);
+  assert.match(peer.wire(), /^HTTP(?!.*HTTP).*Connection: close\r\n\r\nhi$/s);
+});
+
+test('onRefusal also hears of a 500, and of what Fetch cannot hold', async () => {
+  const onRefusal = ({ status, head }) => ({ body: `${status} ${head?.method}` });
+  const peer = connectFetch(() => assert.fail(), { onRefusal });
+  peer.send(`${get()}${get().replace('GET', 'TRACE')}\0`);
+  await peer.ended;
+  assert.deepEqual(parseAll(peer.wire()).messages.map(bodyText), [
+    '500 GET',
+    '501 TRACE',
+    '400 undefined',
+  ]);
+});
+
+test('a streamed refusal outlasts the upload that it stopped, unless it echoes that', async () => {
+  const init = { status: 413, headers: { Connection: 'close' } };
+  const download = manualStream();
+  let reading = null;
+  function refuse(request) {
+    reading = request.text().catch(({ code }) => code);
+    return new Response(download.stream, init);
+  }
+  const errors = [];
+  const peers = [refuse, ({ body }) => new Response(body, init)].map((handler) =>
+    connectFetch(handler, { onError: (error) => errors.push(error) }),
+  );
+  for (const peer of peers) peer.send(CHUNKED);
+  await settle();
+  for (const peer of peers) peer.connection.end();
+  assert.equal(await reading, 'truncated');
+  download.controller.close();
+  assert.deepEqual([await peers[0].ended, await peers[1].ended, errors], ['close', 'reset', []]);
+  assert.deepEqual(statuses(peers[0]), [413]);
+});

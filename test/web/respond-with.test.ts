@@ -363,6 +363,7 @@ test('wrong arguments throw, and a chunk that is not bytes breaks the connection
     [hello, { onError: 1 }],
     [hello, { scheme: 'ftp' }],
     [hello, { maxBodySize: 1 }],
+    [hello, { clock: Date.now, timeouts: {} }],
   ]) {
     assert.throws(() => respondWith(...args), TypeError);
   }

@@ -1,0 +1,137 @@
+// What a connection may ask of its decoder, beyond what any caller may.
+import type { ParseError } from '../message/errors.js';
+import type {
+  Head,
+  HttpRequest,
+  HttpResponse,
+  RequestHead,
+  ResponseHead,
+} from '../message/types.js';
+import { toByteString } from '../syntax/byte-string.js';
+import { Byte } from '../syntax/bytes.js';
+import { Decoder } from './decoders.js';
+import type { Fault } from './fault.js';
+import { REQUESTS } from './head/requests.js';
+import { Responses } from './head/responses.js';
+import { Seen } from './head/section.js';
+import { MessageReader, Outcome } from './message-reader.js';
+import {
+  type DecodeOptions,
+  REQUEST_DEFAULTS,
+  RESPONSE_DEFAULTS,
+  resolveSettings,
+} from './options.js';
+
+/** How far a look at the next request came. With an error, `head` is there if it was whole. */
+export type Opening =
+  | { readonly head: RequestHead; readonly error: null }
+  | { readonly head: RequestHead | null; readonly error: ParseError; readonly method: string };
+
+export class SteeredDecoder<H extends Head, M> extends Decoder<H, M> {
+  /** Of the message whose body is being read. */
+  get head(): H | null {
+    return this.reader.head;
+  }
+
+  /** Bytes of that body are still to be read. */
+  get isInsideBody(): boolean {
+    return this.reader.body?.isFinished === false;
+  }
+
+  /** The stream offset of the next byte to read. */
+  get offset(): number {
+    return this.reader.input.offset;
+  }
+
+  /** How many bytes have been pushed and not read. */
+  get unread(): number {
+    return this.reader.input.unread;
+  }
+
+  /** The peer has closed its side. */
+  get hasEnded(): boolean {
+    return this.reader.input.ended;
+  }
+
+  /** The stream offset of the first unread byte that is not of an empty line, or -1. */
+  findText(): number {
+    const { input } = this.reader;
+    const { bytes, end } = input;
+    for (let at = input.position; at < end; at++)
+      if (bytes[at] !== Byte.CR && bytes[at] !== Byte.LF) return input.offsetOf(at);
+    return -1;
+  }
+
+  /** Up to so many unread bytes from that stream offset, which stay unread. */
+  peekText(offset: number, count: number): string {
+    const { input } = this.reader;
+    const start = input.position + (offset - input.offset);
+    return toByteString(input.bytes, start, Math.min(input.end, start + count));
+  }
+
+  /** Stops borrowing the caller's bytes, as a pull that returns null does. */
+  endLoan(): void {
+    this.release();
+  }
+
+  dropUnread(): void {
+    this.reader.input.forget();
+  }
+
+  /** For a connection that has paused: fails if too much waits. */
+  checkRest(): ParseError | null {
+    this.boundRest();
+    return this.takeLateError();
+  }
+
+  /** Parses no more, and keeps what is unread for `takeRest`. */
+  endHttp(): void {
+    this.reader.outcome = Outcome.Done;
+  }
+
+  /** Parses no more, and lets go of everything. */
+  stop(): void {
+    this.reader.stop(Outcome.Done);
+  }
+}
+
+export class ServerDecoder extends SteeredDecoder<RequestHead, HttpRequest> {
+  /** The connection reads the `others` among the options itself. */
+  constructor(options: DecodeOptions | undefined, others: readonly string[]) {
+    super(new MessageReader(REQUESTS, resolveSettings(REQUEST_DEFAULTS, options, others)), null);
+  }
+
+  /** Of a head that is not whole. Only HEAD is told from the others, which all count as GET. */
+  get methodSoFar(): string {
+    return methodOf(this.reader.section);
+  }
+
+  /** Reads the next head, and leaves it for a pull to give. Null if it has not all come. */
+  open(): Opening | null {
+    const { reader } = this;
+    let head: RequestHead | null = null;
+    try {
+      head = reader.readHead();
+      reader.body?.checkSize(reader.input, reader.settings.maxBodyBytes);
+      return head === null ? null : { head, error: null };
+    } catch (fault) {
+      const method = head?.method ?? methodOf((fault as Fault).section ?? reader.section);
+      return { head, error: reader.fail(fault).error, method };
+    }
+  }
+}
+
+export class ClientDecoder extends SteeredDecoder<ResponseHead, HttpResponse> {
+  constructor(options: DecodeOptions | undefined, others: readonly string[]) {
+    const side = new Responses();
+    super(new MessageReader(side, resolveSettings(RESPONSE_DEFAULTS, options, others)), side);
+  }
+
+  expect(method: string): void {
+    (this.responses as Responses).expect(method);
+  }
+}
+
+function methodOf(section: { readonly seen: number } | null): string {
+  return (section?.seen ?? 0) & Seen.MethodHead ? 'HEAD' : 'GET';
+}
