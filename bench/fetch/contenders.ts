@@ -30,6 +30,7 @@ function bareLoop(wire: Wire): Peer {
     },
     end: wire.close,
     abort: ignore,
+    shutDown: ignore,
   };
 }
 
@@ -41,6 +42,7 @@ function throughStreams(wire: Wire): Peer {
     push: (bytes) => writer.write(bytes).catch(ignore),
     end: () => void writer.close().catch(ignore),
     abort: (reason) => void writer.abort(reason).catch(ignore),
+    shutDown: ignore,
   };
 }
 

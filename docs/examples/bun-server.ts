@@ -2,7 +2,7 @@
 // Run: bun docs/examples/bun-server.ts [port]
 import type { Socket } from 'bun';
 import { app } from './fetch-app.ts';
-import { type Peer, serveFetch, type Wire } from './fetch-socket.ts';
+import { onSignal, type Peer, serveFetch, type Wire } from './fetch-socket.ts';
 
 interface Attached {
   readonly peer: Peer;
@@ -21,9 +21,10 @@ function writeAll(socket: Socket<Attached>, bytes: Uint8Array): void | Promise<v
   return drained.then(() => writeAll(socket, bytes.subarray(count)));
 }
 
-/** Returns the port. */
-export function listen(port: number, accept: (wire: Wire) => Peer): number {
-  return Bun.listen<Attached>({
+/** Returns the port. Once `closing` aborts, the open requests are answered and no others. */
+export function listen(port: number, accept: (wire: Wire) => Peer, closing?: AbortSignal): number {
+  const peers = new Set<Peer>();
+  const listener = Bun.listen<Attached>({
     hostname: '127.0.0.1',
     port,
     // A client may close its side and still wait for its answers.
@@ -38,6 +39,7 @@ export function listen(port: number, accept: (wire: Wire) => Peer): number {
           reset: () => socket.terminate(),
         });
         socket.data = { peer };
+        peers.add(peer);
       },
       data(socket, bytes): void {
         const full = socket.data.peer.push(bytes);
@@ -47,12 +49,20 @@ export function listen(port: number, accept: (wire: Wire) => Peer): number {
       },
       drain: (socket) => socket.data.onDrain?.(),
       end: (socket) => socket.data.peer.end(),
-      close: (socket, error) => socket.data.peer.abort(error),
+      close(socket, error): void {
+        peers.delete(socket.data.peer);
+        socket.data.peer.abort(error);
+      },
     },
-  }).port;
+  });
+  closing?.addEventListener('abort', () => {
+    listener.stop();
+    for (const peer of peers) peer.shutDown();
+  });
+  return listener.port;
 }
 
 if (import.meta.main) {
-  const port = listen(Number(Bun.argv[2] ?? 8080), (wire) => serveFetch(app, wire));
+  const port = listen(Number(Bun.argv[2] ?? 8080), (wire) => serveFetch(app, wire), onSignal());
   console.log(`http://127.0.0.1:${port}/`);
 }

@@ -1,14 +1,19 @@
 // A Fetch handler on Deno.listen. Copy this file and fetch-socket.ts.
 // Run: deno run --allow-net=127.0.0.1 docs/examples/deno-server.ts [port]
 import { app } from './fetch-app.ts';
-import { type Peer, serveFetch, type Wire } from './fetch-socket.ts';
+import { onSignal, type Peer, serveFetch, type Wire } from './fetch-socket.ts';
 
 // Not `conn.readable`: it closes the whole socket at EOF, which loses a half-closed client's answers.
-async function attach(conn: Deno.TcpConn, accept: (wire: Wire) => Peer): Promise<void> {
+async function attach(
+  conn: Deno.TcpConn,
+  accept: (wire: Wire) => Peer,
+  peers: Set<Peer>,
+): Promise<void> {
   let isOpen = true;
   const close = (): void => {
     if (isOpen) conn.close();
     isOpen = false;
+    peers.delete(peer);
   };
   const peer = accept({
     async write(bytes): Promise<void> {
@@ -21,6 +26,7 @@ async function attach(conn: Deno.TcpConn, accept: (wire: Wire) => Peer): Promise
     // Deno's own sockets cannot send a reset. Where that matters, run node-fetch-server.ts on Deno.
     reset: close,
   });
+  peers.add(peer);
   const buffer = new Uint8Array(64 * 1024);
   try {
     conn.setNoDelay(true);
@@ -34,16 +40,30 @@ async function attach(conn: Deno.TcpConn, accept: (wire: Wire) => Peer): Promise
   }
 }
 
-/** Returns the port. */
-export function listen(port: number, accept: (wire: Wire) => Peer): number {
+/** Returns the port. Once `closing` aborts, the open requests are answered and no others. */
+export function listen(port: number, accept: (wire: Wire) => Peer, closing?: AbortSignal): number {
+  const peers = new Set<Peer>();
   const listener = Deno.listen({ hostname: '127.0.0.1', port });
   void (async () => {
-    for await (const conn of listener) void attach(conn, accept);
+    while (!closing?.aborted) {
+      try {
+        void attach(await listener.accept(), accept, peers);
+      } catch (error) {
+        // A peer that resets while it waits to be accepted fails only that one call.
+        if (closing?.aborted || error instanceof Deno.errors.NotConnected) continue;
+        console.error(error);
+        await new Promise((resolve) => setTimeout(resolve, 100));
+      }
+    }
   })();
+  closing?.addEventListener('abort', () => {
+    listener.close();
+    for (const peer of peers) peer.shutDown();
+  });
   return listener.addr.port;
 }
 
 if (import.meta.main) {
-  const port = listen(Number(Deno.args[0] ?? 8080), (wire) => serveFetch(app, wire));
+  const port = listen(Number(Deno.args[0] ?? 8080), (wire) => serveFetch(app, wire), onSignal());
   console.log(`http://127.0.0.1:${port}/`);
 }

@@ -1,4 +1,5 @@
-// What the Fetch servers for Node, Deno and Bun share: the timers around a FetchConnection.
+// What the Fetch servers for Node, Deno and Bun share: a timer and a gentle close around a FetchConnection.
+import process from 'node:process';
 import { FetchConnection, type RespondOptions } from 'h1codec/web';
 
 /** A socket, as each runtime's file presents it. */
@@ -11,66 +12,42 @@ export interface Wire {
   reset(): void;
 }
 
-/** What is to hear of a socket's events. */
-export type Peer = Pick<FetchConnection, 'push' | 'end' | 'abort'>;
+/** What is to hear of a socket's events, and of the server's end. */
+export type Peer = Pick<FetchConnection, 'push' | 'end' | 'abort' | 'shutDown'>;
 
 export interface Timeouts {
-  /** How long the peer may be silent, or leave our bytes unread. */
   idleMs?: number;
-  /** How long one request may take to arrive. It stops a peer that sends a byte now and then. */
+  headMs?: number;
   requestMs?: number;
 }
 
 const LINGER_SILENCE_MS = 2000;
 const LINGER_MS = 30_000;
-/** A large answer goes in slices, so that a slow reader is told from one that has stopped. */
-const SLICE_BYTES = 256 * 1024;
 const WRITES_PER_TURN = 64;
 
 export function serveFetch(
   handler: (request: Request) => Response | Promise<Response>,
   wire: Wire,
-  { idleMs = 30_000, requestMs = 300_000, ...options }: RespondOptions & Timeouts = {},
+  { idleMs, headMs, requestMs, ...options }: RespondOptions & Timeouts = {},
 ): Peer {
-  let activeAt = Date.now();
-  let requestAt = Infinity;
   let closedAt = Infinity;
+  let heardAt = Infinity;
   let hasPeerEnded = false;
-  let isPaused = false;
-  let isWriting = false;
   let writes = 0;
-
-  async function writeRest(
-    bytes: Uint8Array,
-    first: void | Promise<void>,
-    yields: boolean,
-  ): Promise<void> {
-    isWriting = true;
-    await first;
-    for (let at = SLICE_BYTES; at < bytes.length; at += SLICE_BYTES) {
-      activeAt = Date.now();
-      await wire.write(bytes.subarray(at, at + SLICE_BYTES));
-    }
-    isWriting = false;
-    // A body that is always ready must not starve the event loop.
-    if (yields) await new Promise((resolve) => setTimeout(resolve));
-  }
 
   const connection = new FetchConnection(
     handler,
     {
       write(bytes): void | Promise<void> {
-        activeAt = Date.now();
-        if (connection.state === 'idle') requestAt = Infinity;
-        const isLarge = bytes.length > SLICE_BYTES;
-        const first = wire.write(isLarge ? bytes.subarray(0, SLICE_BYTES) : bytes);
-        const yields = ++writes % WRITES_PER_TURN === 0;
-        if (first || isLarge || yields) return writeRest(bytes, first, yields);
+        const written = wire.write(bytes);
+        if (++writes % WRITES_PER_TURN !== 0) return written;
+        // A body that is always ready must not starve the event loop.
+        return Promise.resolve(written).then(() => new Promise((resolve) => setTimeout(resolve)));
       },
       // Closing with unread input makes TCP send a reset, which can wipe out a 413 before the peer
       // reads it. So end our side only, and read on for as long as an upload goes on.
       close(): void {
-        closedAt = Date.now();
+        closedAt = heardAt = Date.now();
         wire.shutdown();
         if (hasPeerEnded) close();
       },
@@ -79,7 +56,14 @@ export function serveFetch(
         wire.reset();
       },
     },
-    { clock: Date.now, onError: (error) => console.error(error), ...options },
+    {
+      clock: Date.now,
+      timeouts: { idleMs, headMs, requestMs },
+      onError: (error) => console.error(error),
+      onRefusal: ({ status, error }) =>
+        console.error(`refused with ${status}`, error?.message ?? ''),
+      ...options,
+    },
   );
 
   function close(): void {
@@ -88,36 +72,19 @@ export function serveFetch(
     connection.abort();
   }
 
-  // One timer that looks at the times costs less than a new one for each request.
-  const timer = setInterval(checkTimes, Math.min(1000, idleMs / 4, requestMs / 4));
-  function checkTimes(): void {
+  // One timer that looks at the deadline costs less than a new one for each request.
+  const period = Math.min(1000, ...[idleMs, headMs, requestMs].map((ms = Infinity) => ms / 4));
+  const timer = setInterval(() => {
     const now = Date.now();
-    const silence = now - activeAt;
-    if (closedAt < Infinity) {
-      if (Math.min(silence, now - closedAt) > LINGER_SILENCE_MS || now - closedAt > LINGER_MS)
-        close();
-    } else if (isWriting && silence > idleMs) connection.abort(new Error('the peer does not read'));
-    // While reading is paused, the peer is not the one that is silent.
-    else if ((silence > idleMs && !isPaused) || now - requestAt > requestMs) connection.timeOut();
-  }
+    if (now - heardAt > LINGER_SILENCE_MS || now - closedAt > LINGER_MS) close();
+    else if (now >= connection.deadline) connection.timeOut();
+  }, period);
 
   return {
     push(bytes): Promise<void> | undefined {
-      const now = Date.now();
-      // Input must not excuse a peer that leaves its answer unread.
-      if (!isWriting) activeAt = now;
-      requestAt = Math.min(requestAt, now);
+      if (closedAt < Infinity) heardAt = Date.now();
       writes = 0;
-      const before: string = connection.state;
-      const full = connection.push(bytes);
-      // That was the end of a body whose answer had gone ahead.
-      if (before === 'receiving' && connection.state === 'idle') requestAt = Infinity;
-      if (!full) return;
-      isPaused = true;
-      return full.then(() => {
-        isPaused = false;
-        if (!isWriting) activeAt = Date.now();
-      });
+      return connection.push(bytes);
     },
     end(): void {
       hasPeerEnded = true;
@@ -128,5 +95,17 @@ export function serveFetch(
       clearInterval(timer);
       connection.abort(reason);
     },
+    shutDown: () => connection.shutDown(),
   };
+}
+
+/** Aborts at Ctrl-C or SIGTERM. A second signal ends the process at once. */
+export function onSignal(): AbortSignal {
+  const closing = new AbortController();
+  const abort = (): void => {
+    process.off('SIGINT', abort).off('SIGTERM', abort);
+    closing.abort();
+  };
+  process.on('SIGINT', abort).on('SIGTERM', abort);
+  return closing.signal;
 }

@@ -5,6 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { type HttpRequest, htmlResponse, jsonResponse, textResponse } from 'h1codec';
 import { type Answer, createHttpServer, type HeadHandler } from './node-server.ts';
+import { closeOnSignal } from './node-socket.ts';
 
 const PAGE = `<!doctype html>
 <meta charset="utf-8">
@@ -77,4 +78,5 @@ if (import.meta.url === pathToFileURL(process.argv[1] ?? '').href) {
       console.log(`http://127.0.0.1:${(server.address() as AddressInfo).port}/`);
     },
   );
+  closeOnSignal(() => server.close());
 }

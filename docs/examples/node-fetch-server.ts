@@ -5,10 +5,10 @@ import { type AddressInfo, createServer, type Socket } from 'node:net';
 import process from 'node:process';
 import { pathToFileURL } from 'node:url';
 import { app } from './fetch-app.ts';
-import { type Peer, serveFetch, type Wire } from './fetch-socket.ts';
+import { onSignal, type Peer, serveFetch, type Wire } from './fetch-socket.ts';
 
 // Not Duplex.toWeb: its streams leak a closed connection, or lose a half-closed one's answers.
-function attach(socket: Socket, accept: (wire: Wire) => Peer): void {
+export function attach(socket: Socket, accept: (wire: Wire) => Peer): Peer {
   let onFlushed: (() => void) | undefined;
   const noteFlush = (): void => {
     if (socket.writableLength === 0) onFlushed?.();
@@ -24,7 +24,14 @@ function attach(socket: Socket, accept: (wire: Wire) => Peer): void {
     },
     shutdown: () => socket.end(),
     close: () => socket.destroySoon(),
-    reset: () => socket.destroyed || socket.resetAndDestroy(),
+    reset(): void {
+      try {
+        if (!socket.destroyed) socket.resetAndDestroy();
+      } catch {
+        // Only TCP has a reset. A TLS or Unix socket throws.
+        socket.destroy();
+      }
+    },
   });
   socket.on('data', (bytes) => {
     const full = peer.push(bytes);
@@ -35,18 +42,36 @@ function attach(socket: Socket, accept: (wire: Wire) => Peer): void {
   socket.on('end', () => peer.end());
   socket.on('error', (error) => peer.abort(error));
   socket.on('close', () => peer.abort());
+  // A client may close its side and still wait for its answers.
+  socket.allowHalfOpen = true;
+  return peer;
 }
 
-/** Returns the port. */
-export async function listen(port: number, accept: (wire: Wire) => Peer): Promise<number> {
-  // A client may close its side and still wait for its answers.
-  const settings = { allowHalfOpen: true, noDelay: true };
-  const server = createServer(settings, (socket) => attach(socket, accept));
+/** Returns the port. Once `closing` aborts, the open requests are answered and no others. */
+export async function listen(
+  port: number,
+  accept: (wire: Wire) => Peer,
+  closing?: AbortSignal,
+): Promise<number> {
+  const peers = new Set<Peer>();
+  const server = createServer({ allowHalfOpen: true, noDelay: true }, (socket) => {
+    const peer = attach(socket, accept);
+    peers.add(peer);
+    socket.on('close', () => peers.delete(peer));
+  });
+  closing?.addEventListener('abort', () => {
+    server.close();
+    for (const peer of peers) peer.shutDown();
+  });
   await once(server.listen(port, '127.0.0.1'), 'listening');
   return (server.address() as AddressInfo).port;
 }
 
 if (import.meta.url === pathToFileURL(process.argv[1] ?? '').href) {
-  const port = await listen(Number(process.argv[2] ?? 8080), (wire) => serveFetch(app, wire));
+  const port = await listen(
+    Number(process.argv[2] ?? 8080),
+    (wire) => serveFetch(app, wire),
+    onSignal(),
+  );
   console.log(`http://127.0.0.1:${port}/`);
 }

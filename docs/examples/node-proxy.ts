@@ -2,12 +2,12 @@
 // An origin that refuses an upload by closing at once may be seen as a 502, if Node fails our write
 // before it reads the refusal.
 // Run: npx tsx docs/examples/node-proxy.ts ORIGIN_PORT [port]
-import { type AddressInfo, connect, createServer, type Server, type Socket } from 'node:net';
+import { type AddressInfo, connect, type Server, type Socket } from 'node:net';
 import { pathToFileURL } from 'node:url';
 import {
   ClientConnection,
-  type DecodeEvent,
   type Head,
+  type HeaderList,
   type RequestHead,
   type ResponseHead,
   ServerConnection,
@@ -15,240 +15,237 @@ import {
   textResponse,
 } from 'h1codec';
 import { withoutHopByHop } from 'h1codec/fields';
-import { flush, MAX_WAITING_BYTES } from './node-socket.ts';
+import {
+  closeOnSignal,
+  DrainingServer,
+  Link,
+  logRefusal,
+  type Peer,
+  Stall,
+  type Timeouts,
+} from './node-socket.ts';
 
-export interface ProxyOptions {
+/** `idleMs` also bounds the origin's silence, and is the default for `headMs`. */
+export interface ProxyOptions extends Timeouts {
   host: string;
   port: number;
-  /** How long either side may be silent while the other waits for it, and a request's head may take. */
-  idleMs?: number;
+  /** Hears of each answer that the proxy gives by itself. */
+  onRefusal?: typeof logRefusal;
 }
 
-interface Origin {
-  readonly socket: Socket;
-  readonly connection: ClientConnection;
-  /** It has answered before, so it may have been closed for being idle. */
-  isReused: boolean;
+/** A request, until its answer has been passed back. */
+interface Exchange {
+  readonly request: RequestHead;
+  readonly hasBody: boolean;
+  /** Its connection to the origin had answered before, and so may have been closed for being idle. */
+  readonly isReused: boolean;
+  response: ResponseHead | null;
+  /** Set once the origin's answer has ended. */
+  trailers: HeaderList | null;
 }
 
 /** The requests that may be sent twice, if they have no body. */
 const RETRIED = ['GET', 'HEAD', 'OPTIONS', 'PUT', 'DELETE'];
 
+/** Its `close` lets the open requests finish. */
 export function createProxy(options: ProxyOptions): Server {
-  return createServer({ allowHalfOpen: true, noDelay: true }, (socket) =>
-    new Relay(socket, options).start(),
+  const {
+    host,
+    port,
+    idleMs = 30_000,
+    headMs = idleMs,
+    requestMs,
+    onRefusal = logRefusal,
+  } = options;
+  const timeouts = { idleMs, headMs, requestMs };
+  const settings = { maxBodyBytes: Infinity, clock: Date.now, timeouts, onRefusal };
+  return new DrainingServer(
+    timeouts,
+    (socket, leave) =>
+      new Relay(socket, new ServerConnection(settings), { host, port, idleMs, onRefusal, leave }),
   );
 }
 
-/** What is passed on. The proxy takes part in an upgrade, so it makes the offer, or the choice, its own. */
-function passedOn({ headers, upgrade }: Head): [string, string][] {
+/** The proxy takes part in an upgrade, so it makes the offer, the choice or the demand its own. */
+function passedOn({ headers, upgrade, status }: Head & { status?: number }): [string, string][] {
   const passed = withoutHopByHop(headers).toJSON();
-  if (upgrade) passed.push(['Connection', 'Upgrade'], ['Upgrade', headers.get('Upgrade') ?? '']);
+  const protocols = upgrade || status === 426 ? headers.get('Upgrade') : null;
+  if (protocols !== null) passed.push(['Connection', 'Upgrade'], ['Upgrade', protocols]);
   return passed;
 }
 
+type Context = Required<Omit<ProxyOptions, 'headMs' | 'requestMs'>> & { leave(): void };
+
 /** One client's connection, and the one to the origin that serves it. */
-class Relay {
-  private readonly socket: Socket;
-  private readonly options: ProxyOptions;
-  private readonly client: ServerConnection = new ServerConnection({
-    maxBodyBytes: Infinity,
-    clock: Date.now,
-  });
-  private origin: Origin | null = null;
-  /** Until its answer has ended. */
-  private request: RequestHead | null = null;
-  /** Pulling the body would send 100 Continue, which is for the origin to decide. */
-  private holdsBody = false;
-  private response: ResponseHead | null = null;
-  private headDeadline: NodeJS.Timeout | undefined;
+class Relay implements Peer {
+  private readonly context: Context;
+  private readonly client: Link<ServerConnection>;
+  private origin: Link<ClientConnection> | null = null;
+  private exchange: Exchange | null = null;
+  private readonly originSilence = new Stall();
 
-  constructor(socket: Socket, options: ProxyOptions) {
-    this.socket = socket;
-    this.options = options;
+  constructor(socket: Socket, connection: ServerConnection, context: Context) {
+    this.context = context;
+    this.client = new Link(socket, connection, () => this.pump());
   }
 
-  start(): void {
-    const { socket, client } = this;
-    this.listen(socket, client);
-    socket.on('close', () => this.dropOrigin());
-    socket.on('data', () => {
-      if (this.request !== null) return;
-      this.headDeadline ??= setTimeout(() => socket.emit('timeout'), socket.timeout).unref();
-    });
-    socket.on('timeout', () => {
-      if (socket.writableLength > 0) socket.resetAndDestroy();
-      // A client that is held back is not the one that is late.
-      else if (!socket.isPaused() && !this.holdsBody) client.timeOut();
-      this.pump();
-    });
+  check(now: number): void {
+    const { client, origin, exchange } = this;
+    const { idleMs } = this.context;
+    client.check(now, idleMs);
+    const { deadline } = client.connection;
+    if (now >= deadline) client.connection.timeOut();
+    // The origin is not late while the client owes bytes, or takes none.
+    const isAwaited = exchange !== null && deadline === Infinity && !client.isFull;
+    const traffic = origin === null ? 0 : origin.socket.bytesRead + origin.sent;
+    if (this.originSilence.measure(now, isAwaited, traffic) > idleMs) this.giveUp(504);
+    this.pump();
   }
 
-  private listen(socket: Socket, connection: ServerConnection | ClientConnection): void {
-    socket.setTimeout(this.options.idleMs ?? 30_000).on('error', () => {});
-    socket.on('data', (bytes) => connection.push(bytes)).on('end', () => connection.end());
-    // Without an EOF first, this was a reset, which must not pass for the end of a body. Node may
-    // report one that arrives together with data as an EOF; only a length or chunks can reveal that.
-    socket.on('close', () => socket.readableEnded || connection.abort());
-    for (const event of ['data', 'end', 'drain', 'close']) socket.on(event, this.pump);
+  shutDown(): void {
+    this.client.connection.shutDown();
+    this.pump();
   }
 
   /** Moves all that can move. A side is pulled from only while the other can take more. */
-  private readonly pump = (): void => {
-    const { socket, client } = this;
+  private pump(): void {
+    const { client } = this;
     for (let moved = true; moved; ) {
+      this.origin?.flush();
+      client.flush();
       try {
         moved = this.forward() || this.backward();
       } catch {
         // The origin sent what cannot be passed on, such as a 205 with content.
         this.giveUp(502);
       }
-      if (this.origin) flush(this.origin.connection, this.origin.socket);
-      flush(client, socket);
     }
-    if (client.state === 'switched' && this.origin) this.join(this.origin);
-    else if (client.state === 'closed' || client.state === 'broken') this.dropOrigin();
-    else this.pace();
-  };
-
-  /** Stops reading from a side that is not being pulled from. */
-  private pace(): void {
-    const { socket, client, origin } = this;
-    const isHeld =
-      client.state === 'answering' || origin?.socket.writableNeedDrain || socket.writableNeedDrain;
-    socket[isHeld && client.buffered > MAX_WAITING_BYTES ? 'pause' : 'resume']();
-    origin?.socket[socket.writableNeedDrain ? 'pause' : 'resume']();
+    client.flush();
+    const { state } = client.connection;
+    if (state === 'switched' && this.origin) this.join(this.origin);
+    else if (state !== 'switched') {
+      if (state === 'closed' || state === 'broken') this.dropOrigin();
+      client.pace(state !== 'answering' && !client.isFull && !this.origin?.isFull);
+      this.origin?.pace(this.exchange !== null && !client.isFull && !this.exchange.trailers);
+    }
   }
 
   /** Passes one event of the request on, and returns whether there was one. */
   private forward(): boolean {
-    const { client, origin } = this;
-    // A client may tire of waiting, and send its body uninvited.
-    this.holdsBody &&= client.buffered === 0;
-    if (this.holdsBody || origin?.socket.writableNeedDrain) return false;
-    if (this.request === null && this.socket.writableNeedDrain) return false;
-    const event = client.next();
-    if (event?.kind === 'head') this.open(event.head);
+    const { client, origin, exchange } = this;
+    // Pulling the body would send 100 Continue, which is for the origin to decide.
+    if (client.connection.awaitsContinue) return false;
+    if (exchange === null ? client.isFull : origin?.isFull) return false;
+    const event = client.connection.next();
+    if (event?.kind === 'head') this.open(event.head, client.connection.state === 'receiving');
     else if (event?.kind === 'data') origin?.connection.write(event.bytes);
-    else if (event?.kind === 'end' && hasBody(this.request))
-      origin?.connection.finish(event.trailers);
+    else if (event?.kind === 'end' && exchange?.hasBody) origin?.connection.finish(event.trailers);
     return event !== null;
   }
 
-  private open(request: RequestHead): void {
-    const { host, port } = this.options;
-    this.request = request;
-    clearTimeout(this.headDeadline);
-    this.headDeadline = undefined;
+  private open(request: RequestHead, hasBody: boolean): void {
+    const { host, port } = this.context;
+    const isReused = this.origin?.connection.state === 'idle';
+    if (!isReused) this.dropOrigin();
+    this.exchange = { request, hasBody, isReused, response: null, trailers: null };
+    this.originSilence.measure(0, false, 0);
     if (request.method === 'CONNECT') {
       this.giveUp(501);
       return;
     }
-    if (this.origin?.connection.state !== 'idle') {
-      this.dropOrigin();
-      const socket = connect({ host, port, noDelay: true, allowHalfOpen: true });
-      this.origin = { socket, connection: new ClientConnection(), isReused: false };
-      this.listen(socket, this.origin.connection);
-      socket.on('timeout', this.onOriginIdle);
-    }
-    const { connection } = this.origin as Origin;
+    this.origin ??= new Link(connect({ host, port, noDelay: true }), new ClientConnection(), () =>
+      this.pump(),
+    );
     const headers = [
       ['Host', request.host ?? `${host}:${port}`],
       ...passedOn(request).filter(([name]) => name.toLowerCase() !== 'host'),
       ['Via', `${request.version} h1codec`],
     ];
     const head = { method: request.method, target: request.target, headers };
-    if (hasBody(request)) connection.begin(head);
-    else connection.send(head);
-    this.holdsBody = hasBody(request) && request.expect === 'continue';
+    if (hasBody) this.origin.connection.begin(head);
+    else this.origin.connection.send(head);
   }
 
   /** Passes one event of the answer back, and returns whether anything happened. */
   private backward(): boolean {
-    const { request, origin } = this;
-    if (request === null || origin === null || this.socket.writableNeedDrain) return false;
-    // The client's own body must be through before the protocol switches.
-    if (this.response?.upgrade && origin.connection.state === 'switched')
-      return this.finishUpgrade(this.response);
+    const { client, origin, exchange } = this;
+    if (exchange === null || origin === null || client.isFull) return false;
+    if (exchange.trailers !== null) return this.finish(exchange, origin);
     const event = origin.connection.next();
-    if (event !== null && event.kind !== 'error') return this.relay(event);
-    const { state, unanswered } = origin.connection;
-    if (state !== 'closed' && state !== 'broken') return false;
-    const mayRetry =
-      origin.isReused && unanswered > 0 && !hasBody(request) && RETRIED.includes(request.method);
-    if (mayRetry) this.open(request);
-    else this.giveUp(502);
-    return true;
-  }
-
-  private relay(event: DecodeEvent<ResponseHead>): true {
-    const { client, response } = this;
-    if (event.kind === 'head') {
-      const answer = { ...event.head, version: '1.1', headers: passedOn(event.head) } as const;
-      if (answer.status === 100) this.holdsBody = false;
-      if (answer.status >= 200) client.begin(answer);
-      else if (!answer.upgrade) client.respond(answer);
-      if (answer.status >= 200 || answer.upgrade) this.response = event.head;
-    } else if (event.kind === 'data') client.write(event.bytes);
-    else if (event.kind === 'end' && response && !response.upgrade) {
-      client.finish(event.trailers);
-      this.endExchange();
+    if (event?.kind === 'head') this.relayHead(exchange, event.head);
+    else if (event?.kind === 'data') client.connection.write(event.bytes);
+    else if (event?.kind === 'end') exchange.trailers = exchange.response && event.trailers;
+    else {
+      const { state, unanswered } = origin.connection;
+      if (state !== 'closed' && state !== 'broken') return false;
+      if (unanswered === 0 || !this.retry(exchange)) this.giveUp(502);
     }
     return true;
   }
 
-  private finishUpgrade(response: ResponseHead): true {
-    this.client.respond({ status: 101, headers: passedOn(response) });
-    this.request = null;
+  private relayHead(exchange: Exchange, head: ResponseHead): void {
+    // The origin gave up on the idle connection just as this request was sent.
+    if (head.status === 408 && this.retry(exchange)) return;
+    const answer = { ...head, version: '1.1', headers: passedOn(head) } as const;
+    if (head.status >= 200) this.client.connection.begin(answer);
+    else if (!head.upgrade) this.client.connection.respond(answer);
+    if (head.status >= 200 || head.upgrade) exchange.response = head;
+  }
+
+  private finish({ response, trailers }: Exchange, origin: Link<ClientConnection>): boolean {
+    const { state } = origin.connection;
+    // Ending an answer skips the rest of the upload, which an origin that accepted it still wants.
+    if (state === 'waiting' && (response as ResponseHead).status < 300) return false;
+    if (response?.upgrade && state === 'switched')
+      this.client.connection.respond({ status: 101, headers: passedOn(response) });
+    else if (response?.upgrade) this.giveUp(502);
+    else this.client.connection.finish(trailers ?? undefined);
+    if (state !== 'idle' && state !== 'switched') this.dropOrigin();
+    this.exchange = null;
     return true;
   }
 
-  private endExchange(): void {
-    this.request = this.response = null;
-    this.holdsBody = false;
-    if (this.origin?.connection.state === 'idle') this.origin.isReused = true;
-    else this.dropOrigin();
+  /** Sends the request again on a new connection, if that is safe. */
+  private retry({ request, hasBody, isReused }: Exchange): boolean {
+    if (!isReused || hasBody || !RETRIED.includes(request.method)) return false;
+    this.dropOrigin();
+    this.open(request, false);
+    return true;
   }
 
   /** A status if the answer has not begun, and else a reset. */
   private giveUp(status: number): void {
-    if (this.response && !this.response.upgrade) this.client.abort();
-    else this.client.respond(textResponse(`${statusText(status)}\n`, { status }));
+    const response = this.exchange?.response;
+    if (response && !response.upgrade) this.client.connection.abort();
+    else {
+      this.context.onRefusal({ status, error: this.origin?.connection.error ?? null });
+      this.client.connection.respond(textResponse(`${statusText(status)}\n`, { status }));
+    }
     this.dropOrigin();
-    this.endExchange();
   }
-
-  private readonly onOriginIdle = (): void => {
-    if (this.request === null) this.dropOrigin();
-    else if (!this.origin?.socket.isPaused()) this.giveUp(504);
-    this.pump();
-  };
 
   private dropOrigin(): void {
-    this.origin?.socket.destroy();
-    this.origin = null;
+    const { origin } = this;
+    if (origin?.connection.state === 'idle' && origin.socket.writableLength > 0) {
+      // It has answered early, and the end of the upload is still on its way.
+      origin.flushAll();
+      origin.socket.setTimeout(this.context.idleMs, () => origin.socket.destroy()).destroySoon();
+    } else origin?.socket.destroy();
+    this.origin = this.exchange = null;
   }
 
-  /** After an upgrade, bytes pass both ways as they are. */
-  private join(origin: Origin): void {
+  /** After an upgrade, bytes pass both ways as they are, until either side closes. */
+  private join(origin: Link<ClientConnection>): void {
     this.origin = null;
-    for (const [from, connection, to] of [
-      [this.socket, this.client, origin.socket],
-      [origin.socket, origin.connection, this.socket],
-    ] as const) {
-      for (const event of ['data', 'timeout']) from.removeAllListeners(event);
-      for (const event of ['end', 'drain', 'close']) from.off(event, this.pump);
-      to.write(connection.takeRest());
-      from
-        .setTimeout(0)
-        .on('close', () => to.destroySoon())
-        .pipe(to);
-    }
+    this.context.leave();
+    const links = [this.client, origin];
+    const early = links.map((link) => link.detach());
+    links.forEach(({ socket: from }, side) => {
+      const to = links[1 - side].socket;
+      to.write(early[side]);
+      from.on('close', () => to.destroySoon()).pipe(to);
+    });
   }
-}
-
-function hasBody(request: RequestHead | null): boolean {
-  return request?.framing === 'chunked' || Boolean(request?.contentLength);
 }
 
 if (import.meta.url === pathToFileURL(process.argv[1] ?? '').href) {
@@ -256,4 +253,5 @@ if (import.meta.url === pathToFileURL(process.argv[1] ?? '').href) {
   proxy.listen(Number(process.argv[3] ?? 8081), '127.0.0.1', () => {
     console.log(`http://127.0.0.1:${(proxy.address() as AddressInfo).port}/`);
   });
+  closeOnSignal(() => proxy.close());
 }

@@ -1,6 +1,6 @@
-// An HTTP/1.1 server on node:net: sockets and timers around a ServerConnection.
-// Copy this file and node-socket.ts; node-app.ts shows it in use.
-import { createServer, type Server, type Socket } from 'node:net';
+// An HTTP/1.1 server on node:net that also streams uploads and answers, and hands over upgrades.
+// Copy this file and node-socket.ts; node-app.ts shows it in use. safe-server.ts is the short one.
+import type { Server, Socket } from 'node:net';
 import { setImmediate } from 'node:timers/promises';
 import {
   type BodyInput,
@@ -12,7 +12,7 @@ import {
   ServerConnection,
   textResponse,
 } from 'h1codec';
-import { flush, MAX_WAITING_BYTES } from './node-socket.ts';
+import { DrainingServer, Link, logRefusal, type Peer, type Timeouts } from './node-socket.ts';
 
 export interface Answer extends ResponseInput {
   /** In place of `body`: opens the pieces to send. Not called for HEAD. The signal: the peer is gone. */
@@ -34,13 +34,11 @@ export type HeadHandler = (
   body: AsyncIterable<Bytes>,
 ) => Answer | Promise<Answer> | undefined;
 
-export interface ServerOptions {
+type ConnectionOptions = NonNullable<ConstructorParameters<typeof ServerConnection>[0]>;
+
+export interface ServerOptions extends Timeouts, Pick<ConnectionOptions, 'onRefusal'> {
   onHead?: HeadHandler;
   decode?: DecodeOptions;
-  /** How long the peer may be silent, or leave our bytes unread. */
-  idleMs?: number;
-  /** How long one request may take to arrive. It stops a peer that sends a byte now and then. */
-  requestMs?: number;
   onError?: (error: unknown) => void;
 }
 
@@ -48,30 +46,32 @@ export interface ServerOptions {
 const ANSWERS_PER_WRITE = 16;
 const PIECES_PER_TURN = 64;
 
+/** Its `close` lets the open requests finish. */
 export function createHttpServer(handler: Handler, options: ServerOptions = {}): Server {
-  const settings = { ...options.decode, allocate: Buffer.allocUnsafe, clock: Date.now };
+  const { idleMs, headMs, requestMs, onRefusal = logRefusal } = options;
+  const timeouts = { idleMs, headMs, requestMs };
+  const allocate = Buffer.allocUnsafe;
+  const settings = { ...options.decode, allocate, clock: Date.now, timeouts, onRefusal };
   // A wrong option throws here, and not at the first connection.
   new ServerConnection(settings);
-  // A client may close its side and still wait for its answers.
-  return createServer({ allowHalfOpen: true, noDelay: true }, (socket) => {
-    new Client(socket, new ServerConnection(settings), handler, options).start();
-  });
+  return new DrainingServer(
+    timeouts,
+    (socket, leave) => new Client(socket, new ServerConnection(settings), handler, options, leave),
+  );
 }
 
-class Client {
-  private readonly socket: Socket;
+class Client implements Peer {
+  private readonly link: Link<ServerConnection>;
   private readonly connection: ServerConnection;
   private readonly handler: Handler;
   private readonly options: ServerOptions;
+  private readonly leave: () => void;
   /** The request that `onHead` has seen, until it is answered. */
   private head: RequestHead | null = null;
   /** An answer is being awaited or streamed. */
   private busy = false;
   /** The answer that will take the socket over. */
   private heir: Answer | null = null;
-  /** Bytes have come since the last answer, if only empty lines. */
-  private isAwaited = false;
-  private deadline: NodeJS.Timeout | undefined;
   private waiters: (() => void)[] = [];
 
   constructor(
@@ -79,72 +79,43 @@ class Client {
     connection: ServerConnection,
     handler: Handler,
     options: ServerOptions,
+    leave: () => void,
   ) {
-    this.socket = socket;
+    this.link = new Link(socket, connection, () => this.serve());
     this.connection = connection;
     this.handler = handler;
     this.options = options;
+    this.leave = leave;
   }
 
-  start(): void {
-    const { socket } = this;
-    socket.on('data', this.onData).on('end', this.onEnd).on('drain', this.serve);
-    socket.on('timeout', this.onIdle).setTimeout(this.options.idleMs ?? 30_000);
-    // A reset by the peer is routine, and Node destroys the socket by itself.
-    socket.on('error', () => {});
-    socket.on('close', () => {
-      this.connection.abort();
-      this.endExchange();
-      this.serve();
-    });
-  }
-
-  private readonly onData = (bytes: Buffer): void => {
-    this.connection.push(bytes);
-    this.isAwaited = true;
-    this.serve();
-  };
-
-  private readonly onEnd = (): void => {
-    this.connection.end();
-    this.serve();
-  };
-
-  private readonly onIdle = (): void => {
-    // A plain close could pass for the end of a body.
-    if (this.socket.writableLength > 0) this.socket.resetAndDestroy();
-    // While an upload waits for its reader, the peer is not the one that is late.
-    else if (!this.busy || this.waiters.length > 0) this.onDeadline();
-  };
-
-  private readonly onDeadline = (): void => {
+  check(now: number): void {
+    this.link.check(now, this.options.idleMs);
+    if (now < this.connection.deadline) return;
     this.connection.timeOut();
     this.serve();
-  };
+  }
+
+  shutDown(): void {
+    this.connection.shutDown();
+    this.serve();
+  }
 
   /** Runs after every event on the socket, and after every answer that had to wait. */
-  private readonly serve = (): void => {
-    const { socket, connection } = this;
-    let count = 0;
-    while (!this.busy && !socket.writableNeedDrain && this.answerNext()) {
-      if (++count % ANSWERS_PER_WRITE === 0) flush(connection, socket);
+  private serve(): void {
+    const { link } = this;
+    // What waited for room goes first.
+    link.flush();
+    for (let count = 1; !this.busy && !link.isFull && this.answerNext(); count++) {
+      if (count % ANSWERS_PER_WRITE === 0) link.flush();
     }
-    const { state } = connection;
-    if (state === 'switched') {
+    if (!this.busy && this.connection.state === 'switched') {
       this.handOver();
       return;
     }
-    flush(connection, socket);
-    if ((this.busy || socket.writableNeedDrain) && connection.buffered > MAX_WAITING_BYTES)
-      socket.pause();
-    else socket.resume();
-
-    // It runs until the answer ends, but harms no request that has all been read.
-    if (this.isAwaited || state === 'receiving') {
-      this.deadline ??= setTimeout(this.onDeadline, this.options.requestMs ?? 300_000).unref();
-    }
+    link.flush();
+    link.pace(!this.busy && !link.isFull);
     if (this.waiters.length > 0) for (const wake of this.waiters.splice(0)) wake();
-  };
+  }
 
   /** Returns false if no request is ready. */
   private answerNext(): boolean {
@@ -184,11 +155,11 @@ class Client {
   }
 
   private respond(answer: Answer): void {
-    if (answer?.unsent) flush(this.connection, this.socket);
+    if (answer?.unsent) this.link.flushAll();
     this.connection.respond(answer);
     if (answer.unsent) while (this.connection.takeOutput());
     this.heir = answer.takeOver ? answer : null;
-    this.endExchange();
+    this.head = null;
   }
 
   private async stream(
@@ -196,20 +167,20 @@ class Client {
     answer: Answer,
     open: NonNullable<Answer['stream']>,
   ): Promise<void> {
-    const { socket, connection } = this;
+    const { link, connection } = this;
+    const { socket } = link;
     const gone = new AbortController();
     const onClose = (): void => gone.abort();
     let count = 0;
     connection.begin(answer);
     socket.once('close', onClose);
     try {
-      flush(connection, socket);
-      for await (const piece of request.method === 'HEAD' || !socket.writable
-        ? []
-        : open(gone.signal)) {
+      link.flush();
+      const isWanted = request.method !== 'HEAD' && socket.writable;
+      for await (const piece of isWanted ? open(gone.signal) : []) {
         connection.write(piece);
-        flush(connection, socket);
-        while (socket.writableNeedDrain) await this.change();
+        link.flush();
+        while (link.isFull) await this.change();
         // A source that is always ready must not starve the event loop.
         if (++count % PIECES_PER_TURN === 0) await setImmediate();
         if (connection.state !== 'answering') return;
@@ -217,25 +188,24 @@ class Client {
       connection.finish(answer.trailers);
     } catch (error) {
       // The status has been sent. Only a broken connection still tells the client of the failure.
-      if (connection.state === 'answering') this.report(error);
+      if (connection.state === 'answering' && error !== connection.error) this.report(error);
       connection.abort();
     } finally {
       socket.off('close', onClose);
-      this.endExchange();
+      this.head = null;
     }
   }
 
   private async *upload(head: RequestHead): AsyncGenerator<Bytes> {
-    const { socket, connection } = this;
+    const { link, connection } = this;
     while (this.head === head) {
       const event = connection.next();
       if (event?.kind === 'end') return;
       if (event?.kind === 'data') yield event.bytes;
-      else if (event === null) {
-        flush(connection, socket);
-        if (connection.state === 'closed' || connection.state === 'broken') break;
-        // The idle timer may have run out while the reader was busy.
-        socket.resume().setTimeout(socket.timeout ?? 0);
+      else if (event?.kind !== 'chunk' && event?.kind !== 'head') {
+        link.flush();
+        if (event !== null || connection.state === 'closed' || connection.state === 'broken') break;
+        link.pace(true);
         await this.change();
       }
     }
@@ -250,12 +220,11 @@ class Client {
   }
 
   private handOver(): void {
-    const { socket, connection, heir } = this;
-    flush(connection, socket);
-    socket.off('data', this.onData).off('end', this.onEnd).off('drain', this.serve);
-    socket.off('timeout', this.onIdle).setTimeout(0).pause();
+    const { socket } = this.link;
+    const rest = this.link.detach();
+    this.leave();
     try {
-      if (heir?.takeOver) heir.takeOver(socket, connection.takeRest());
+      if (this.heir?.takeOver) this.heir.takeOver(socket, rest);
       else socket.destroySoon();
     } catch (error) {
       this.report(error);
@@ -270,12 +239,5 @@ class Client {
 
   private report(error: unknown): void {
     (this.options.onError ?? console.error)(error);
-  }
-
-  private endExchange(): void {
-    this.head = null;
-    this.isAwaited = false;
-    clearTimeout(this.deadline);
-    this.deadline = undefined;
   }
 }

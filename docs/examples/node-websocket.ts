@@ -6,6 +6,7 @@ import { pathToFileURL } from 'node:url';
 import { type HttpRequest, textResponse } from 'h1codec';
 import { WebSocketServer } from 'ws';
 import { type Answer, createHttpServer } from './node-server.ts';
+import { closeOnSignal } from './node-socket.ts';
 
 const webSockets = new WebSocketServer({ noServer: true });
 
@@ -42,5 +43,10 @@ export function app(request: HttpRequest): Answer {
 if (import.meta.url === pathToFileURL(process.argv[1] ?? '').href) {
   const server = createHttpServer(app).listen(Number(process.argv[2] ?? 8080), '127.0.0.1', () => {
     console.log(`ws://127.0.0.1:${(server.address() as AddressInfo).port}/`);
+  });
+  closeOnSignal(() => {
+    server.close();
+    // A socket that was handed over is its new owner's to close.
+    for (const webSocket of webSockets.clients) webSocket.close(1001);
   });
 }

@@ -12,7 +12,10 @@ const parseAll = (wire) => decodeReads(responses, [bytes(wire)], { eof: true }).
 
 async function start(t, server, options) {
   const origin = await listen(t, typeof server === 'function' ? http.createServer(server) : server);
-  const proxy = await listen(t, createProxy({ host: '127.0.0.1', port: origin.port, ...options }));
+  const proxy = await listen(
+    t,
+    createProxy({ host: '127.0.0.1', port: origin.port, onRefusal() {}, ...options }),
+  );
   return { ...proxy, origin };
 }
 
@@ -207,4 +210,96 @@ test('a head that trickles in gets a 408', async (t) => {
   const trickle = setInterval(() => client.write('A'), 20);
   t.after(() => clearInterval(trickle));
   assert.match(String(await once(client, 'data')), /^HTTP\/1.1 408 /);
+});
+
+test('an upload goes on after an early answer that accepts it', async (t) => {
+  for (const [headers, fields] of [
+    [{ 'Content-Length': 0 }, []],
+    [{}, []],
+    [{}, ['Connection: close']],
+  ]) {
+    const server = http.createServer((_, response) => response.writeHead(202, headers).end());
+    let size = 0;
+    const received = new Promise((resolve) =>
+      server.prependListener('request', (request) =>
+        request
+          .on('data', ({ length }) => {
+            size += length;
+          })
+          .on('end', resolve),
+      ),
+    );
+    const { port } = await start(t, server);
+    const client = connect(port, '127.0.0.1');
+    t.after(() => client.destroy());
+    client.write(`${post(`Content-Length: ${2 ** 23 + 1}`, ...fields)}x`);
+    assert.match(String(await once(client, 'data')), /^HTTP\/1.1 202 /);
+    client.write(Buffer.alloc(2 ** 23));
+    await received;
+    assert.equal(size, 2 ** 23 + 1);
+  }
+});
+
+test('an early refusal ends without waiting for the upload', async (t) => {
+  const { port } = await start(t, (_, response) => response.writeHead(403).end('no'));
+  const client = connect(port, '127.0.0.1');
+  client.write(post('Content-Length: 9'));
+  let wire = '';
+  for await (const piece of client) {
+    wire += piece;
+    if (wire.endsWith('0\r\n\r\n')) break;
+  }
+  assert.deepEqual(parseAll(wire).map(bodyText), ['no']);
+});
+
+test('a 426 keeps its Upgrade', async (t) => {
+  const refusal = 'HTTP/1.1 426 \r\nUpgrade: b\r\nConnection: upgrade\r\nContent-Length: 0\r\n\r\n';
+  const { port } = await start(
+    t,
+    rawOrigin((socket) => socket.write(refusal)),
+  );
+  const [{ headers }] = parseAll(await exchange(port, get()));
+  assert.deepEqual([headers.get('upgrade'), headers.get('connection')], ['b', 'Upgrade']);
+});
+
+test('a 408 that crossed a reused connection is retried, but not one on a new connection', async (t) => {
+  const late = 'HTTP/1.1 408 \r\nConnection: close\r\nContent-Length: 0\r\n\r\n';
+  for (const [fresh, statuses] of [
+    [ok('Content-Length: 0'), [200, 200]],
+    [late, [408, 408]],
+  ]) {
+    const { port } = await start(
+      t,
+      rawOrigin((socket, count) => socket.write(count ? late : fresh)),
+    );
+    assert.deepEqual(
+      parseAll(await exchange(port, get() + get())).map(({ status }) => status),
+      statuses,
+    );
+  }
+});
+
+test('no deadline is carried over from one request to the next', async (t) => {
+  const { port } = await start(t, (_, response) => response.end(), { idleMs: 400 });
+  const client = connect(port, '127.0.0.1');
+  t.after(() => client.destroy());
+  for (let count = 0; count < 6; count++) {
+    client.write(get());
+    assert.match(String(await once(client, 'data')), /^HTTP\/1.1 200 /);
+    await sleep(150);
+  }
+});
+
+test('an origin that falls silent while it is held back is dropped once the client reads on', async (t) => {
+  const answer = (socket) => socket.write(ok(`Content-Length: ${2 ** 25}`) + 'x'.repeat(2 ** 24));
+  const { port, sockets, origin } = await start(t, rawOrigin(answer), { idleMs: 300 });
+  const client = connect(port, '127.0.0.1').on('error', () => {});
+  client.write(get());
+  await sleep(200);
+  client.resume();
+  await sleep(2000);
+  assert.deepEqual(
+    [...sockets, ...origin.sockets].map(({ closed }) => closed),
+    [true, true],
+  );
 });

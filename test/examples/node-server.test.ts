@@ -17,7 +17,15 @@ const LARGE = 'x'.repeat(100_000);
 const at = (path, ...lines) => get(...lines).replace('/', path);
 const parseAll = (wire) => decodeReads(responses, [bytes(wire)], { eof: true }).messages;
 const start = (t, handler = app, options = {}) =>
-  listen(t, createHttpServer(handler, { decode: { maxBodyBytes: 50_000 }, onHead, ...options }));
+  listen(
+    t,
+    createHttpServer(handler, {
+      decode: { maxBodyBytes: 50_000 },
+      onHead,
+      onRefusal() {},
+      ...options,
+    }),
+  );
 
 async function viaHttp(url, options, send = (request) => request.end()) {
   const request = http.request(url, options);
@@ -373,4 +381,33 @@ test('a slow reader of an upload is no timeout, but a trickle is one even while 
   await new Promise((resolve) => client.on('close', resolve));
   assert.match(wire, /^HTTP\/1.1 200 .*chunked\r\n\r\n([\da-f]+\r\nx+\r\n)*$/s);
   assert.ok(wire.split('x').length < 1000);
+});
+
+test('an event stream outlives requestMs, though the body of its POST is never read', async (t) => {
+  async function* stream() {
+    for (const piece of 'abc') yield await sleep(100, piece);
+  }
+  const { url } = await start(t, app, { onHead: () => ({ stream }), requestMs: 80 });
+  assert.equal(await (await fetch(url, { method: 'POST', body: 'hi' })).text(), 'abc');
+});
+
+test('a socket is taken over once, and no deadline follows it', async (t) => {
+  let count = 0;
+  const takeOver = (socket) => ++count && socket.pipe(socket);
+  const { port } = await start(t, async () => ({ takeOver }), { requestMs: 40, idleMs: 40 });
+  const client = connect(port, '127.0.0.1');
+  client.write('CONNECT a:1 HTTP/1.1\r\nHost: a\r\n\r\n');
+  await once(client, 'data');
+  client.pause();
+  await sleep(200);
+  assert.deepEqual([(await client.end('hello').toArray()).join(''), count], ['hello', 1]);
+});
+
+test('a slow reader gets all of one large answer', async (t) => {
+  const body = new Uint8Array(2 ** 24);
+  const { port } = await start(t, () => ({ body }), { idleMs: 400 });
+  let size = 0;
+  for await (const piece of connect(port, '127.0.0.1').end(get()))
+    size += await sleep(5, piece.length);
+  assert.ok(size > body.length);
 });

@@ -19,6 +19,9 @@ const ROUTES = {
       new ReadableStream({ pull: (controller) => controller.enqueue(new Uint8Array(2 ** 14)) }),
     ),
   '/slow': () => sleep(2000).then(() => new Response('late')),
+  '/large': () => new Response(new Uint8Array(2 ** 23)),
+  '/echo': ({ body }) => new Response(body),
+  '/': () => new Response('hi'),
   '/open': () => Response.json(open),
 };
 const handler = (request) => ROUTES[new URL(request.url).pathname](request);
@@ -32,7 +35,12 @@ function accept(wire) {
     end(reason);
   };
   const counted = { ...wire, close: ending(wire.close), reset: ending(wire.reset) };
-  const peer = serveFetch(handler, counted, { idleMs: 800, requestMs: 1500, onError() {} });
+  const peer = serveFetch(handler, counted, {
+    idleMs: 800,
+    requestMs: 1500,
+    onError() {},
+    onRefusal() {},
+  });
   return { ...peer, abort: ending(peer.abort) };
 }
 

@@ -2,8 +2,10 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { get, post } from '../support/decode.ts';
+import { bodyText, get, post } from '../support/decode.ts';
 import { exchange } from '../support/loopback.ts';
+import { soak } from '../support/soak.ts';
+import { parseAll } from '../support/streams.ts';
 
 /** Resolves with all that came, and the code of the error that ended it, if one did. */
 async function readToEnd(socket) {
@@ -54,6 +56,7 @@ export async function checkTimersAndEndings(port, canReset) {
     await sleep(300);
     socket.destroy();
   }
+  const { leave } = await soak(port);
   const deaf = open(port, to('/endless'));
   const neverClosing = open(port, '\0');
   await Promise.all([
@@ -70,6 +73,20 @@ export async function checkTimersAndEndings(port, canReset) {
     await sleep(200);
     count = (await exchange(port, to('/open'))).split('\r\n').at(-1);
   }
+  leave();
   for (const socket of [deaf, neverClosing]) socket.destroy();
   assert.equal(count, '1');
+}
+
+/** After SIGTERM, an idle connection closes, an open request is answered, and the process ends. */
+export async function checkDraining(port, child) {
+  const idle = readToEnd(open(port, ''));
+  const busy = open(port, `${post('Content-Length: 2').replace('/', '/echo')}h`);
+  await sleep(200);
+  const exited = once(child, 'exit');
+  child.kill('SIGTERM');
+  assert.deepEqual(await idle, { wire: '', error: null });
+  busy.write(`i${get()}`);
+  const { messages } = parseAll((await readToEnd(busy)).wire);
+  assert.deepEqual([messages.map(bodyText), await exited], [['hi'], [0, null]]);
 }

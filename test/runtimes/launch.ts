@@ -5,8 +5,9 @@ import { delimiter, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { SOAK_SECONDS } from '../support/soak.ts';
 
-const LIFETIME_MS = 120_000;
+const LIFETIME_MS = 120_000 + 1000 * SOAK_SECONDS;
 
 export const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 export const installed = (name) => [here(`node_modules/.bin/${name}`)].find(existsSync);
@@ -27,8 +28,8 @@ export function needs(path, name) {
   return { skip: !path && `${name} is missing`, timeout: LIFETIME_MS };
 }
 
-/** Starts a process that ends with the test, and returns the first line that it prints to `fd`. */
-export async function firstLineOf(t, command, args, fd = 1) {
+/** Starts a process that ends with the test, and returns it with the first line that it prints to `fd`. */
+export async function launch(t, command, args, fd = 1) {
   const stdio = ['ignore', 'pipe', 'inherit', 'pipe'];
   const env = {
     ...process.env,
@@ -36,15 +37,17 @@ export async function firstLineOf(t, command, args, fd = 1) {
     DO_NOT_TRACK: '1',
     NODE_TEST_CONTEXT: undefined,
   };
-  const child = spawn(command, args, { stdio, env, timeout: LIFETIME_MS });
+  const child = spawn(command, args, { stdio, env, timeout: LIFETIME_MS, killSignal: 'SIGKILL' });
   const exited = once(child, 'exit');
   t.after(() => {
-    child.kill();
+    child.kill('SIGKILL');
     return exited;
   });
-  for await (const line of createInterface(child.stdio[fd])) return line;
+  for await (const line of createInterface(child.stdio[fd])) return { line, child };
   throw new Error(`${command} printed nothing`);
 }
+
+export const firstLineOf = async (...given) => (await launch(...given)).line;
 
 export async function bundle(entry, options) {
   const settings = { bundle: true, write: false, format: 'esm', external: ['cloudflare:sockets'] };

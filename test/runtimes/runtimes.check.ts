@@ -13,8 +13,17 @@ import { createCodingOrigin } from '../support/coding-origin.ts';
 import { bodyText, bytes, decodeReads, get, post, responses } from '../support/decode.ts';
 import { exchange, listen } from '../support/loopback.ts';
 import { parseAll } from '../support/streams.ts';
-import { checkRefusedUpload, checkTimersAndEndings } from './fetch-servers.ts';
-import { bundle, bunOf, findChromium, firstLineOf, here, installed, needs } from './launch.ts';
+import { checkDraining, checkRefusedUpload, checkTimersAndEndings } from './fetch-servers.ts';
+import {
+  bundle,
+  bunOf,
+  findChromium,
+  firstLineOf,
+  here,
+  installed,
+  launch,
+  needs,
+} from './launch.ts';
 
 const CAFE = 'caf\xc3\xa9';
 const HELLO = 'Hello from h1codec\n';
@@ -75,7 +84,7 @@ for (const [name, command, flags, servers] of [
 
   for (const server of servers) {
     test(`${name} runs ${server} for real clients`, needs(command, name), async (t) => {
-      const url = await start(t, example(server), '0');
+      const { line: url, child } = await launch(t, command, [...flags, example(server), '0']);
       await checkServer(url);
       const checks = [checkRefusedUpload(new URL(url).port)];
       if (server !== 'node-app.ts') {
@@ -83,6 +92,7 @@ for (const [name, command, flags, servers] of [
         checks.push(checkTimersAndEndings(Number(port), server !== 'deno-server.ts'));
       }
       await Promise.all(checks);
+      await checkDraining(new URL(url).port, child);
     });
   }
 }
