@@ -80,6 +80,10 @@ function savedReading(size: number): () => void {
     'Content-Length: 1,\n',
     '1 \nx\n',
     'A ',
+    '> {%\n',
+    '  &a\n',
+    '{{',
+    '< a.',
     'a\0',
     'HTTP/1.1 100\n\n',
   ];

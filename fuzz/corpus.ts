@@ -30,6 +30,9 @@ const HABITS: readonly string[] = [
 
 /** As people and tools save messages. */
 const SAVED: readonly string[] = [
+  '### a\nPOST http://a/\n  ?b=1\n  &c HTTP/1.1\n#D: e\n\n{}\n\n> {%\n f\n%}\n<> g.json\n> ./h.js\n\n###\n',
+  '@a = b\n< {% c %}\nPUT {{a}}/d\nHost: {{e}}\n\n< ./f.json',
+  'HTTP/1.1 302 \r\nLocation: /\r\n\r\nHTTP/1.1 200 OK\r\nContent-Encoding: gzip\r\nTrailer: a, b\r\n\r\ntext',
   '\xef\xbb\xbf# a\n\nPOST https://a.test/b \nContent-Length: -1\n\n{}\n\n###\nGET /c',
   'PUT /a HTTP/2\r:authority: a\rTransfer-Encoding: chunked\r\r2 \rhi \r0\rA: b',
   'HTTP/1.1 100 Continue\r\n\r\nHTTP/2 200 \r\ncontent-encoding: gzip\r\n\r\ntext\n',
@@ -90,6 +93,7 @@ export const DICTIONARY: readonly Uint8Array[] = [
     '\x7f',
     '\xff',
   ],
+  ...['\n###\n', '\n> {%', '%}\n', '\n< ./a', '{{a}}', '\n  &a', '\n// a'],
   ...['GET ', 'HEAD ', 'POST ', 'CONNECT ', 'OPTIONS * ', 'PRI * HTTP/2.0', 'HTTP/1.0', 'HTTP/1.1'],
   ...[
     ' 100 ',

@@ -13,9 +13,11 @@ import type { Scenario } from './scenario.ts';
 type Message = HttpRequest | HttpResponse;
 
 const PRINTABLE = /^[ -~]+$/;
+const EDITOR_LINE = /(^|[\r\n])(> \{%|< \.\/)/;
 const BYTE_ORDER_MARK = Buffer.from([0xef, 0xbb, 0xbf]);
 /** The manual's exceptions to a sound response coming through unchanged. */
-const ONLY_SEEMS_SOUND = /skipped a proxy's answer|dropped blanks at line ends/;
+const ONLY_SEEMS_SOUND =
+  /skipped a (proxy's answer|redirect)|dropped (blanks at line ends|Content-Encoding)/;
 
 function readSaved({ side, options, methods }: Scenario, file: Uint8Array): SavedResult<Message> {
   return side === 'request'
@@ -76,7 +78,19 @@ export function checkSaved(scenario: Scenario): SavedResult<Message> {
   if (message.framing !== 'chunked' && !/UTF-16|undid the chunks/.test(repairs.join())) {
     const start = file.lastIndexOf(message.body);
     assert.ok(start >= 0, 'the body was changed');
-    assert.match(file.toString('latin1', start + message.body.length), /^[ \t\r\n]*$/);
+    if (!/after the request/.test(repairs.join()))
+      assert.match(file.toString('latin1', start + message.body.length), /^[ \t\r\n]*$/);
+  }
+  if (sound === null && 'target' in message && /set Content-Length/.test(repairs.join())) {
+    const isBare =
+      !/chunk/.test(repairs.join()) &&
+      !/length:/i.test(file.toString('latin1').replaceAll('\0', ''));
+    if (isBare)
+      assert.doesNotMatch(
+        `${Buffer.from(message.body)}`,
+        EDITOR_LINE,
+        "an editor's line is in the body",
+      );
   }
   const { allow } = scenario.options;
   const again = readSaved({ ...scenario, options: { allow } }, serialize(message, scenario));

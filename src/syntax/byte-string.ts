@@ -9,16 +9,19 @@ const utf8Encoder: TextEncoder = /* @__PURE__ */ new TextEncoder();
 /** Few enough arguments for any engine's stack. */
 const APPLY_LIMIT = 4096;
 
+export function fromCodeUnits(units: Uint8Array | Uint16Array): string {
+  let text = '';
+  for (let at = 0; at < units.length; at += APPLY_LIMIT) {
+    text += Reflect.apply(String.fromCharCode, null, units.subarray(at, at + APPLY_LIMIT));
+  }
+  return text;
+}
+
 /** `TextDecoder('latin1')` is windows-1252, so only ASCII can take the decoder's fast route. */
 function portableConversion(this: Uint8Array, start: number, end: number): string {
   const bytes = this.subarray(start, end);
   const ascii = utf8Decoder.decode(bytes);
-  if (ascii.length === bytes.length && !ascii.includes('\ufffd')) return ascii;
-  let text = '';
-  for (let at = 0; at < bytes.length; at += APPLY_LIMIT) {
-    text += Reflect.apply(String.fromCharCode, null, bytes.subarray(at, at + APPLY_LIMIT));
-  }
-  return text;
+  return ascii.length === bytes.length && !ascii.includes('\ufffd') ? ascii : fromCodeUnits(bytes);
 }
 
 /** Buffer's conversion takes half the time. It is undocumented, so it has to pass a trial. */

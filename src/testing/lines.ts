@@ -32,6 +32,15 @@ export class Lines {
     return { start, end, lineEnd, next: lineEnd + this.sizeOfEnding(lineEnd) };
   }
 
+  /** The line that holds this position, or ends there. */
+  around(position: number): Line {
+    const { bytes } = this;
+    let start =
+      bytes[position] === Byte.LF && bytes[position - 1] === Byte.CR ? position - 1 : position;
+    while (start > 0 && bytes[start - 1] !== Byte.CR && bytes[start - 1] !== Byte.LF) start--;
+    return this.at(start);
+  }
+
   /** If there is none, the empty one at the file's end. */
   firstWithText(start: number): Line {
     let line = this.at(start);

@@ -1,27 +1,25 @@
 // Writes a saved message again as a sound one, for the strict parser to judge.
-import { Fault } from '../decode/fault.js';
+import { bodyTooLarge, Fault } from '../decode/fault.js';
 import { quote } from '../syntax/quote.js';
 import { splitTarget } from '../syntax/target.js';
 import { Draft } from './draft.js';
 import type { Lines } from './lines.js';
-import { mendBody } from './saved-body.js';
+import { endsAtClose, mendBody } from './saved-body.js';
+import { beginsAsChunks } from './saved-chunks.js';
 import type { SavedFields } from './saved-fields.js';
-import { readFinalHead, readHead } from './saved-head.js';
+import { readRequestHead, readResponseHead } from './saved-head.js';
 import { mendRequestLine, mendStatusLine, type StartLine } from './start-line.js';
 
-/**
- * `answered` is the method that a response answers, and null to read a request. If the body cannot be
- * mended, the draft is the head alone, since a fault in that comes first.
- */
-export function mend(lines: Lines, answered: string | null): { draft: Draft; bodyFault?: Fault } {
+/** If the body cannot be mended, the draft is the head alone, since a fault in that comes first. */
+export interface Mended {
+  readonly draft: Draft;
+  readonly bodyFault?: Fault;
+}
+
+/** `answered` is the method that a response answers, and null to read a request. */
+export function mend(lines: Lines, answered: string | null): Mended {
   const draft = new Draft(lines);
-  const { startLine, fields } =
-    answered === null ? readHead(draft, 0) : readFinalHead(draft, answered);
-  const start =
-    answered === null
-      ? mendRequestLine(draft, startLine)
-      : mendStatusLine(draft, startLine, answered);
-  if (start.target !== undefined) mendHost(fields, start, start.target);
+  const { start, fields } = mendHead(draft, answered);
   try {
     const body = mendBody(lines, fields, start);
     fields.write();
@@ -29,10 +27,41 @@ export function mend(lines: Lines, answered: string | null): { draft: Draft; bod
     return { draft };
   } catch (bodyFault) {
     if (!(bodyFault instanceof Fault)) throw bodyFault;
-    for (const name of ['Content-Length', 'Transfer-Encoding']) fields.set(name, null, '');
-    fields.write();
-    return { draft, bodyFault };
+    return headAlone(draft, fields, bodyFault);
   }
+}
+
+/**
+ * For the start of a file that is larger than the limits admit. Null if its body is in chunks, whose
+ * framing does not count.
+ */
+export function mendOutsize(lines: Lines, answered: string | null, limit: number): Mended | null {
+  const draft = new Draft(lines);
+  const { start, fields } = mendHead(draft, answered);
+  const from = fields.blankLine.next;
+  if (fields.values('Transfer-Encoding').length > 0 && beginsAsChunks(lines, from)) return null;
+  const offset = endsAtClose(fields, start) ? from + limit : from - 1;
+  return headAlone(draft, fields, bodyTooLarge(offset, limit));
+}
+
+function mendHead(
+  draft: Draft,
+  answered: string | null,
+): { start: StartLine; fields: SavedFields } {
+  if (answered !== null) {
+    const { startLine, fields } = readResponseHead(draft, answered);
+    return { start: mendStatusLine(draft, startLine, answered), fields };
+  }
+  const { startLine, queryParts, fields } = readRequestHead(draft);
+  const start = mendRequestLine(draft, startLine, queryParts);
+  if (start.target !== undefined) mendHost(fields, start, start.target);
+  return { start, fields };
+}
+
+function headAlone(draft: Draft, fields: SavedFields, bodyFault: Fault): Mended {
+  for (const name of ['Content-Length', 'Transfer-Encoding']) fields.set(name, null, '');
+  fields.write();
+  return { draft, bodyFault };
 }
 
 function mendHost(fields: SavedFields, { method, version }: StartLine, target: string): void {

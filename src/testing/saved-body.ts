@@ -5,55 +5,97 @@ import { quote } from '../syntax/quote.js';
 import { showsDecoded } from '../syntax/sniff.js';
 import { isBodiless } from '../syntax/status-rules.js';
 import { Draft } from './draft.js';
-import type { Lines } from './lines.js';
+import { findTail, refuseEditorLines } from './editor-syntax.js';
+import { Lines } from './lines.js';
 import { readChunks } from './saved-chunks.js';
 import type { SavedFields } from './saved-fields.js';
-import { dropRest, refuseSecondMessage, runsIntoResponse } from './saved-head.js';
+import { dropBlankRest, dropRest, refuseSecondMessage, runsIntoResponse } from './saved-head.js';
 import { isLaterVersion, type StartLine } from './start-line.js';
 
 const TRAILER_BYTES = 16 * 1024;
 const LENGTH = 'Content-Length';
 const CODINGS = 'Transfer-Encoding';
 
-export function mendBody(lines: Lines, fields: SavedFields, start: StartLine): Draft {
+export function mendBody(file: Lines, fields: SavedFields, start: StartLine): Draft {
   const { method, status, version } = start;
-  const body = new Draft(lines);
   const from = fields.blankLine.next;
-  const fileEnd = lines.bytes.length;
   const saysCodings = fields.values(CODINGS).length > 0;
   const isUnframed = !saysCodings && fields.values(LENGTH).length === 0;
   const length = isUnframed && status === undefined ? 0 : declaredLength(fields);
+  const body = status === undefined ? withoutTail(file, fields, method, length) : new Draft(file);
+  const { lines } = body;
+  const fileEnd = lines.bytes.length;
 
   if (status === undefined ? method === 'CONNECT' : isBodiless(status, method)) {
     if (length < 0 || saysCodings) fields.set(LENGTH, null, 'dropped a false Content-Length');
     dropRest(body, from);
-  } else if (
-    saysCodings &&
-    mendCodings(body, fields, version, from + length === fileEnd && length >= 0)
-  ) {
     return body;
-  } else if (isUnframed && status !== undefined && !isLaterVersion(version)) {
-    keepToClose(body, fields);
-  } else if (length >= 0 && from + length <= fileEnd && lines.isBlankFrom(from + length)) {
-    body.keep(from, from + length);
-    dropRest(body, from + length);
-    if (!isUnframed && parseLength(fields.values(LENGTH).join()) < 0) setLength(fields, length);
-  } else {
-    if (length > 0 && from + length < fileEnd) refuseSecondMessage(lines, from + length);
-    refuseSecondMessage(lines, from);
-    body.keep(from, fileEnd);
-    setLength(fields, fileEnd - from);
-    if (status !== 206) mendContentEncoding(fields, lines.bytes.subarray(from));
   }
+  if (saysCodings) {
+    const isSettled = mendCodings(body, fields, version, from + length === fileEnd && length >= 0);
+    if (isSettled) return body;
+  }
+  if (length >= 0 && from + length <= fileEnd && dropBlankRest(body, from + length)) {
+    body.keep(from, from + length);
+    if (!isUnframed && parseLength(fields.values(LENGTH).join()) < 0) setLength(fields, length);
+    return body;
+  }
+  if (endsAtClose(fields, start)) keepToClose(body, fields);
+  else keepRest(body, fields, length, status === undefined);
+  const coding = fields.members('Content-Encoding').at(-1) ?? '';
+  if (wasDecompressed(status, coding, lines.bytes.subarray(from)))
+    fields.set('Content-Encoding', null, 'dropped Content-Encoding, since the body is decoded');
   return body;
 }
 
 /** RFC 9112 §6.3: a response with neither a length nor chunks lasts until the close. */
+export function endsAtClose(fields: SavedFields, { status, version }: StartLine): boolean {
+  const isUnframed = fields.values(CODINGS).length + fields.values(LENGTH).length === 0;
+  return isUnframed && status !== undefined && !isLaterVersion(version);
+}
+
+/** `curl --compressed` and archives decode a body, and keep its label. A range may begin anywhere. */
+export function wasDecompressed(
+  status: number | undefined,
+  coding: string,
+  body: Uint8Array,
+): boolean {
+  return status !== 206 && body.length > 0 && showsDecoded(coding.toLowerCase(), body);
+}
+
+/** An empty draft of the file, less what an editor has after the request. */
+function withoutTail(file: Lines, fields: SavedFields, method: string, length: number): Draft {
+  const from = fields.blankLine.next;
+  const takesComments = /^(GET|HEAD)$/.test(method) && fields.values('Content-Type').length === 0;
+  // A true length vouches for a body, whatever its lines look like.
+  const end = length > 0 && from + length <= file.bytes.length ? from + length : null;
+  if (end !== null && file.isBlankFrom(end)) return new Draft(file);
+  const behind = end === null ? null : findTail(file, end, false);
+  const tail = behind?.start === end ? behind : findTail(file, from, takesComments);
+  if (tail === null) return new Draft(file);
+  const draft = new Draft(new Lines(file.bytes.subarray(0, tail.start)));
+  draft.repairs.add(tail.repair);
+  return draft;
+}
+
 function keepToClose(body: Draft, fields: SavedFields): void {
   const { lines } = body;
   const from = fields.blankLine.next;
   if (runsIntoResponse(lines, fields)) refuseSecondMessage(lines, from);
   body.keep(from, lines.bytes.length);
+}
+
+/** With no true length, the body is the rest of the file, unless that holds something else too. */
+function keepRest(body: Draft, fields: SavedFields, length: number, isRequest: boolean): void {
+  const { lines } = body;
+  const from = fields.blankLine.next;
+  const fileEnd = lines.bytes.length;
+  if (length > 0 && from + length < fileEnd) refuseSecondMessage(lines, from + length);
+  refuseSecondMessage(lines, from);
+  if (isRequest) refuseEditorLines(lines, from);
+  refuseLooseTrailer(lines, fields);
+  body.keep(from, fileEnd);
+  setLength(fields, fileEnd - from);
 }
 
 /** Negative if there is none, or no readable one. */
@@ -110,17 +152,12 @@ function refuseLooseTrailer(lines: Lines, fields: SavedFields): void {
   const { length } = lines.bytes;
   const start = Math.max(fields.blankLine.next, length - TRAILER_BYTES);
   const tail = lines.text(start, length).toLowerCase();
-  const [name] = fields.members('Trailer');
-  const at = name && tail.endsWith('\r\n') ? tail.lastIndexOf(`${name.toLowerCase()}:`) : -1;
-  if (at < 0) return;
+  let at = Infinity;
+  for (const name of tail.endsWith('\r\n') ? fields.members('Trailer') : []) {
+    const found = name === '' ? -1 : tail.lastIndexOf(`${name.toLowerCase()}:`);
+    if (found >= 0) at = Math.min(at, found);
+  }
+  if (at === Infinity) return;
   const cause = 'a trailer seems to follow the decoded body';
   throw new Fault(start + at, ['body-not-allowed', cause, 'remove it, or save with curl --raw']);
-}
-
-/** `curl --compressed` and archives decode a body, and keep its label. */
-function mendContentEncoding(fields: SavedFields, body: Uint8Array): void {
-  const coding = fields.members('Content-Encoding').at(-1)?.toLowerCase() ?? '';
-  if (body.length > 0 && showsDecoded(coding, body)) {
-    fields.set('Content-Encoding', null, 'dropped Content-Encoding, since the body is decoded');
-  }
 }

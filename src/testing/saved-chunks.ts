@@ -15,6 +15,11 @@ export interface Chunks {
   readonly isComplete: boolean;
 }
 
+export function beginsAsChunks(lines: Lines, start: number): boolean {
+  const first = lines.at(start);
+  return first.lineEnd < first.next && SIZE_LINE.test(lines.textOf(first));
+}
+
 /**
  * Null if the body is already decoded. One that only begins as chunks is ambiguous and throws, unless
  * `isLengthTrue` or its first line end shows that it never had any.

@@ -2,6 +2,7 @@ import { sliceTrimmed } from '../syntax/byte-string.js';
 import { isBlank } from '../syntax/bytes.js';
 import { splitTokens } from '../syntax/control-fields.js';
 import type { Draft } from './draft.js';
+import { COMMENT } from './editor-syntax.js';
 import { isEmpty, type Line } from './lines.js';
 
 /** A field line and its folds. */
@@ -17,20 +18,32 @@ const PSEUDO_FIELD = /^:(authority|method|path|scheme|status)$/;
 /** A saved header or trailer section, and the changes that it needs. */
 export class SavedFields {
   readonly all: SavedField[] = [];
-  /** It may be the file's end. */
+  /** It may be the file's end, or the place where an editor's own lines begin. */
   readonly blankLine: Line;
   /** By lower-case name, the one line that is to stand for a field. A null value: none. */
   private readonly edits: Map<string, [name: string, value: string | null]> = new Map();
 
+  /** `endsEarly` is given for a head, which may hold comments, and says what else ends it. */
   constructor(
     private readonly draft: Draft,
     start: number,
+    endsEarly?: (text: string) => boolean,
   ) {
     const { lines } = draft;
     let line = lines.at(start);
+    let isInComment = false;
     for (; !isEmpty(line); line = lines.at(line.next)) {
-      if (isBlank(lines.bytes[line.start]) && this.all.at(-1)?.lines.push(line)) continue;
-      const [text = '', name = ''] = /^(:?[^: \t]+)[ \t]*:/.exec(lines.textOf(line)) ?? [];
+      const whole = lines.textOf(line);
+      if (endsEarly?.(whole)) {
+        line = { ...line, end: line.start, lineEnd: line.start, next: line.start };
+        break;
+      }
+      // A fold belongs to the line before it, also if that is a comment.
+      const isFold = isBlank(lines.bytes[line.start]);
+      if (!isFold) isInComment = endsEarly !== undefined && COMMENT.test(whole);
+      if (isInComment) draft.repairs.add('skipped comments in the head');
+      if (isInComment || (isFold && this.all.at(-1)?.lines.push(line))) continue;
+      const [text = '', name = ''] = /^(:?[^: \t]+)[ \t]*:/.exec(whole) ?? [];
       const valueStart = line.start + text.length;
       this.all.push({ name: name.toLowerCase(), lines: [line], valueStart });
     }

@@ -1,44 +1,73 @@
 // Finds where in a file a message begins, and that it is the only one.
 import { Fault } from '../decode/fault.js';
-import type { Framing } from '../message/types.js';
+import type { Head } from '../message/types.js';
 import { Draft } from './draft.js';
+import { COMMENT, endsRequest, QUERY_PART, SEPARATOR } from './editor-syntax.js';
 import { isEmpty, type Line, type Lines } from './lines.js';
 import { SavedFields } from './saved-fields.js';
 import { STATUS_LINE } from './start-line.js';
 
 export interface SavedHead {
   readonly startLine: Line;
+  /** The lines that go on with a request's target. */
+  readonly queryParts: readonly Line[];
   readonly fields: SavedFields;
 }
 
-const COMMENT = /^[ \t]*(#|\/\/)/;
 const PROXY_ANSWER = /^HTTP\/1\.[01] 200 Connection established/i;
 /** Narrower than what is read as a request line, since a body's text must not pass for one. */
 const SECOND_REQUEST =
   /^(\S+ \/\S* HTTP\/1\.\d|[A-Z-]{3,} +(\S+ +HTTP\/[\d.]+|(https?:\/\/|\/|\{\{)\S*))$/;
+/** What else may begin a request after a line of `###`: a URL alone, a variable or a script. */
+const AFTER_SEPARATOR =
+  /^((https?:\/\/|\{\{)\S*$|[A-Z]{3,} +(https?:\/\/|\{\{)|@[\w.-]+[ \t]*=|<[ \t]*\{%)/;
 
-export function readHead(draft: Draft, start: number): SavedHead {
+function findStartLine(draft: Draft, start: number): Line {
   const { lines } = draft;
   for (let line = lines.at(start); ; line = lines.at(line.next)) {
-    if (!isEmpty(line) && !COMMENT.test(lines.textOf(line)))
-      return { startLine: line, fields: new SavedFields(draft, line.next) };
+    if (!isEmpty(line) && !COMMENT.test(lines.textOf(line))) return line;
     if (line.start === line.next)
       throw new Fault(line.next, ['truncated', 'the file holds no message, and ends']);
     draft.repairs.add(`skipped ${isEmpty(line) ? 'blank lines' : 'comments'} before the message`);
   }
 }
 
-/** `curl -i` also saves what came before the response: a 1xx, or a proxy's answer to CONNECT. */
-export function readFinalHead(draft: Draft, method: string): SavedHead {
+export function readRequestHead(draft: Draft): SavedHead {
   const { lines } = draft;
-  for (let head = readHead(draft, 0); ; head = readHead(draft, head.fields.blankLine.next)) {
-    const text = lines.textOf(head.startLine);
-    const isInterim = STATUS_LINE.exec(text)?.[3][0] === '1';
-    if (!isInterim && !(method !== 'CONNECT' && PROXY_ANSWER.test(text))) return head;
-    const next = lines.firstWithText(head.fields.blankLine.next);
-    if (!STATUS_LINE.test(lines.textOf(next))) return head;
-    draft.repairs.add(`skipped ${isInterim ? 'a 1xx' : "a proxy's answer"} before the response`);
+  const startLine = findStartLine(draft, 0);
+  const queryParts: Line[] = [];
+  let line = lines.at(startLine.next);
+  for (; ; line = lines.at(line.next)) {
+    const text = lines.textOf(line);
+    if (QUERY_PART.test(text)) queryParts.push(line);
+    else if (COMMENT.test(text) && !SEPARATOR.test(text))
+      draft.repairs.add('skipped comments in the head');
+    else break;
   }
+  return { startLine, queryParts, fields: new SavedFields(draft, line.start, endsRequest) };
+}
+
+/** `curl -i` also saves the heads that came before the response. */
+export function readResponseHead(draft: Draft, method: string): SavedHead {
+  const { lines } = draft;
+  for (let start = 0; ; ) {
+    const startLine = findStartLine(draft, start);
+    const fields = new SavedFields(draft, startLine.next, () => false);
+    const earlier = nameEarlierHead(lines.textOf(startLine), fields, method);
+    start = fields.blankLine.next;
+    if (earlier === null || !STATUS_LINE.test(lines.textOf(lines.firstWithText(start))))
+      return { startLine, queryParts: [], fields };
+    draft.repairs.add(`skipped ${earlier} before the response`);
+  }
+}
+
+/** What this head is, if it is of a kind that another follows. */
+function nameEarlierHead(text: string, fields: SavedFields, method: string): string | null {
+  const status = STATUS_LINE.exec(text)?.[3] ?? '';
+  if (status[0] === '1') return 'a 1xx';
+  if (status[0] === '3' && fields.values('Location').length > 0) return 'a redirect';
+  const isProxys = PROXY_ANSWER.test(text) || (status === '200' && fields.all.length === 0);
+  return isProxys && method !== 'CONNECT' ? "a proxy's answer" : null;
 }
 
 /** Where only the close ends a body, nothing parts it from a further response. */
@@ -48,41 +77,50 @@ export function runsIntoResponse(lines: Lines, fields: SavedFields): boolean {
 }
 
 /** The grammar takes a second response for a body, and an editor's blanks for the reason's. */
-export function onlySeemsSound(lines: Lines, framing: Framing): boolean {
+export function onlySeemsSound(lines: Lines, { framing }: Head): boolean {
   const first = lines.firstWithText(0);
   const text = lines.textOf(first);
+  const endsInBlanks = first.end < first.lineEnd && STATUS_LINE.exec(text)?.[0] !== text;
+  if (framing !== 'close' && !endsInBlanks) return false;
   const fields = new SavedFields(new Draft(lines), first.next);
   if (framing === 'close' && runsIntoResponse(lines, fields)) return true;
-  if (first.end === first.lineEnd || STATUS_LINE.exec(text)?.[0] === text) return false;
   const all = fields.all.flatMap((field) => field.lines);
-  return all.length > 0 && all.every(({ end, lineEnd }) => end < lineEnd);
+  return endsInBlanks && all.length > 0 && all.every(({ end, lineEnd }) => end < lineEnd);
 }
 
 /** A further message may begin here, or after a line of `###`, as editors part them. */
 export function refuseSecondMessage(lines: Lines, from: number): void {
   let start: number | null = from;
+  let isParted = false;
   for (let line = lines.at(from); line.start < line.next; line = lines.at(line.next)) {
     const text = lines.textOf(line);
-    if (text.startsWith('###')) start ??= line.start;
+    if (SEPARATOR.test(text)) [start, isParted] = [start ?? line.start, true];
     const isSkipped = isEmpty(line) || COMMENT.test(text);
-    const isStart = !isSkipped && (STATUS_LINE.test(text) || SECOND_REQUEST.test(text));
+    const isStart =
+      !isSkipped &&
+      (STATUS_LINE.test(text) ||
+        SECOND_REQUEST.test(text) ||
+        (isParted && AFTER_SEPARATOR.test(text)));
     if (start !== null && (isStart || text === '###')) {
       const remedy =
         'keep one in a file or, if it is part of the body, give the true Content-Length';
       const cause = isStart ? 'a second message begins' : 'a line of ### parts the file';
       throw new Fault(start, ['several-messages', cause, remedy]);
     }
-    if (!isSkipped) start = null;
+    if (!isSkipped) [start, isParted] = [null, false];
   }
 }
 
-/** The message is complete, so only blanks and line ends may follow. */
+/** Returns whether only blanks and line ends follow the message, which are then dropped. */
+export function dropBlankRest(draft: Draft, end: number): boolean {
+  if (!draft.lines.isBlankFrom(end)) return false;
+  if (end < draft.lines.bytes.length) draft.repairs.add('dropped blank lines after the message');
+  return true;
+}
+
+/** The message is complete, so nothing else may follow. */
 export function dropRest(draft: Draft, end: number): void {
-  const { lines } = draft;
-  if (end === lines.bytes.length) return;
-  if (!lines.isBlankFrom(end)) {
-    refuseSecondMessage(lines, end);
-    throw new Fault(end, ['body-not-allowed', 'text follows the end of the message', 'remove it']);
-  }
-  draft.repairs.add('dropped blank lines after the message');
+  if (dropBlankRest(draft, end)) return;
+  refuseSecondMessage(draft.lines, end);
+  throw new Fault(end, ['body-not-allowed', 'text follows the end of the message', 'remove it']);
 }

@@ -1,4 +1,5 @@
 // What cannot be read here is kept as it is, for the parser to name its fault.
+import { sliceTrimmed } from '../syntax/byte-string.js';
 import { quote } from '../syntax/quote.js';
 import type { Draft } from './draft.js';
 import type { Line } from './lines.js';
@@ -30,16 +31,27 @@ export function mendStatusLine(draft: Draft, line: Line, method: string): StartL
   return { version, method, status: Number(status) };
 }
 
-export function mendRequestLine(draft: Draft, line: Line): StartLine {
+export function mendRequestLine(draft: Draft, line: Line, queryParts: readonly Line[]): StartLine {
   const match = REQUEST_LINE.exec(draft.lines.textOf(line));
   if (match === null) return keepWhole(draft, line);
-  const [, method, gap, target, secondGap = ' ', version = ''] = match;
+  const [, method, gap, target, secondGap = ' '] = match;
+  let version = match[5] ?? '';
   const targetStart = line.start + method.length + gap.length;
+  let versionStart = line.end - version.length;
   draft.keep(line.start, line.start + method.length);
   writeGap(draft, gap, line.start + method.length);
   draft.keep(targetStart, targetStart + target.length);
+  for (const part of queryParts) {
+    const text = draft.lines.textOf(part);
+    // The version may come after the last part.
+    const [ending = '', later] = /[ \t](HTTP\/[\d.]+)$/.exec(text) ?? [];
+    const start = part.start + text.search(/[?&]/);
+    draft.keep(start, start + sliceTrimmed(text, 0, text.length - ending.length).length);
+    draft.repairs.add('joined the lines of the query to the target');
+    if (later !== undefined) [version, versionStart] = [later, part.end - later.length];
+  }
   writeGap(draft, secondGap, targetStart + target.length);
-  writeVersion(draft, version, line.end - version.length);
+  writeVersion(draft, version, versionStart);
   draft.trimLine(line);
   return { version, method, target };
 }

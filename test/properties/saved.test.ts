@@ -41,9 +41,12 @@ for (const side of ['request', 'response']) {
   });
 
   test(`however a ${side} is saved, it reads as the clean one`, () => {
-    // The one begins as a comment does, and the other cannot be told from an editor's blanks.
+    // Two of these begin as a comment does, and the last cannot be told from an editor's blanks.
     const plain = VALID[side].filter(
-      ({ message }) => message.method?.[0] !== '#' && !/[ \t]$/.test(message.reason ?? ''),
+      ({ message }) =>
+        message.method?.[0] !== '#' &&
+        !message.headers.toJSON().some(([name]) => name[0] === '#') &&
+        !/[ \t]$/.test(message.reason ?? ''),
     );
     check(plain, habits, ({ wire, message, method }, habit) => {
       assert.deepEqual(read(save(wire, message, habit), method).message, message);

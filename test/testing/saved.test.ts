@@ -163,6 +163,66 @@ for (const [rule, repair, pairs] of [
       OK_HI,
     ]),
   ],
+  [
+    'so does one that the close ends, though the file is sound',
+    /Content-Encoding/,
+    ['gzip', 'zstd', 'br'].map((name) => [
+      `${ok(`Content-Encoding: ${name}`)}plain`,
+      `${ok()}plain`,
+    ]),
+  ],
+  [
+    "an editor's scripts and files after the request are skipped",
+    /script/,
+    [
+      '> {% client.log(1) %}',
+      '> {%\n  // a\n  client.test("b", () => {});\n\n###\n%}\n\n<> 2026-01-01T000000.200.json\n\n### end\n',
+      '> ./check.js',
+      '> scripts/check.js\n>>! out/a.json',
+    ].flatMap((tail) => [
+      [`GET /\nHost: a.test\n\n${tail}`, get()],
+      [`GET /\nHost: a.test\n${tail}`, get()],
+      [`${post()}hi\n\n\n${tail}`, `${post('Content-Length: 3')}hi\n`],
+      [`${HI}\n${tail}`, HI],
+      [`${CHUNKS}${tail}`, CHUNKS],
+    ]),
+  ],
+  [
+    'lines of ### around the one request are skipped',
+    /###/,
+    [
+      ['### a\nGET /\nHost: a.test\n\n###\n', get()],
+      ['GET /\nHost: a.test\n### b\n# c\n\n###', get()],
+      [`${post('Content-Length: 6')}### a\n###`, `${post('Content-Length: 6')}### a\n`],
+    ],
+  ],
+  [
+    'comments in the head are skipped, and after a GET too',
+    /comments/,
+    [
+      ['GET /\n#Authorization: Bearer x\nHost: a.test\n// B: c\n d\n', get()],
+      ['GET /\nHost: a.test\n\n# a note\n', get()],
+      ['HTTP/1.1 200 OK\n#A: b\nContent-Length: 2\n\nhi', OK_HI],
+    ],
+  ],
+  [
+    'indented parts of a query join the target',
+    /joined/,
+    [
+      ['GET / HTTP/1.1\n  ?a=1\n#  &b=2\n\t&c=3 \nHost: a.test', get().replace('/', '/?a=1&c=3')],
+      ['GET /?a\n  &b  HTTP/1.0\n', 'GET /?a&b HTTP/1.0\r\n\r\n'],
+    ],
+  ],
+  [
+    "the heads of redirects, and a proxy's bare 200, are skipped",
+    /skipped a (redirect|proxy)/,
+    [
+      'HTTP/1.1 302 Found\r\nLocation: /a\r\nContent-Length: 99\r\n\r\n',
+      'HTTP/1.1 301 \r\nLocation: /a\r\n\r\nHTTP/2 307 \r\nlocation: /b\r\n\r\n',
+      'HTTP/1.1 303 \r\nLocation: /a\r\nTransfer-Encoding: chunked\r\n\r\n',
+      ok(),
+    ].map((earlier) => [earlier + OK_HI, OK_HI]),
+  ],
 ]) {
   test(rule, () => {
     for (const [saved, clean] of pairs) {
@@ -189,8 +249,19 @@ test('what stays ambiguous or faulty is an error, at its offset in the file', ()
     ['POST http://a/\n\n{}\n\n|### next\n# b\nGET http://a/', 'several-messages'],
     [`HTTP/1.1 301 \r\nContent-Length: 99\r\n\r\n|${OK_HI}`, 'several-messages'],
     [`${OK_CHUNKED}|${OK_HI}`, 'several-messages'],
-    [`HTTP/1.1 301 \r\nLocation: /\r\n\r\n|${OK_HI}`, 'several-messages'],
-    ['POST http://a/\n\n{}\n\n|###\n', 'several-messages'],
+    ['POST http://a/\n\n{}\n\n|###\nmore', 'several-messages'],
+    ['GET http://a/\n|###\nGET http://a/b', 'several-messages'],
+    ['POST http://a/\n\n{}\n|### b\nhttp://a/b', 'several-messages'],
+    ['GET http://a/\n\n> {% a %}\n\n|###\nGET http://a/b', 'several-messages'],
+    ['POST http://a/\n\n|< ./body.json', 'body-not-allowed'],
+    ['POST http://a/\n\n--x\nA: b\n\n|<@ data.txt\n--x--\n\n###', 'body-not-allowed'],
+    ['POST http://a/\n\n{}\n|> {%\nclient.log(1)\n', 'body-not-allowed'],
+    ['POST http://a/\n\n{}\n|> {% a %}\nmore', 'body-not-allowed'],
+    [
+      `${ok('Transfer-Encoding: chunked', 'Trailer: A, Sum, B')}{}|b: 2\r\nsum: 1\r\n`,
+      'body-not-allowed',
+    ],
+    ['HTTP/2 200\r\ntrailer: sum\r\n\r\n{}|sum: 1\r\n', 'body-not-allowed'],
     ['POST http://a/\n\n{}\n|### b\nGET {{host}}/b', 'several-messages'],
     [`${ok('Transfer-Encoding: chunked', 'Trailer: Sum')}{}|sum: 1\r\n`, 'body-not-allowed'],
     [`${CHUNKS}|more`, 'body-not-allowed'],
@@ -245,4 +316,63 @@ test('a string is taken as UTF-8, and wrong arguments throw', () => {
   for (const args of [[null], ['', { eof: true }], ['', { method: 'GET' }], ['', null]])
     assert.throws(() => parseSavedRequest(...args), TypeError);
   assert.throws(() => parseSavedResponse('', { method: 'a b' }), TypeError);
+});
+
+test("a body that only resembles an editor's syntax stays whole", () => {
+  for (const body of [
+    '> a quote\n',
+    '# A\n\n### B\ntext\n',
+    '< 5\n',
+    '<a href="./b.js">\n',
+    '{{name}}',
+    '// a\n',
+  ])
+    assert.equal(text(read(`POST http://a/\n\n${body}`).message.body), body);
+  for (const body of ['< ./body.json', '> {% a %}', '###'])
+    assert.equal(
+      text(read(`POST http://a/\nContent-Length: ${body.length}\n\n${body}\n`).message.body),
+      body,
+    );
+  assert.equal(read(get('#A: b')).message.headers.get('#A'), 'b');
+  assert.deepEqual(read(ok('Content-Encoding: gzip') + GZIP).repairs, []);
+});
+
+test("an error names the editor's variable, file or script, and offers no switch", () => {
+  for (const [file, code, words, options] of [
+    ['GET {{base}}/x', 'invalid-target', /variable "{{base}}".*fill in/],
+    ['GET {{base}}/x\r\n  ?a=1\r\n', 'invalid-target', /variable "{{base}}"/],
+    ['# a\nGET {{base}}/x', 'missing-host', /variable "{{base}}"/, { allow: { anyTarget: true } }],
+    ['GET https://{{host}}/x HTTP/1.1\r\n\r\n', 'invalid-target', /variable "{{host}}"/],
+    ['GET http://a/?b={{$random 1 9}}', 'invalid-version', /variable "{{\$random 1 9}}"/],
+    ['GET /\nHost: {{host}}', 'invalid-host', /variable "{{host}}"/],
+    ['GET http://a/\n{{name}}: b', 'invalid-header-name', /variable "{{name}}"/],
+    ['@base = http://a\n\nGET {{base}}/x', 'invalid-method', /variable "base"/],
+    ['< {%\n a\n%}\nGET http://a/', 'invalid-method', /script/],
+    ['POST http://a/\n\n< ./body.json', 'body-not-allowed', /"< .\/body.json".*another file/],
+  ]) {
+    const { error } = parseSavedRequest(file, options);
+    assert.deepEqual([file, error.code, /allow\./.test(error.message)], [file, code, false]);
+    assert.match(error.message, words);
+  }
+  assert.doesNotMatch(read('GET http://a/\nA : {{b}}').error.message, /variable/);
+});
+
+test('a file that is far past the limits is refused from its start alone', () => {
+  const SIZE = 300e6;
+  const file = Buffer.alloc(SIZE);
+  for (const [start, fill, code, offset] of [
+    ['PUT http://a/\n\n', 'x\n', 'body-too-large', 14],
+    [CHUNKED, '{', 'body-too-large', CHUNKED.length - 1],
+    [ok(), 'x', 'body-too-large', ok().length + 2 ** 28],
+    ['GET http://a/\nA: ', 'x', 'head-too-large', 2 ** 16 - 10],
+    ['GET http://a/\n', 'A: b\n', 'too-many-headers', 5014],
+    ['', '#\n', 'head-too-large', 2 ** 20 + 2 ** 16],
+    [utf16('PUT http://a/\n\n'), '=\xd8\0\xde', 'body-too-large', 28],
+  ]) {
+    file.fill(fill, start.length, 2 ** 22, 'latin1').write(start, 'latin1');
+    const before = process.memoryUsage().arrayBuffers;
+    const { error } = (isResponse(start) ? parseSavedResponse : parseSavedRequest)(file);
+    assert.deepEqual([start, error.code, error.offset], [start, code, offset]);
+    assert.ok(process.memoryUsage().arrayBuffers - before < SIZE / 10);
+  }
 });
