@@ -1,49 +1,65 @@
-// Tests someone else's server with generated requests, cut into arbitrary writes. Here it is node:http.
+// Tests someone else's server with generated requests, cut into arbitrary writes. Copy this file, and
+// call `checkValid` and `checkInvalid` with your server's port. By itself it tests node:http.
 // Run: npx tsx docs/examples/server-harness.ts
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { type AddressInfo, connect } from 'node:net';
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { pathToFileURL } from 'node:url';
 import * as fc from 'fast-check';
-import { type HttpResponse, ResponseDecoder } from 'h1codec';
-import { cutIntoReads, invalidRequest, validRequest } from 'h1codec/arbitraries';
+import { type HttpRequest, type HttpResponse, ResponseDecoder } from 'h1codec';
+import {
+  cutIntoReads,
+  type InvalidRequest,
+  invalidRequest,
+  type ValidRequest,
+  validRequest,
+} from 'h1codec/arbitraries';
 
-/** The server under test says what it understood. */
-const server = createServer((request, response) => {
-  const pieces: Buffer[] = [];
-  request.on('data', (piece) => pieces.push(piece));
-  request.on('end', () => {
-    const { method, url, rawHeaders } = request;
-    response.end(JSON.stringify([method, url, rawHeaders, [...Buffer.concat(pieces)]]));
-  });
-});
-await once(server.listen(0, '127.0.0.1'), 'listening');
+/** With fast-check's own, such as `numRuns` and `seed`. */
+export interface Settings
+  extends Pick<fc.Parameters, 'numRuns' | 'seed' | 'path' | 'endOnFailure'> {
+  /** Of the server under test, on 127.0.0.1. */
+  port: number;
+  /** How long to wait for an answer. Default: 2000. */
+  waitMs?: number;
+}
 
-/** Returns the first final response, or null if the server only closes. */
-async function send(writes: Uint8Array[]): Promise<HttpResponse | null> {
-  const socket = connect({
-    host: '127.0.0.1',
-    port: (server.address() as AddressInfo).port,
-    noDelay: true,
-  });
+/** Returns the first final response, or null if the server closes without one. */
+async function ask(
+  { port, waitMs = 2000 }: Settings,
+  method: string,
+  writes: Uint8Array[],
+): Promise<HttpResponse | null> {
+  const socket = connect({ host: '127.0.0.1', port, noDelay: true });
+  // A server that is not there must not pass for one that refuses.
+  await once(socket, 'connect');
   const decoder = new ResponseDecoder();
-  const closed = new Promise((resolve) => socket.on('close', resolve));
-  socket.on('data', (bytes) => decoder.push(bytes));
+  decoder.expect(method);
+  const answer = new Promise<HttpResponse | null>((resolve, reject) => {
+    function pull(): void {
+      for (let result = decoder.nextMessage(); result; result = decoder.nextMessage()) {
+        if (result.kind === 'error') reject(result.error);
+        else if (result.message.status >= 200 || result.message.upgrade) resolve(result.message);
+      }
+    }
+    socket.on('data', (bytes) => decoder.push(bytes)).on('data', pull);
+    socket.on('close', () => {
+      if (decoder.state === 'idle') resolve(null);
+      decoder.end();
+      pull();
+    });
+    socket.setTimeout(waitMs, () => reject(new Error(`no answer within ${waitMs} ms`)));
+  });
   // A server may refuse a request before all of it is sent.
   socket.on('error', () => {});
-  for (const bytes of writes) {
-    socket.write(bytes);
-    await nextTurn();
+  // Our side stays open: at an EOF, node:http drops any answer that comes after an `await`.
+  async function send(): Promise<void> {
+    for (const bytes of writes) await nextTurn(socket.write(bytes));
   }
-  socket.end();
-  await closed;
-  decoder.end();
-  for (let result = decoder.nextMessage(); result; result = decoder.nextMessage()) {
-    if (result.kind === 'error') throw result.error;
-    if (result.message.status >= 200) return result.message;
-  }
-  return null;
+  const [response] = await Promise.all([answer, send()]).finally(() => socket.destroy());
+  return response;
 }
 
 function inWrites<T extends { wire: Uint8Array }>(
@@ -52,38 +68,64 @@ function inWrites<T extends { wire: Uint8Array }>(
   return requests.chain((request) => fc.tuple(fc.constant(request), cutIntoReads(request.wire)));
 }
 
-// What node:http is known to do differently. Take a filter away to see fast-check find a case.
-const valid = validRequest({ methods: ['GET', 'POST', 'PUT', 'OPTIONS'] }).filter(
-  ({ spellings, message }) =>
-    !message.upgrade && spellings.every((name) => name === 'leading-empty-line'),
-);
-const ADMITTED = /host|target|version|transfer-encoding|extension|trailer/;
-const invalid = invalidRequest().filter(({ code }) => !ADMITTED.test(code));
-
-try {
-  const settings = { seed: Number(process.env.SEED ?? 1), numRuns: 100 };
-  await fc.assert(
-    fc.asyncProperty(inWrites(valid), async ([{ message }, writes]) => {
-      const understood = JSON.parse(new TextDecoder().decode((await send(writes))?.body));
-      assert.deepEqual(understood, [
-        message.method,
-        message.target,
-        message.headers.raw,
-        [...message.body],
-      ]);
-    }),
-    settings,
-  );
-  await fc.assert(
-    fc.asyncProperty(inWrites(invalid), async ([, writes]) => {
-      const response = await send(writes);
-      assert.ok(response === null || response.status >= 400);
-    }),
-    settings,
-  );
-  console.log(
-    `node:http understood ${settings.numRuns} valid requests, and refused as many invalid ones`,
-  );
-} finally {
-  server.close();
+/** Fails if a request gets no answer, or if `judge` throws at one. */
+export function checkValid(
+  settings: Settings,
+  requests: fc.Arbitrary<ValidRequest>,
+  judge: (response: HttpResponse, request: HttpRequest) => void,
+): Promise<void> {
+  const property = fc.asyncProperty(inWrites(requests), async ([{ message }, writes]) => {
+    const response = await ask(settings, message.method, writes);
+    assert.ok(response, 'the server closed without an answer');
+    judge(response, message);
+  });
+  return fc.assert(property, settings);
 }
+
+/** Fails unless each request gets a status of 400 or more, or a close. */
+export function checkInvalid(
+  settings: Settings,
+  requests: fc.Arbitrary<InvalidRequest>,
+): Promise<void> {
+  const property = fc.asyncProperty(inWrites(requests), async ([, writes]) => {
+    const response = await ask(settings, 'POST', writes);
+    assert.ok(
+      response === null || response.status >= 400,
+      `it was answered with ${response?.status}`,
+    );
+  });
+  return fc.assert(property, settings);
+}
+
+// What node:http is known to do differently. Take a filter away to see fast-check find a case.
+export const nodeReads = ({ spellings, message }: ValidRequest): boolean =>
+  !message.upgrade && spellings.every((name) => name === 'leading-empty-line');
+export const nodeRefuses = ({ code }: InvalidRequest): boolean =>
+  !/host|target|version|transfer-encoding|extension|trailer/.test(code);
+
+async function main(): Promise<void> {
+  // The server under test says what it understood, after an `await`, as a real handler would.
+  const server = createServer(async (request, response) => {
+    const pieces = await request.toArray().catch(() => null);
+    if (pieces === null) return;
+    await sleep(1);
+    const { method, url, rawHeaders } = request;
+    response.end(JSON.stringify([method, url, rawHeaders, [...Buffer.concat(pieces)]]));
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const { port } = server.address() as AddressInfo;
+  const settings = { port, seed: Number(process.env.SEED ?? 1), numRuns: 100 };
+  try {
+    const valid = validRequest({ methods: ['GET', 'POST', 'PUT', 'OPTIONS'] }).filter(nodeReads);
+    await checkValid(settings, valid, (response, { method, target, headers, body }) => {
+      const understood = JSON.parse(new TextDecoder().decode(response.body));
+      assert.deepEqual(understood, [method, target, headers.raw, [...body]]);
+    });
+    await checkInvalid(settings, invalidRequest().filter(nodeRefuses));
+    console.log('node:http understood 100 valid requests, and refused as many invalid ones');
+  } finally {
+    server.close();
+  }
+}
+
+if (import.meta.url === pathToFileURL(process.argv[1] ?? '').href) await main();

@@ -86,9 +86,24 @@ function sizeLine(): Arbitrary<(size: number) => Piece> {
   );
 }
 
+type Chunk = [text: string, line: (size: number) => Piece];
+
+/** The given content, cut into up to four chunks. */
+function chunksOf(content: Arbitrary<string>): Arbitrary<Chunk[]> {
+  const cuts = fc.array(fc.tuple(fc.nat(40), sizeLine()), { maxLength: 3 });
+  return fc.tuple(content, cuts, sizeLine()).map(([text, sizes, last]) => {
+    let at = 0;
+    const chunks = sizes.map(([size, line]): Chunk => {
+      at += size;
+      return [text.slice(at - size, at), line];
+    });
+    return [...chunks, [text.slice(at), last] as Chunk].filter(([piece]) => piece !== '');
+  });
+}
+
 /** The same content in each framing, so that a counterexample can shrink to a plainer one. */
-export function anyBody(): Arbitrary<(framing: Framing) => Body> {
-  const chunks = fc.array(fc.tuple(data(), sizeLine()), { maxLength: 4 });
+export function anyBody(given?: Arbitrary<string>): Arbitrary<(framing: Framing) => Body> {
+  const chunks = given ? chunksOf(given) : fc.array(fc.tuple(data(), sizeLine()), { maxLength: 4 });
   return fc
     .tuple(chunks, anyLine(), leadingZeros(), anyCase(), sizeLine(), ordinaryLines(2))
     .map(([parts, spell, zeros, recase, lastChunk, trailers]) => (framing) => {

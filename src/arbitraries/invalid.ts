@@ -1,7 +1,9 @@
 import type { Arbitrary } from 'fast-check';
 import * as fc from 'fast-check';
 import type { ParseErrorCode } from '../message/errors.js';
+import { checkOptions } from '../syntax/arguments.js';
 import type { Bytes } from '../syntax/bytes.js';
+import { type Aim, checkAim } from './aim.js';
 import { join, LETTERS, oneOf, ordinaryLines, textOf } from './pieces.js';
 import { sampleOf } from './printing.js';
 
@@ -135,20 +137,24 @@ function anyFlaw(flaws: Flaw[]): Arbitrary<Flawed> {
 /**
  * Requests with one fault each, among them the spellings that smuggling uses. None depends on a
  * configurable limit. The RFCs let a lenient server admit a few, such as `bare-lf` and `obs-fold`.
+ * To reach a real server's routes, give its `host` and `paths`.
  *
  * @example
  * fc.assert(fc.property(invalidRequest(), ({ wire, status }) => myStatusFor(wire) === status));
  */
-export function invalidRequest(): Arbitrary<InvalidRequest> {
+export function invalidRequest(options: Aim = {}): Arbitrary<InvalidRequest> {
+  checkOptions(options, ['host', 'paths']);
+  checkAim(options);
+  const { host = 'a.test', paths } = options;
   return fc
     .tuple(
       anyFlaw([...requestFlaws(), ...sharedFlaws()]),
       oneOf('POST', 'PUT'),
-      textOf(LETTERS, 0, 12),
+      paths ? oneOf(...paths) : textOf(LETTERS, 0, 12).map((text) => `/${text}`),
     )
     .map(([{ code, status, flaw, rest }, usualMethod, path]) => {
-      const { method = usualMethod, target = `/${path}`, version = 'HTTP/1.1' } = flaw;
-      const wire = `${method} ${target} ${version}\r\n${flaw.host ?? 'Host: a.test\r\n'}${rest}`;
+      const { method = usualMethod, target = path, version = 'HTTP/1.1' } = flaw;
+      const wire = `${method} ${target} ${version}\r\n${flaw.host ?? `Host: ${host}\r\n`}${rest}`;
       return sampleOf(wire, { status, code }, 'status', 'code');
     });
 }

@@ -100,7 +100,7 @@ export function anyLine(): Arbitrary<LineSpelling> {
     }));
 }
 
-const CONTROL_NAME = /^(host|expect|upgrade|connection|content-length|transfer-encoding)$/i;
+export const CONTROL_NAME = /^(host|expect|upgrade|connection|content-length|transfer-encoding)$/i;
 
 /** Lines that change nothing about framing or the connection. */
 export function ordinaryLines(maxLength: number): Arbitrary<FieldLine[]> {

@@ -1,9 +1,11 @@
 import type { Arbitrary } from 'fast-check';
 import * as fc from 'fast-check';
+import { HeaderList, type HeadersInput } from '../message/header-list.js';
 import type { Framing, HttpRequest } from '../message/types.js';
-import { checkOptions, expected } from '../syntax/arguments.js';
-import { type Bytes, isToken } from '../syntax/bytes.js';
-import { isAuthority } from '../syntax/host.js';
+import { checkOptions, expected, isBytes } from '../syntax/arguments.js';
+import { toByteString, toUtf8ByteString } from '../syntax/byte-string.js';
+import { ByteClass, type Bytes, isToken, skipIn } from '../syntax/bytes.js';
+import { type Aim, checkAim, checkArbitrary, checkList } from './aim.js';
 import { anyBody, partsOf } from './bodies.js';
 import {
   anyCase,
@@ -11,6 +13,7 @@ import {
   anyLine,
   anyOrder,
   anyVersion,
+  CONTROL_NAME,
   DIGITS,
   type FieldLine,
   join,
@@ -91,44 +94,59 @@ function rareLine(name: string, value: Arbitrary<string>): Arbitrary<FieldLine[]
   return mostly(fc.constant<FieldLine[]>([]), line);
 }
 
-function checkList(
-  name: string,
-  list: unknown,
-  wanted: string,
-  test: (text: string) => boolean,
-): void {
-  const isValid = (text: unknown): boolean => typeof text === 'string' && test(text);
-  if (list === undefined || (Array.isArray(list) && list.length > 0 && list.every(isValid))) return;
-  throw new TypeError(expected(name, `an array of one or more ${wanted}`, list));
+/** The caller's fields, each in some legal spelling. */
+function givenLines(headers: Arbitrary<HeadersInput>): Arbitrary<FieldLine[]> {
+  return fc.tuple(headers, anyLine()).map(([given, spell]) =>
+    Array.from(new HeaderList(given), ([name, value]) => {
+      if (!isToken(name) || CONTROL_NAME.test(name))
+        throw new TypeError(
+          expected('headers', 'a name that the generator does not set itself', name),
+        );
+      if (skipIn(ByteClass.Value, value, 0) < value.length || /^[ \t]|[ \t]$/.test(value))
+        throw new TypeError(expected('headers', 'a valid value', value));
+      return spell(name, value);
+    }),
+  );
+}
+
+function asContent(body: unknown): string {
+  if (typeof body === 'string') return toUtf8ByteString(body);
+  if (isBytes(body)) return toByteString(body, 0, body.length);
+  throw new TypeError(expected('body', 'a Uint8Array or a string', body));
 }
 
 /**
  * Valid requests in varied legal spellings: all four target forms, both versions, lengths, chunks
  * with extensions and trailers, Expect and Upgrade. Any token is a method unless `methods` is given.
  * To reach a real server's routes, give its `host` and `paths`. A path without a query may get one.
+ * `headers` generates further fields, which no other field then repeats. `body` generates the content,
+ * as bytes or as text to send in UTF-8; every request but CONNECT then has it, in some framing.
  *
  * @example
  * fc.assert(fc.property(validRequest(), ({ wire, message }) => myParse(wire).path === message.path));
  */
 export function validRequest(
-  options: { methods?: readonly string[]; host?: string; paths?: readonly string[] } = {},
+  options: Aim & {
+    methods?: readonly string[];
+    headers?: Arbitrary<HeadersInput>;
+    body?: Arbitrary<Uint8Array | string>;
+  } = {},
 ): Arbitrary<ValidRequest> {
-  checkOptions(options, ['methods', 'host', 'paths']);
-  const { methods, host, paths } = options;
+  checkOptions(options, ['methods', 'host', 'paths', 'headers', 'body']);
+  const { methods, host, paths, headers, body: content } = options;
   checkList('methods', methods, 'methods', isToken);
-  checkList('paths', paths, 'percent-encoded paths such as "/a"', (path) =>
-    /^\/[!"$-~]*$/.test(path),
-  );
-  if (host !== undefined && !(typeof host === 'string' && isAuthority(host))) {
-    throw new TypeError(expected('host', 'a host and port such as "localhost:8080"', host));
-  }
-  // CONNECT has no path.
-  const usual = paths ? USUAL_METHODS : [...USUAL_METHODS, 'CONNECT'];
+  checkAim(options);
+  checkArbitrary('headers', headers);
+  checkArbitrary('body', content);
+  // CONNECT has neither a path nor a body.
+  const usual = paths || content ? USUAL_METHODS : [...USUAL_METHODS, 'CONNECT'];
   return fc
     .record({
       method: methods ? oneOf(...methods) : mostly(oneOf(...usual), token()),
-      framing: oneOf<Framing>('none', 'length', 'chunked'),
-      body: anyBody(),
+      framing: content
+        ? oneOf<Framing>('length', 'chunked')
+        : oneOf<Framing>('none', 'length', 'chunked'),
+      body: anyBody(content?.map(asContent)),
       others: ordinaryLines(6),
       upgrade: rareLine('Upgrade', oneOf('websocket', 'h2c')),
       expect: rareLine(
@@ -143,6 +161,7 @@ export function validRequest(
       hostLine: anyLine(),
       leading: leadingLines(),
       order: anyOrder(),
+      given: headers ? givenLines(headers) : fc.constant<FieldLine[]>([]),
     })
     .map((chosen) => {
       const { method, framing, upgrade, expect, stays, protocol } = chosen;
@@ -153,11 +172,15 @@ export function validRequest(
       const parts = chosen.target(method, authority);
       const isLegacyChunked = framing === 'chunked' && version === '1.0';
       const body = chosen.body(isConnect ? 'none' : isLegacyChunked ? 'length' : framing);
+      const taken = new Set(chosen.given.map(({ name }) => name.toLowerCase()));
+      const others = chosen.others.filter(({ name }) => !taken.has(name.toLowerCase()));
       const lines = chosen.order([
         chosen.hostLine('Host', authority),
         ...chosen.connection(version, stays, upgrade.length > 0 ? ['Upgrade'] : []),
-        ...[...upgrade, ...expect, ...chosen.others, ...body.lines],
+        ...[...upgrade, ...expect, ...others, ...body.lines],
       ]);
+      // The order of repeated fields has a meaning.
+      lines.push(...chosen.given);
       const startLine = [`${method} ${parts.target} `, protocol, '\r\n'];
       const { wire, spellings } = join([chosen.leading, ...startLine, ...lines, '\r\n', body]);
       const message: HttpRequest = {

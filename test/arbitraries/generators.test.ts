@@ -46,6 +46,37 @@ test("a host and paths reach a server's routes", () => {
   });
 });
 
+test('so do those of an invalid request, unless they are its fault', () => {
+  check(invalidRequest({ host: 'localhost:81', paths: ['/a?b'] }), ({ wire, code }) => {
+    assert.equal(parseRequest(wire).error.code, code);
+    if (!/host|target/.test(code))
+      assert.match(Buffer.from(wire).toString('latin1'), / \/a\?b .*\r\nHost: localhost:81\r\n/);
+  });
+});
+
+test('given headers and a given body are in every request, as its only such', () => {
+  const headers = fc.constant({ 'Content-Type': 'application/json', Accept: ['a/b', 'c/d'] });
+  const body = fc.constantFrom('', '"é"'.repeat(30), Buffer.from('{}'));
+  const aimed = validRequest({ headers, body });
+  assert.deepEqual(
+    valuesOf(aimed, ({ message }) => message.framing),
+    ['chunked', 'length'],
+  );
+  check(aimed, ({ wire, message }) => {
+    assert.deepEqual(parseRequest(wire).message, message);
+    assert.deepEqual(
+      ['content-type', 'accept'].map((name) => message.headers.get(name)),
+      ['application/json', 'a/b, c/d'],
+    );
+    assert.match(Buffer.from(message.body).toString(), /^(|("é"){30}|{})$/);
+  });
+  for (const wrong of [{ Host: 'a' }, { A: 'b\r\n' }, { 'A B': 'c' }])
+    assert.throws(() => fc.sample(validRequest({ headers: fc.constant(wrong) }), 1), TypeError);
+  for (const options of [{ headers: {} }, { body: 'a' }])
+    assert.throws(() => validRequest(options), TypeError);
+  assert.throws(() => invalidRequest({ paths: [] }), TypeError);
+});
+
 test('interim: false leaves out 1xx', () => {
   const classes = (options) =>
     valuesOf(validResponse(options), ({ message }) => `${message.status}`[0]).join('');

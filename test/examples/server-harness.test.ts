@@ -1,8 +1,76 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
+import { createServer } from 'node:http';
 import { test } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
+import fc from 'fast-check';
+import { invalidRequest, validRequest } from 'h1codec/arbitraries';
+import {
+  checkInvalid,
+  checkValid,
+  nodeReads,
+  nodeRefuses,
+} from '../../docs/examples/server-harness.ts';
+import { listen } from '../support/loopback.ts';
 
 test('the harness passes against node:http', () => {
   const args = ['--import', 'tsx', 'docs/examples/server-harness.ts'];
   assert.match(execFileSync(process.execPath, args, { encoding: 'utf8' }), /understood 100 valid/);
+});
+
+const users = validRequest({
+  methods: ['POST'],
+  paths: ['/users'],
+  headers: fc.constant({ 'Content-Type': 'application/json' }),
+  body: fc.record({ age: fc.integer() }).map(JSON.stringify),
+}).filter(nodeReads);
+const noServerError = ({ status }) => assert.ok(status < 500, 'a 5xx');
+const causedBy =
+  (words) =>
+  ({ cause }) =>
+    words.test(cause.message);
+
+/** A JSON route that answers after an `await`. */
+async function serve(t, answer) {
+  const server = createServer(async (request, response) => {
+    const body = await request.toArray().then(Buffer.concat, () => null);
+    await sleep(1);
+    if (body !== null)
+      answer(response, request.headers['content-type'] === 'application/json' && JSON.parse(body));
+  });
+  return { port: (await listen(t, server)).port, seed: 1, numRuns: 40, endOnFailure: true };
+}
+
+test('it sees every answer of an async JSON route, and finds a fault that is planted there', async (t) => {
+  const statuses = [];
+  const sound = await serve(t, (response, user) =>
+    response.writeHead('age' in user ? 201 : 400).end(),
+  );
+  await checkValid(sound, users, ({ status }) => statuses.push(status));
+  assert.deepEqual(statuses, Array(40).fill(201));
+  const faulty = await serve(t, (response, { age }) =>
+    response.writeHead(age < 0 ? 500 : 201).end(),
+  );
+  await assert.rejects(checkValid(faulty, users, noServerError), causedBy(/a 5xx/));
+});
+
+test('it fails when a valid request gets no answer', async (t) => {
+  for (const [answer, words] of [
+    [() => {}, /no answer within/],
+    [(response) => response.destroy(), /closed without an answer/],
+  ]) {
+    const settings = { ...(await serve(t, answer)), waitMs: 100 };
+    await assert.rejects(checkValid(settings, users, noServerError), causedBy(words));
+  }
+});
+
+test('it fails when an invalid request is accepted', async (t) => {
+  const lenient = createServer({ insecureHTTPParser: true }, (_, response) =>
+    sleep(1).then(() => response.end()),
+  );
+  const settings = { port: (await listen(t, lenient)).port, seed: 1, endOnFailure: true };
+  await assert.rejects(
+    checkInvalid(settings, invalidRequest().filter(nodeRefuses)),
+    causedBy(/with 200/),
+  );
 });
