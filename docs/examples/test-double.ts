@@ -4,6 +4,8 @@ import { readFileSync } from 'node:fs';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
 import {
+  type DecodeOptions,
+  HeaderList,
   type HttpRequest,
   type HttpResponse,
   type ResponseInput,
@@ -17,6 +19,10 @@ export type Answer = ResponseInput | Uint8Array | { file: string | URL };
 
 export interface Delivery {
   send?: Answer;
+  /** Waits this long first. */
+  delayMs?: number;
+  /** Plays as soon as the request's head has come, before its body is read, and with no 100. */
+  at?: 'head';
   /** Sends `dripBytes` (1) at a time, with this pause before each. */
   dripMs?: number;
   dripBytes?: number;
@@ -42,12 +48,21 @@ interface Step extends Omit<Delivery, 'send'> {
   answer?(method: string): ResponseInput | Uint8Array;
 }
 
-const DELIVERY_KEYS = ['send', 'dripMs', 'dripBytes', 'end'];
+const DELIVERY_KEYS = ['send', 'delayMs', 'at', 'dripMs', 'dripBytes', 'end'];
+const RESPONSE_KEYS = ['status', 'reason', 'version', 'headers', 'body', 'trailers'];
+/** A parsed response has these too. */
+const PARSED_KEYS = ['framing', 'contentLength', 'keepAlive', 'upgrade'];
+const HINTS: [keys: RegExp, hint: string][] = [
+  [/^(json|data)$/, 'write jsonResponse(value, { status })'],
+  [/delay|wait|latency/i, 'write { send: answer, delayMs }'],
+];
 const NONE_LEFT = textResponse('No canned response is left\n', { status: 500 });
 /** Lets the client read what came before a reset, which would otherwise overtake it. */
 const RESET_DELAY_MS = 20;
 // Not the global one, and taken now, so that a test's fake timers do not stop the double.
-const sleep = setTimeout;
+const wait = setTimeout;
+const sleep = (milliseconds: number): Promise<void> =>
+  wait(milliseconds, undefined, { ref: false });
 
 function readSaved(file: string | URL): (method: string) => HttpResponse {
   const bytes = readFileSync(file);
@@ -58,20 +73,48 @@ function readSaved(file: string | URL): (method: string) => HttpResponse {
   return (method) => (method === 'HEAD' && head.kind === 'message' ? head : saved).message;
 }
 
+/** A key that is passed over in silence would let a test pass that should fail. */
+function checkKeys(entry: object, known: string[], otherwise: string): void {
+  const stray = Object.keys(entry).find((key) => !known.includes(key));
+  if (stray === undefined) return;
+  const hint = HINTS.find(([keys]) => keys.test(stray))?.[1] ?? otherwise;
+  throw new TypeError(`${stray}: the test double would ignore this; ${hint}`);
+}
+
+function toAnswer(send: unknown): Step['answer'] {
+  if (typeof send !== 'object' || send === null)
+    throw new TypeError(`${send}: expected a response, bytes or { file }`);
+  // Not `instanceof`, which fails for a Buffer under jsdom.
+  if (ArrayBuffer.isView(send)) return () => send as Uint8Array;
+  if ('file' in send) {
+    checkKeys(
+      send,
+      ['file'],
+      'to change a file, write { ...parseSavedResponse(bytes).message, status }',
+    );
+    return readSaved(send.file as string);
+  }
+  checkKeys(send, [...RESPONSE_KEYS, ...PARSED_KEYS], `a response has ${RESPONSE_KEYS.join(', ')}`);
+  return () => send;
+}
+
 function toStep(canned: Canned): Step {
   if (canned === 'hang' || canned === 'reset') return { end: canned };
-  const isDelivery = typeof canned === 'object' && DELIVERY_KEYS.some((key) => key in canned);
-  const { send, ...delivery }: Delivery = isDelivery
-    ? (canned as Delivery)
-    : { send: canned as Answer };
-  const stray = Object.keys(delivery).find((key) => !DELIVERY_KEYS.includes(key));
-  if (stray) throw new TypeError(`${stray}: put the answer under send, as in { send, dripMs }`);
-  if (![undefined, 'hang', 'reset'].includes(delivery.end))
+  if (!DELIVERY_KEYS.some((key) => Object.hasOwn(Object(canned), key)))
+    return { answer: toAnswer(canned) };
+  checkKeys(canned, DELIVERY_KEYS, 'put the answer under send, as in { send: answer, delayMs }');
+  const { send, ...delivery } = canned as Delivery;
+  const { end, at, delayMs, dripMs, dripBytes } = delivery;
+  if (![undefined, 'hang', 'reset'].includes(end))
     throw new TypeError(`end: expected 'hang' or 'reset'`);
-  if (send === undefined && delivery.end) return delivery;
-  if (typeof send !== 'object')
-    throw new TypeError(`${send}: expected a response, bytes or { file }`);
-  return { ...delivery, answer: 'file' in send ? readSaved(send.file) : () => send };
+  if (![undefined, 'head'].includes(at)) throw new TypeError(`at: expected 'head'`);
+  for (const [name, value = 0] of Object.entries({ delayMs, dripMs, dripBytes })) {
+    if (!Number.isFinite(value) || value < 0)
+      throw new TypeError(`${name}: expected a number from 0`);
+  }
+  if (dripBytes !== undefined && dripMs === undefined)
+    throw new TypeError('dripBytes: needs dripMs');
+  return send === undefined && end ? delivery : { ...delivery, answer: toAnswer(send) };
 }
 
 /** The methods are not enumerable, so the request still equals a parsed one. */
@@ -89,8 +132,20 @@ async function deliver(socket: Socket, bytes: Uint8Array, step: Step): Promise<v
   }
 }
 
-export async function startTestDouble(responses: readonly Canned[]): Promise<TestDouble> {
+/** `options` are the decoder's limits and switches. By default a body has no limit. */
+export async function startTestDouble(
+  responses: readonly Canned[],
+  options: DecodeOptions = {},
+): Promise<TestDouble> {
   const steps = responses.map(toStep);
+  const settings = {
+    ...options,
+    maxBodyBytes: options.maxBodyBytes ?? Infinity,
+    // A request that passes a limit uses up its entry, or the next one would get the wrong answer.
+    onRefusal: ({ head }: { head: unknown }) => void (head && steps.shift()),
+  };
+  // A wrong option throws here, and not at the first request.
+  new ServerConnection(settings);
   const requests: RecordedRequest[] = [];
   const sockets = new Set<Socket>();
   const errors: unknown[] = [];
@@ -101,19 +156,23 @@ export async function startTestDouble(responses: readonly Canned[]): Promise<Tes
     }
   }
 
-  /** Returns whether the connection goes on. */
+  /** Plays the next entry, and returns what is left open: the request, the connection or nothing. */
   async function play(
     socket: Socket,
     connection: ServerConnection,
     method: string,
-  ): Promise<boolean> {
+  ): Promise<'request' | 'connection' | null> {
     const step = steps.shift() ?? toStep(NONE_LEFT);
     const answer = step.answer?.(method);
-    // Not `instanceof`, which fails for a Buffer under jsdom.
     const isRaw = ArrayBuffer.isView(answer);
+    let isInterim = false;
+    if (step.delayMs) await sleep(step.delayMs);
     try {
       if (isRaw) await deliver(socket, answer, step);
-      else if (answer) connection.respond(answer);
+      else if (answer) {
+        connection.respond(answer);
+        isInterim = (answer.status ?? 200) < 200 && answer.status !== 101;
+      }
     } catch (error) {
       errors.push(error);
       connection.respond(textResponse(`${error}\n`, { status: 500 }));
@@ -123,24 +182,47 @@ export async function startTestDouble(responses: readonly Canned[]): Promise<Tes
       await sleep(RESET_DELAY_MS);
       if (!socket.destroyed) socket.resetAndDestroy();
     } else if (isRaw && step.end !== 'hang') socket.end();
-    return !isRaw && step.end === undefined;
+    if (isRaw || step.end !== undefined) return null;
+    return isInterim ? 'request' : 'connection';
+  }
+
+  /** Answers one request. It yields whenever it needs more input, and returns whether to go on. */
+  async function* answerOne(
+    socket: Socket,
+    connection: ServerConnection,
+  ): AsyncGenerator<void, boolean> {
+    let event = connection.next();
+    for (; event?.kind !== 'head'; event = connection.next()) yield;
+    const { head } = event;
+    let open: Awaited<ReturnType<typeof play>> = 'request';
+    let place = -1;
+    while (open === 'request' && steps[0]?.at === 'head') {
+      const bodiless = { ...head, body: new Uint8Array(0), trailers: new HeaderList() };
+      if (place < 0) place = requests.push(toRecorded(bodiless)) - 1;
+      open = await play(socket, connection, head.method);
+    }
+    if (open !== 'request') return open !== null;
+    let request = connection.nextRequest();
+    for (; request === null; request = connection.nextRequest()) yield;
+    requests[place < 0 ? requests.length : place] = toRecorded(request);
+    await flush(socket, connection, {});
+    while (open === 'request') open = await play(socket, connection, head.method);
+    return open !== null;
   }
 
   async function serve(socket: Socket): Promise<void> {
-    const connection = new ServerConnection();
+    const connection = new ServerConnection(settings);
+    let exchange = answerOne(socket, connection);
     let goesOn = true;
     for await (const bytes of socket.iterator({ destroyOnReturn: false })) {
       if (goesOn) connection.push(bytes);
       while (goesOn) {
-        const request = connection.nextRequest();
-        await flush(socket, connection, {});
-        if (request === null) break;
-        requests.push(toRecorded(request));
-        // After a canned 1xx the request is still open.
-        while (goesOn && connection.state === 'answering') {
-          goesOn = await play(socket, connection, request.method);
-        }
+        const { done, value } = await exchange.next();
+        if (!done) break;
+        goesOn = value;
+        exchange = answerOne(socket, connection);
       }
+      await flush(socket, connection, {});
       if (goesOn && connection.state === 'closed') socket.end();
     }
     if (goesOn) socket.end();

@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { after, test } from 'node:test';
 import { runInNewContext } from 'node:vm';
-import { jsonResponse, parseRequest } from 'h1codec';
+import { jsonResponse, parseRequest, parseResponse } from 'h1codec';
 import { faultyResponse } from 'h1codec/testing';
 import { startTestDouble } from '../../docs/examples/test-double.ts';
 import { bodyText, bytes, get, post } from '../support/decode.ts';
@@ -20,8 +20,8 @@ function save(name, text) {
   return { file: join(folder, name) };
 }
 
-async function start(t, canned) {
-  const double = await startTestDouble(canned);
+async function start(t, canned, options) {
+  const double = await startTestDouble(canned, options);
   t.after(() => double.close());
   return { ...double, port: new URL(double.url).port };
 }
@@ -141,4 +141,69 @@ test("a recorded request's body reads as text or JSON, and it still equals a par
   assert.match(await exchange(port, wire), /^HTTP\/1.1 100 .*HTTP\/1.1 200 /s);
   assert.deepEqual([requests[0].text(), requests[0].json()], ['"é"', 'é']);
   assert.deepEqual(requests[0], parseRequest(bytes(wire)).message);
+});
+
+test('a key that would be ignored throws at the start, and says what to write', async () => {
+  const file = save('ok', 'HTTP/1.1 200 OK\n\n');
+  for (const [wrong, words] of [
+    [{ status: 200, json: { id: 7 } }, /json: .*jsonResponse/],
+    [{ ...file, status: 503 }, /status: .*parseSavedResponse/],
+    [{ body: 'x', delay: 500 }, /delay: .*\{ send: answer, delayMs \}/],
+    [{ body: 'x', delayMs: 500 }, /body: .*under send/],
+    [{ send: { statusCode: 404 } }, /statusCode: .*status/],
+    [{ send: {}, delayMs: '5' }, /delayMs: /],
+    [{ send: {}, at: 'body' }, /at: /],
+    [{ send: {}, dripBytes: 5 }, /dripMs/],
+    [null, /expected a response/],
+  ]) {
+    await assert.rejects(startTestDouble([wrong]), { name: 'TypeError', message: words });
+  }
+  await assert.rejects(startTestDouble([], { maxBodySize: 1 }), TypeError);
+});
+
+test('a parsed response is an entry, and delayMs holds an answer back', async (t) => {
+  const { message } = parseResponse('HTTP/1.1 201 \r\nContent-Length: 2\r\n\r\nhi');
+  const { url } = await start(t, [
+    message,
+    { send: {}, delayMs: 60_000 },
+    { send: message, delayMs: 20 },
+  ]);
+  assert.equal(await (await fetch(url)).text(), 'hi');
+  await assert.rejects(fetch(url, { signal: AbortSignal.timeout(200) }), { name: 'TimeoutError' });
+  assert.equal((await fetch(url)).status, 201);
+});
+
+test('a body has no limit by default, and a request that passes one uses up its entry', async (t) => {
+  const body = new Uint8Array(17 * 2 ** 20);
+  const { url, requests } = await start(t, [{ status: 201 }]);
+  assert.deepEqual(
+    [(await fetch(url, { method: 'PUT', body })).status, requests[0].body.length],
+    [201, body.length],
+  );
+  const strict = await start(t, [{ status: 201 }, { status: 202 }], { maxBodyBytes: 1 });
+  assert.equal((await fetch(strict.url, { method: 'PUT', body: 'hi' })).status, 413);
+  assert.equal((await fetch(strict.url)).status, 202);
+});
+
+test('an entry at the head plays before the body is read, and with no 100', async (t) => {
+  const early = (status) => ({ send: { status }, at: 'head' });
+  const { port, requests } = await start(t, [
+    early(413),
+    early(401),
+    {},
+    early(103),
+    {},
+    { end: 'reset', at: 'head' },
+  ]);
+  const expecting = post('Expect: 100-continue', 'Content-Length: 2');
+  assert.match(await exchange(port, expecting, { end: false }), /^HTTP\/1.1 413 /);
+  const hi = `${post('Content-Length: 2')}hi`;
+  assert.deepEqual((await exchange(port, hi.repeat(3))).match(/\d{3}/g), [
+    '401',
+    '200',
+    '103',
+    '200',
+  ]);
+  await assert.rejects(exchange(port, expecting, { end: false }), { code: 'ECONNRESET' });
+  assert.deepEqual(requests.map(bodyText), ['', '', 'hi', 'hi', '']);
 });
