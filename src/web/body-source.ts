@@ -12,6 +12,8 @@ const PAGE_BYTES = 4096;
 /** A piece of a string, Blob or FormData takes up to 15 microtasks, and each pipe adds some 6. */
 const MICROTASKS = 64;
 
+const isWorkerd = (): boolean => globalThis.navigator?.userAgent === 'Cloudflare-Workers';
+
 /** workerd passes even a body in memory through the event loop; Node 26 each part of a Blob. */
 export async function readBodyInMemory(): Promise<void> {
   const reader = (new Response(new Blob(['two', 'parts'])).body as ReadableStream).getReader();
@@ -64,7 +66,7 @@ export class BodySource {
       if (this.isSlow) await Promise.race([reading, readBodyInMemory()]);
       // However large a piece is, one more read may show that it was the last.
       if (this.isSlow || before >= READ_AHEAD_BYTES) return;
-      if (this.size - before !== PAGE_BYTES) count++;
+      if (this.size - before !== PAGE_BYTES || !isWorkerd()) count++;
     }
   }
 

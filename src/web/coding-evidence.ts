@@ -12,6 +12,9 @@ import {
 import { type BodySource, READ_AHEAD_BYTES } from './body-source.js';
 import { decodes, listOf } from './decompress.js';
 
+/** What br adds to bytes that it cannot shorten, with room for an encoder that flushes. */
+const MOST_ADDED_BYTES = 64;
+
 /** A response without a URL was either built by the handler, or copied from a fetched one. */
 export async function isDecoded(
   response: Response,
@@ -85,7 +88,9 @@ async function judgeUnsigned(
   const fits = await decodes(coding, body.preview(), isBelied ? READ_AHEAD_BYTES : 0);
   if (fits !== undefined) return !fits;
   const isCopy = HOP_BY_HOP.some((name) => headers.has(name));
-  return isUtf8(body.peek()) || (isCopy && isBelied === true);
+  // Coding adds little at worst, so a body far short of its length has not been decoded.
+  const mayBeDecoded = isBelied === true && body.size + MOST_ADDED_BYTES >= length;
+  return isUtf8(body.peek()) || (isCopy && mayBeDecoded);
 }
 
 /** Content-Length counts the coded bytes. Undefined if there is none, or it is too far to read. */

@@ -1,5 +1,7 @@
 import type { RequestInput, ResponseInput } from '../encode/inputs.js';
+import { join } from '../encode/output.js';
 import { type Bytes, NO_BYTES } from '../syntax/bytes.js';
+import { SIGNATURE_BYTES } from '../syntax/sniff.js';
 import { BodySource, READ_AHEAD_BYTES } from './body-source.js';
 import { checkGuess } from './coding-evidence.js';
 import { looksLikeString, TEXT_TYPE } from './text-type.js';
@@ -33,8 +35,8 @@ export abstract class Outgoing<F extends Request | Response, M> {
   private body: BodySource | null;
   private readonly wasUsed: boolean;
   private declaredLength = Number.NaN;
-  /** The head has to leave on a guess at whether the body is still coded. */
-  private isGuessed = false;
+  /** The head leaves on a guess at the coding, and this is what has come to bear it out. */
+  private evidence: Bytes | null = null;
 
   /** `isHeadOnly`: the body is measured, but not sent. */
   constructor(
@@ -63,7 +65,8 @@ export abstract class Outgoing<F extends Request | Response, M> {
     const response = 'status' in message ? (message as Response) : null;
     if (body !== null && !isEventStream) {
       const type = this.field('content-type');
-      await body.readReady(response && !type?.startsWith('multipart/') ? Reads.Few : Reads.Many);
+      const isForm = type?.startsWith('multipart/form-data');
+      await body.readReady(response && !isForm ? Reads.Few : Reads.Many);
       if (type === undefined && !response?.url && looksLikeString(body))
         this.headers.push(['content-type', TEXT_TYPE]);
     }
@@ -75,7 +78,7 @@ export abstract class Outgoing<F extends Request | Response, M> {
     if (response !== null && mayBeForwarded(response, this.field('content-encoding'))) {
       const stale = await staleFields(response, this.body, isEventStream);
       this.headers = this.headers.filter(([name]) => !stale.includes(name));
-      this.isGuessed = isEventStream && body?.size === 0;
+      if (isEventStream && body !== null && body.size < SIGNATURE_BYTES) this.evidence = NO_BYTES;
     }
     const length = this.field('content-length');
     if (length !== undefined) this.declaredLength = Number.parseInt(length, 10);
@@ -107,9 +110,10 @@ export abstract class Outgoing<F extends Request | Response, M> {
       // A long stream goes piece by piece behind its head, so that back-pressure holds from the start.
       const isLong = !isEnding && body.size >= READ_AHEAD_BYTES;
       const bytes = isLong ? body.take(isFirst ? 0 : 1) : body.take();
-      if (this.isGuessed && bytes.length > 0) {
-        this.isGuessed = false;
-        checkGuess(this.message.headers, this.field('content-encoding') === undefined, bytes);
+      if (this.evidence !== null) {
+        const start = join([this.evidence, bytes]);
+        this.evidence = start.length < SIGNATURE_BYTES ? start.slice() : null;
+        checkGuess(this.message.headers, this.field('content-encoding') === undefined, start);
       }
       sink.write(bytes);
       if (!body.isEnded) return;

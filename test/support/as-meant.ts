@@ -219,6 +219,7 @@ export const AS_MEANT_CHECKS = {
     for (const [headers, steps] of [
       [EVENTS, 1],
       [{ 'Content-Type': 'application/x-ndjson' }, 4],
+      [{ 'Content-Type': 'multipart/x-mixed-replace; boundary=a' }, 4],
       [{}, 4],
     ]) {
       const { seen } = await watch('GET', headers, STEPS);
@@ -237,13 +238,28 @@ export const AS_MEANT_CHECKS = {
 
   async 'an event stream that belies the guess in its head fails loudly'(origin) {
     const headers = { ...EVENTS, 'Content-Encoding': 'gzip', Date: 'today' };
-    for (const [more, piece, words] of [
-      [{}, STEPS[0], 'not coded'],
-      [{ 'Transfer-Encoding': 'chunked' }, await bareOf(origin, 'events', 'gzip'), 'still coded'],
+    for (const [more, pieces, words] of [
+      [{}, STEPS, 'not coded'],
+      [{}, [':\n', ...STEPS], 'not coded'],
+      [{ 'Transfer-Encoding': 'chunked' }, [await bareOf(origin, 'events', 'gzip')], 'still coded'],
     ]) {
-      const { peer, errors } = await watch('GET', { ...headers, ...more }, [piece], settle);
+      const { peer, errors } = await watch('GET', { ...headers, ...more }, pieces, settle);
       expectSame([await peer.ended, errors[0].includes(words)], ['reset', true]);
     }
+  },
+
+  async "a handler's own br under its text's length fails, though it has a copy's fields"(origin) {
+    const coded = await bareOf(origin, 'text', 'br');
+    const length = String(coded.length + 500);
+    const headers = {
+      Connection: 'keep-alive',
+      'Content-Encoding': 'br',
+      'Content-Length': length,
+    };
+    const { peer, errors } = await watch('GET', headers, [coded]);
+    peer.connection.end();
+    await peer.ended;
+    expectSame([/Content-Length/.test(errors[0]), / 200 /.test(peer.wire())], [true, false]);
   },
 
   async 'a response from decodeFetchResponse keeps its label'(origin) {
