@@ -92,9 +92,8 @@ class Relay implements Peer {
   check(now: number): void {
     const { client, origin, exchange } = this;
     const { idleMs } = this.context;
-    client.check(now, idleMs);
     const { deadline } = client.connection;
-    if (now >= deadline) client.connection.timeOut();
+    client.check(now, idleMs);
     // The origin is not late while the client owes bytes, or takes none.
     const isAwaited = exchange !== null && deadline === Infinity && !client.isFull;
     const traffic = origin === null ? 0 : origin.socket.bytesRead + origin.sent;
@@ -194,8 +193,8 @@ class Relay implements Peer {
 
   private finish({ response, trailers }: Exchange, origin: Link<ClientConnection>): boolean {
     const { state } = origin.connection;
-    // Ending an answer skips the rest of the upload, which an origin that accepted it still wants.
-    if (state === 'waiting' && (response as ResponseHead).status < 300) return false;
+    // Ending an answer skips the rest of the upload, which an origin that has not refused it still wants.
+    if (state === 'waiting' && (response as ResponseHead).status < 400) return false;
     if (response?.upgrade && state === 'switched')
       this.client.connection.respond({ status: 101, headers: passedOn(response) });
     else if (response?.upgrade) this.giveUp(502);

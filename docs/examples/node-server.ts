@@ -89,10 +89,9 @@ class Client implements Peer {
   }
 
   check(now: number): void {
+    const isDue = now >= this.connection.deadline;
     this.link.check(now, this.options.idleMs);
-    if (now < this.connection.deadline) return;
-    this.connection.timeOut();
-    this.serve();
+    if (isDue) this.serve();
   }
 
   shutDown(): void {

@@ -40,6 +40,8 @@ export class Link<C extends ServerConnection | ClientConnection> {
   private readonly listeners: Record<string, (bytes: Buffer) => void>;
   private rest: Bytes | null = null;
   private isEnding = false;
+  /** When an answer that had ended was last seen still on its way. */
+  private heldAt = -Infinity;
   private readonly unread = new Stall();
   private readonly silence = new Stall();
   private readonly lingering = new Stall();
@@ -105,9 +107,12 @@ export class Link<C extends ServerConnection | ClientConnection> {
     else this.socket.resume();
   }
 
-  /** Drops a peer that leaves our bytes unread, or does not close after us. */
-  check(now: number, idleMs = 30_000): void {
-    const { socket } = this;
+  /** Drops a client that is late, leaves our bytes unread, or does not close after us. */
+  check(this: Link<ServerConnection>, now: number, idleMs = 30_000): void {
+    const { socket, connection } = this;
+    // The connection cannot see how long a large answer takes to leave, and nobody reads meanwhile.
+    if (this.isFull && connection.state !== 'answering') this.heldAt = now;
+    if (now >= Math.max(connection.deadline, this.heldAt + idleMs)) connection.timeOut();
     if (this.unread.measure(now, socket.writableLength > 0, this.sent) > idleMs) reset(socket);
     const { writableFinished: hasClosed, bytesRead } = socket;
     const isSilent = this.silence.measure(now, hasClosed, bytesRead) > LINGER_SILENCE_MS;

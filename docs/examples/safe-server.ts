@@ -4,6 +4,8 @@ import { type HttpRequest, type ResponseInput, ServerConnection, textResponse } 
 
 export type Handler = (request: HttpRequest) => ResponseInput | Promise<ResponseInput>;
 
+const SLICE_BYTES = 64 * 1024;
+
 /** Call `server.listen` to start. `close` resolves once the open requests have been answered. */
 export function createSafeServer(handler: Handler, idleMs = 30_000) {
   const open = new Set<() => void>();
@@ -28,13 +30,27 @@ function serve(socket: Socket, handler: Handler, idleMs: number): () => void {
   });
 
   function step(): void {
+    send();
     const request = socket.writableNeedDrain ? null : connection.nextRequest();
     if (request) answer(request).then(step);
-    for (let out = connection.takeOutput(); out; out = connection.takeOutput()) socket.write(out);
-    if (connection.state === 'closed') socket.end();
+    send();
     const isBusy = connection.state === 'answering' || socket.writableNeedDrain;
     if (isBusy && connection.buffered > 64 * 1024) socket.pause();
     else socket.resume();
+  }
+
+  let rest: Uint8Array | null = null;
+  let sentAt = Date.now();
+  function send(): void {
+    while (!socket.writableNeedDrain) {
+      const out = rest ?? connection.takeOutput();
+      if (out === null) break;
+      socket.write(out.subarray(0, SLICE_BYTES));
+      rest = out.length > SLICE_BYTES ? out.subarray(SLICE_BYTES) : null;
+      sentAt = Date.now();
+    }
+    const isOver = connection.state === 'closed' || connection.state === 'switched';
+    if (isOver && !socket.writableNeedDrain) socket.end();
   }
 
   async function answer(request: HttpRequest): Promise<void> {
@@ -46,18 +62,12 @@ function serve(socket: Socket, handler: Handler, idleMs: number): () => void {
     }
   }
 
-  let sent = 0;
-  let movedAt = Date.now();
-  const timer = setInterval(checkTimes, Math.min(1000, idleMs / 4));
-  function checkTimes(): void {
-    const now = Date.now();
-    if (now >= connection.deadline) connection.timeOut();
+  const timer = setInterval(checkTime, Math.min(1000, idleMs / 4));
+  function checkTime(): void {
+    if (Date.now() < sentAt + idleMs) return;
+    if (socket.writableLength > 0 || socket.writableEnded) socket.destroy();
+    else if (Date.now() >= connection.deadline) connection.timeOut();
     step();
-    // The connection cannot see a peer that leaves its answer unread, or never closes its side.
-    const isWaiting = socket.writableLength > 0 || socket.writableEnded;
-    if (!isWaiting || socket.bytesWritten - socket.writableLength > sent) movedAt = now;
-    sent = socket.bytesWritten - socket.writableLength;
-    if (now - movedAt > idleMs) socket.destroy();
   }
 
   socket.on('data', (bytes) => connection.push(bytes)).on('end', () => connection.end());

@@ -31,7 +31,7 @@ export interface RespondOptions extends Omit<DecodeOptions, 'copy' | 'chunkEvent
  * const connection = new FetchConnection(app.fetch, {
  *   write: (bytes) => new Promise((resolve) => socket.write(bytes, () => resolve())),
  *   close: () => socket.end(),
- *   reset: () => socket.destroy(),
+ *   reset: () => socket.resetAndDestroy(), // on a TLS or Unix socket: destroy()
  * });
  * for await (const bytes of socket.iterator({ destroyOnReturn: false })) await connection.push(bytes);
  * connection.end();
@@ -45,6 +45,8 @@ export class FetchConnection {
   private readonly hasRoom: Wakeup = new Wakeup();
   private readonly isWritten: Wakeup = new Wakeup();
   private exchange: Exchange | null = null;
+  /** How long the next request was left unread while the answer before it went out. */
+  private heldMs = 0;
   private isAdvancing = false;
   private hasChanged = false;
 
@@ -143,13 +145,13 @@ export class FetchConnection {
   /** When to call `timeOut`, as for a `ServerConnection`. It also covers a write that does not settle. */
   get deadline(): number {
     const { connection, outlet } = this;
-    const isIdle = connection.state === 'idle';
+    if (connection.state !== 'idle') {
+      const ofRequest = connection.deadline + this.heldMs;
+      return outlet.isBusy ? Math.min(outlet.deadline ?? Infinity, ofRequest) : ofRequest;
+    }
     // A peer is not idle while it takes its answer, nor until `idleMs` after that.
-    if (outlet.isBusy)
-      return Math.min(outlet.deadline ?? Infinity, isIdle ? Infinity : connection.deadline);
-    return isIdle
-      ? Math.max(connection.deadline, outlet.deadline ?? -Infinity)
-      : connection.deadline;
+    if (outlet.isBusy) return outlet.deadline ?? Infinity;
+    return Math.max(connection.deadline, outlet.deadline ?? -Infinity);
   }
 
   /** As a `ServerConnection`'s, but never `switched`. */
@@ -215,7 +217,9 @@ export class FetchConnection {
       exchange.abort(this.reason);
     }
     outlet.flush();
-    if (exchange?.isComplete && !outlet.isBusy) this.exchange = null;
+    if (!exchange?.isComplete || outlet.isBusy) return;
+    this.exchange = null;
+    this.heldMs = connection.buffered > 0 ? outlet.busyMs : 0;
   }
 
   private openNextRequest(): void {

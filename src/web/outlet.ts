@@ -23,7 +23,9 @@ export class Outlet {
   ending: 'closed' | 'broken' | null = null;
   /** `idleMs` after the last write that had to wait began, or settled. Null without timeouts. */
   deadline: number | null = null;
-  /** What is left of the bytes that were taken last. */
+  /** For how long the bytes that were taken last have kept the transport busy. 0 without timeouts. */
+  busyMs = 0;
+  /** What is left of those bytes. */
   private rest: Bytes | null = null;
 
   constructor(
@@ -47,6 +49,7 @@ export class Outlet {
         if (state === 'closed' || state === 'broken') this.end(state);
         return;
       }
+      if (this.rest === null) this.busyMs = 0;
       const isSliced = this.patience !== null && bytes.length > SLICE_BYTES;
       this.rest = isSliced ? bytes.subarray(SLICE_BYTES) : null;
       // Each array is the transport's to keep, and so to transfer.
@@ -76,10 +79,10 @@ export class Outlet {
       const written = this.transport.write(bytes);
       if (typeof written?.then !== 'function') return;
       this.isBusy = this.ending === null;
-      this.noteMove();
+      const begun = this.noteMove();
       written.then(() => {
         this.isBusy = false;
-        this.noteMove();
+        this.busyMs += this.noteMove() - begun;
         this.onWritten();
       }, this.onLost);
     } catch (error) {
@@ -87,8 +90,12 @@ export class Outlet {
     }
   }
 
-  private noteMove(): void {
+  /** Returns the time. */
+  private noteMove(): number {
     const { patience } = this;
-    if (patience !== null) this.deadline = patience.clock() + patience.idleMs;
+    if (patience === null) return 0;
+    const now = patience.clock();
+    this.deadline = now + patience.idleMs;
+    return now;
   }
 }

@@ -6,6 +6,7 @@ import { createServer } from 'node:net';
 import { Writable } from 'node:stream';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { ResponseDecoder } from 'h1codec';
 import { serveFetch } from '../../docs/examples/fetch-socket.ts';
 import { attach } from '../../docs/examples/node-fetch-server.ts';
 import { createProxy } from '../../docs/examples/node-proxy.ts';
@@ -24,7 +25,7 @@ const TIMES = { idleMs: 400, requestMs: 900 };
 /** The pieces of each route's body. */
 async function* piecesFor(path) {
   if (path === '/slow') await sleep(150);
-  yield path === '/large' ? LARGE : Buffer.from('part');
+  if (path !== '') yield path === '/large' ? LARGE : Buffer.from('part');
   if (path === '/fail') throw await sleep(50, new Error('midway'));
   while (path === '/endless') yield LARGE.subarray(0, 2 ** 16);
 }
@@ -125,6 +126,29 @@ for (const [name, create] of Object.entries(EXAMPLES)) {
     const [socket] = await once(server, 'connection');
     await new Promise((resolve) => socket.on('close', resolve));
     assert.ok(socket.bytesRead < 300);
+  });
+
+  test(`${name} serves a steady reader for longer than idleMs, and then its next request`, async (t) => {
+    const { server } = await create(t);
+    const client = (await SOCKET_KINDS.Unix(t, server))();
+    const reader = new ResponseDecoder();
+    const sizes = [];
+    client.write(at('/large'));
+    for await (const piece of client) {
+      reader.push(piece);
+      const { message } = reader.nextMessage() ?? {};
+      if (message && sizes.push(message.body.length) === 1) client.write(get('Connection: close'));
+      await sleep(8);
+    }
+    assert.deepEqual(sizes, [LARGE.length, 4]);
+  });
+
+  test(`${name} closes a socket that nobody takes over after a CONNECT`, async (t) => {
+    captureLog(t);
+    const { server } = await create(t);
+    const client = (await SOCKET_KINDS.TCP(t, server))();
+    client.end('CONNECT a.test:1 HTTP/1.1\r\nHost: a.test:1\r\n\r\n');
+    assert.match(await readAll(client), /^HTTP\/1.1 (200|501) /);
   });
 
   test(`${name} leaves no socket or timer after peers that stall, drip and vanish`, async (t) => {

@@ -212,13 +212,14 @@ test('a head that trickles in gets a 408', async (t) => {
   assert.match(String(await once(client, 'data')), /^HTTP\/1.1 408 /);
 });
 
-test('an upload goes on after an early answer that accepts it', async (t) => {
-  for (const [headers, fields] of [
+test('an upload goes on after an early answer that does not refuse it', async (t) => {
+  for (const [headers, fields, status = 202] of [
+    [{ 'Content-Length': 0 }, [], 303],
     [{ 'Content-Length': 0 }, []],
     [{}, []],
     [{}, ['Connection: close']],
   ]) {
-    const server = http.createServer((_, response) => response.writeHead(202, headers).end());
+    const server = http.createServer((_, response) => response.writeHead(status, headers).end());
     let size = 0;
     const received = new Promise((resolve) =>
       server.prependListener('request', (request) =>
@@ -233,7 +234,7 @@ test('an upload goes on after an early answer that accepts it', async (t) => {
     const client = connect(port, '127.0.0.1');
     t.after(() => client.destroy());
     client.write(`${post(`Content-Length: ${2 ** 23 + 1}`, ...fields)}x`);
-    assert.match(String(await once(client, 'data')), /^HTTP\/1.1 202 /);
+    assert.ok(String(await once(client, 'data')).startsWith(`HTTP/1.1 ${status} `));
     client.write(Buffer.alloc(2 ** 23));
     await received;
     assert.equal(size, 2 ** 23 + 1);

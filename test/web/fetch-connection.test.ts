@@ -308,6 +308,19 @@ test('a slow reader of a large answer is not late, and is idle only after it', a
   );
 });
 
+test('a pipelined request is not blamed for the time that the answer before it takes', async () => {
+  const { held, write } = heldWrites();
+  const time = { now: 0 };
+  const options = { clock: () => time.now, timeouts: { idleMs: 30, headMs: 25 } };
+  const peer = connectFetch(() => new Response(LARGE.repeat(10)), options, write);
+  peer.send(`${get()}GET /`);
+  for (await settle(); held.length > 0; await null) {
+    time.now += 20;
+    held.shift().resolve();
+  }
+  assert.deepEqual([time.now > 100, peer.connection.deadline], [true, time.now + 25]);
+});
+
 test('a body that is read after an answer that closes still times out', async () => {
   let reading = null;
   const { peer } = timedFetch((request) => {
