@@ -142,12 +142,16 @@ export async function startTestDouble(
     ...options,
     maxBodyBytes: options.maxBodyBytes ?? Infinity,
     // A request that passes a limit uses up its entry, or the next one would get the wrong answer.
-    onRefusal: ({ head }: { head: unknown }) => void (head && steps.shift()),
+    onRefusal({ status }: { status: number }): void {
+      if ([413, 414, 431].includes(status)) steps.shift();
+    },
   };
   // A wrong option throws here, and not at the first request.
   new ServerConnection(settings);
   const requests: RecordedRequest[] = [];
   const sockets = new Set<Socket>();
+  /** Those whose request has a head, and will take an entry when its body has come. */
+  const uploading = new Set<Socket>();
   const errors: unknown[] = [];
 
   async function flush(socket: Socket, connection: ServerConnection, step: Step): Promise<void> {
@@ -156,13 +160,14 @@ export async function startTestDouble(
     }
   }
 
-  /** Plays the next entry, and returns what is left open: the request, the connection or nothing. */
+  /** Plays an entry, and returns what is left open: the request, the connection or nothing. */
   async function play(
     socket: Socket,
     connection: ServerConnection,
     method: string,
+    entry = 0,
   ): Promise<'request' | 'connection' | null> {
-    const step = steps.shift() ?? toStep(NONE_LEFT);
+    const [step = toStep(NONE_LEFT)] = steps.splice(entry, 1);
     const answer = step.answer?.(method);
     const isRaw = ArrayBuffer.isView(answer);
     let isInterim = false;
@@ -196,14 +201,17 @@ export async function startTestDouble(
     const { head } = event;
     let open: Awaited<ReturnType<typeof play>> = 'request';
     let place = -1;
-    while (open === 'request' && steps[0]?.at === 'head') {
+    while (open === 'request' && steps[uploading.size]?.at === 'head') {
       const bodiless = { ...head, body: new Uint8Array(0), trailers: new HeaderList() };
       if (place < 0) place = requests.push(toRecorded(bodiless)) - 1;
-      open = await play(socket, connection, head.method);
+      open = await play(socket, connection, head.method, uploading.size);
     }
     if (open !== 'request') return open !== null;
+    uploading.add(socket);
     let request = connection.nextRequest();
-    for (; request === null; request = connection.nextRequest()) yield;
+    for (; request === null && connection.error === null; request = connection.nextRequest()) yield;
+    uploading.delete(socket);
+    if (request === null) return true;
     requests[place < 0 ? requests.length : place] = toRecorded(request);
     await flush(socket, connection, {});
     while (open === 'request') open = await play(socket, connection, head.method);
@@ -232,7 +240,9 @@ export async function startTestDouble(
   const server = createServer({ allowHalfOpen: true, noDelay: true }, (socket) => {
     sockets.add(socket);
     socket.on('close', () => sockets.delete(socket)).on('error', () => {});
-    serve(socket).catch(() => socket.destroy());
+    serve(socket)
+      .catch(() => socket.destroy())
+      .finally(() => uploading.delete(socket));
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
 

@@ -9,12 +9,15 @@ export const SEPARATOR = /^###/;
 /** A line that goes on with the request's target. */
 export const QUERY_PART = /^[ \t]+[?&]/;
 
-const SCRIPT_AFTER = /^>[ \t]*\{%/;
+const SCRIPT_AFTER = /^[ \t]*>[ \t]*\{%/;
 const SCRIPT_BEFORE = /^<[ \t]*(\{%|\S+\.js$)/;
 /** A script's file, a saved response, or a file for the response. A quoted sentence is none. */
 const REFERENCE =
-  /^(>[ \t]+(\.{1,2}[/\\].*|\S+\.[cm]?js)|(<>|>>!?)[ \t]+(\.{1,2}[/\\].*|\S+\.\w+))$/;
-const BODY_FILE = /^<(@\w*)?[ \t]+(\.{0,2}[/\\]|[a-z]:[/\\]|~\/|\{\{|[^<>\s]+\.[a-z]\w*$)/i;
+  /^(>[ \t]+(\.{1,2}[/\\].*|\S+\.[cm]?[jt]s)|(<>|>>!?)[ \t]+((\.{1,2}[/\\]|\{\{).*|\S+\.\w+))$/;
+/** What Markdown has too: a heading, or a quote such as `> Node.js`. */
+const AS_IN_PROSE = /^(###+[ \t]+[^#]|>[ \t]+[^/\\]+$)/;
+const BODY_FILE =
+  /^[ \t]*<(@\w*)?(\.{1,2}[/\\]|[ \t]+(\.{0,2}[/\\]|[a-z]:[/\\]|~\/|\{\{|[^<>\s][^<>]*\.[a-z]\w*$))/i;
 const DEFINITION = /^@([\w.-]+)[ \t]*=/;
 const VARIABLE = /\{\{[^{}]+\}\}/;
 
@@ -39,26 +42,35 @@ export interface Tail {
   readonly repair: string;
 }
 
-/** `takesComments`: comments alone make a tail too, since no body is to be expected. */
-export function findTail(lines: Lines, from: number, takesComments: boolean): Tail | null {
+/** What a request's method and type lead one to expect after its head. */
+export type Expected = 'nothing' | 'prose' | 'data';
+
+/** Comments alone make a tail only where no body is expected. In prose, a doubtful line is content. */
+export function findTail(lines: Lines, from: number, expected: Expected): Tail | null {
   let start = from;
   let repair: string | null = null;
+  let hasComments = false;
   let isInScript = false;
   for (let line = lines.at(from); line.start < line.next; line = lines.at(line.next)) {
     const text = lines.textOf(line);
-    if (isInScript || SCRIPT_AFTER.test(text) || REFERENCE.test(text)) {
-      isInScript = (isInScript || SCRIPT_AFTER.test(text)) && !text.endsWith('%}');
-      repair = "skipped an editor's script or file reference after the request";
-    } else if (SEPARATOR.test(text)) repair ??= 'skipped a line of ### after the request';
-    else if (COMMENT.test(text) && (repair !== null || (takesComments && start === from))) {
-      repair ??= 'skipped comments after the request';
-    } else if (!isEmpty(line)) [start, repair] = [line.next, null];
+    const mayBeContent = expected === 'prose' && repair === null;
+    if (isInScript || SCRIPT_AFTER.test(text)) {
+      isInScript = !text.endsWith('%}');
+      repair = "skipped an editor's script after the request";
+    } else if (mayBeContent && AS_IN_PROSE.test(text)) start = line.next;
+    else if (REFERENCE.test(text)) repair = "skipped an editor's file reference after the request";
+    else if (SEPARATOR.test(text)) repair ??= 'skipped a line of ### after the request';
+    else if (COMMENT.test(text) && !mayBeContent) hasComments = true;
+    else if (!isEmpty(line)) [start, repair] = [line.next, null];
   }
+  if (hasComments && expected === 'nothing' && start === from)
+    repair ??= 'skipped comments after the request';
   return repair === null || isInScript ? null : { start, repair };
 }
 
 /** For a body that has no true length to vouch for it. */
 export function refuseEditorLines(lines: Lines, from: number): void {
+  let beginsBlock = true;
   for (let line = lines.at(from); line.start < line.next; line = lines.at(line.next)) {
     const text = lines.textOf(line);
     const remedy = 'if that line is part of the body, give the true Content-Length';
@@ -70,6 +82,12 @@ export function refuseEditorLines(lines: Lines, from: number): void {
       const cause = `${quote(text)} says that the body is in another file,`;
       throw new Fault(line.start, ['body-not-allowed', cause, `paste that in or, ${remedy}`]);
     }
+    const name = beginsBlock ? DEFINITION.exec(text)?.[1] : undefined;
+    if (name !== undefined) {
+      const cause = `the editor's variable ${quote(name)} is defined`;
+      throw new Fault(line.start, ['body-not-allowed', cause, `remove it or, ${remedy}`]);
+    }
+    beginsBlock = isEmpty(line) || COMMENT.test(text);
   }
 }
 

@@ -5,7 +5,7 @@ import { splitTarget } from '../syntax/target.js';
 import { Draft } from './draft.js';
 import type { Lines } from './lines.js';
 import { endsAtClose, mendBody } from './saved-body.js';
-import { beginsAsChunks } from './saved-chunks.js';
+import { beginsAsChunks, findExcess } from './saved-chunks.js';
 import type { SavedFields } from './saved-fields.js';
 import { readRequestHead, readResponseHead } from './saved-head.js';
 import { mendRequestLine, mendStatusLine, type StartLine } from './start-line.js';
@@ -32,16 +32,17 @@ export function mend(lines: Lines, answered: string | null): Mended {
 }
 
 /**
- * For the start of a file that is larger than the limits admit. Null if its body is in chunks, whose
- * framing does not count.
+ * For the start of a file that is larger than the limits admit. Null if its body is in chunks that
+ * keep within the limit so far, since their framing does not count.
  */
 export function mendOutsize(lines: Lines, answered: string | null, limit: number): Mended | null {
   const draft = new Draft(lines);
   const { start, fields } = mendHead(draft, answered);
   const from = fields.blankLine.next;
-  if (fields.values('Transfer-Encoding').length > 0 && beginsAsChunks(lines, from)) return null;
-  const offset = endsAtClose(fields, start) ? from + limit : from - 1;
-  return headAlone(draft, fields, bodyTooLarge(offset, limit));
+  let offset: number | null = endsAtClose(fields, start) ? from + limit : from - 1;
+  if (fields.values('Transfer-Encoding').length > 0 && beginsAsChunks(lines, from))
+    offset = findExcess(lines, from, limit);
+  return offset === null ? null : headAlone(draft, fields, bodyTooLarge(offset, limit));
 }
 
 function mendHead(

@@ -5,7 +5,7 @@ import { quote } from '../syntax/quote.js';
 import { showsDecoded } from '../syntax/sniff.js';
 import { isBodiless } from '../syntax/status-rules.js';
 import { Draft } from './draft.js';
-import { findTail, refuseEditorLines } from './editor-syntax.js';
+import { type Expected, findTail, refuseEditorLines } from './editor-syntax.js';
 import { Lines } from './lines.js';
 import { readChunks } from './saved-chunks.js';
 import type { SavedFields } from './saved-fields.js';
@@ -66,16 +66,22 @@ export function wasDecompressed(
 /** An empty draft of the file, less what an editor has after the request. */
 function withoutTail(file: Lines, fields: SavedFields, method: string, length: number): Draft {
   const from = fields.blankLine.next;
-  const takesComments = /^(GET|HEAD)$/.test(method) && fields.values('Content-Type').length === 0;
   // A true length vouches for a body, whatever its lines look like.
   const end = length > 0 && from + length <= file.bytes.length ? from + length : null;
   if (end !== null && file.isBlankFrom(end)) return new Draft(file);
-  const behind = end === null ? null : findTail(file, end, false);
-  const tail = behind?.start === end ? behind : findTail(file, from, takesComments);
+  const behind = end === null ? null : findTail(file, end, 'data');
+  const tail = behind?.start === end ? behind : findTail(file, from, expectedBody(fields, method));
   if (tail === null) return new Draft(file);
   const draft = new Draft(new Lines(file.bytes.subarray(0, tail.start)));
   draft.repairs.add(tail.repair);
   return draft;
+}
+
+function expectedBody(fields: SavedFields, method: string): Expected {
+  const type = fields.values('Content-Type').join();
+  if (/^text\/(plain|(x-)?markdown)/i.test(type)) return 'prose';
+  const needsNone = /^(GET|HEAD|DELETE|OPTIONS)$/.test(method) && /^$|json/i.test(type);
+  return needsNone ? 'nothing' : 'data';
 }
 
 function keepToClose(body: Draft, fields: SavedFields): void {

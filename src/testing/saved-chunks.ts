@@ -20,6 +20,27 @@ export function beginsAsChunks(lines: Lines, start: number): boolean {
   return first.lineEnd < first.next && SIZE_LINE.test(lines.textOf(first));
 }
 
+/** Where the sizes of the chunks that begin here pass the limit, if they do within these lines. */
+export function findExcess(lines: Lines, start: number, limit: number): number | null {
+  let left = limit;
+  for (let at = start; at < lines.bytes.length; ) {
+    const line = lines.at(at);
+    const digits = SIZE_LINE.exec(lines.textOf(line))?.[1] ?? '0';
+    let size = 0;
+    for (let digit = 0; digit < digits.length; digit++) {
+      size = 16 * size + Number.parseInt(digits[digit], 16);
+      if (size > left) return at + digit;
+    }
+    // As in the parser, an extension counts as body.
+    const extension = line.end - at - digits.length;
+    if (size === 0) break;
+    if (size + extension > left) return at + digits.length + left - size;
+    left -= size + extension;
+    at = lines.at(line.next + size).next;
+  }
+  return null;
+}
+
 /**
  * Null if the body is already decoded. One that only begins as chunks is ambiguous and throws, unless
  * `isLengthTrue` or its first line end shows that it never had any.

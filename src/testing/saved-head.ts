@@ -20,7 +20,9 @@ const SECOND_REQUEST =
   /^(\S+ \/\S* HTTP\/1\.\d|[A-Z-]{3,} +(\S+ +HTTP\/[\d.]+|(https?:\/\/|\/|\{\{)\S*))$/;
 /** What else may begin a request after a line of `###`: a URL alone, a variable or a script. */
 const AFTER_SEPARATOR =
-  /^((https?:\/\/|\{\{)\S*$|[A-Z]{3,} +(https?:\/\/|\{\{)|@[\w.-]+[ \t]*=|<[ \t]*\{%)/;
+  /^((https?:\/\/|\{\{|[\w.-]+:\d+\/)\S*$|[A-Z]{3,} +(https?:\/\/|\{\{)|@[\w.-]+[ \t]*=|<[ \t]*\{%)/;
+/** Or a method in any case, and a URL that may lack its scheme. */
+const LOOSE_REQUEST = /^(get|head|post|put|patch|delete|options) +[^\s/:]*[/:]\S+$/i;
 
 function findStartLine(draft: Draft, start: number): Line {
   const { lines } = draft;
@@ -100,7 +102,7 @@ export function refuseSecondMessage(lines: Lines, from: number): void {
       !isSkipped &&
       (STATUS_LINE.test(text) ||
         SECOND_REQUEST.test(text) ||
-        (isParted && AFTER_SEPARATOR.test(text)));
+        (isParted && (AFTER_SEPARATOR.test(text) || LOOSE_REQUEST.test(text))));
     if (start !== null && (isStart || text === '###')) {
       const remedy =
         'keep one in a file or, if it is part of the body, give the true Content-Length';

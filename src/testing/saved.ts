@@ -85,8 +85,11 @@ function parseSaved<M extends Message>(
     throw new TypeError(expected('input', 'a Uint8Array or a string', file));
   const { maxHeadBytes, maxWholeBodyBytes } = reader.settings;
   const headRoom = maxHeadBytes + SLACK_BYTES;
-  if (leastSize(file) > headRoom + maxWholeBodyBytes) {
-    const refusal = withText(reader, startOfFile(file, headRoom), (text, lines) => {
+  const size = leastSize(file);
+  const isOutsize = size > headRoom + maxWholeBodyBytes;
+  // The head settles it, unless there are chunks to add up.
+  for (let seen = headRoom; isOutsize && seen < size; seen = 2 * seen + maxWholeBodyBytes) {
+    const refusal = withText(reader, startOfFile(file, seen), (text, lines) => {
       const mended = mendOutsize(lines, reader.method, maxWholeBodyBytes);
       return mended && parseMended(reader, text, mended);
     });

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import http from 'node:http';
 import { connect } from 'node:net';
@@ -183,6 +184,9 @@ test('a body has no limit by default, and a request that passes one uses up its 
   const strict = await start(t, [{ status: 201 }, { status: 202 }], { maxBodyBytes: 1 });
   assert.equal((await fetch(strict.url, { method: 'PUT', body: 'hi' })).status, 413);
   assert.equal((await fetch(strict.url)).status, 202);
+  const narrow = await start(t, [{ status: 201 }, { status: 202 }], { maxHeadBytes: 500 });
+  assert.equal((await fetch(narrow.url, { headers: { A: 'a'.repeat(500) } })).status, 431);
+  assert.equal((await fetch(narrow.url)).status, 202);
 });
 
 test('an entry at the head plays before the body is read, and with no 100', async (t) => {
@@ -206,4 +210,16 @@ test('an entry at the head plays before the body is read, and with no 100', asyn
   ]);
   await assert.rejects(exchange(port, expecting, { end: false }), { code: 'ECONNRESET' });
   assert.deepEqual(requests.map(bodyText), ['', '', 'hi', 'hi', '']);
+});
+
+test('an entry at the head plays while an earlier upload is still on its way', async (t) => {
+  const { port } = await start(t, [{ status: 201 }, { send: { status: 413 }, at: 'head' }]);
+  const head = post('Expect: 100-continue', 'Content-Length: 2');
+  const first = connect(port, '127.0.0.1');
+  t.after(() => first.destroy());
+  first.write(head);
+  assert.match(String(await once(first, 'data')), /^HTTP\/1.1 100 /);
+  assert.match(await exchange(port, head, { end: false }), /^HTTP\/1.1 413 /);
+  first.write('hi');
+  assert.match(String(await once(first, 'data')), /^HTTP\/1.1 201 /);
 });

@@ -173,7 +173,7 @@ for (const [rule, repair, pairs] of [
   ],
   [
     "an editor's scripts and files after the request are skipped",
-    /script/,
+    /script|file reference/,
     [
       '> {% client.log(1) %}',
       '> {%\n  // a\n  client.test("b", () => {});\n\n###\n%}\n\n<> 2026-01-01T000000.200.json\n\n### end\n',
@@ -193,6 +193,7 @@ for (const [rule, repair, pairs] of [
     [
       ['### a\nGET /\nHost: a.test\n\n###\n', get()],
       ['GET /\nHost: a.test\n### b\n# c\n\n###', get()],
+      [`${post()}hi\n\n# POST /old\n// a note\n###\n`, `${post('Content-Length: 3')}hi\n`],
       [`${post('Content-Length: 6')}### a\n###`, `${post('Content-Length: 6')}### a\n`],
     ],
   ],
@@ -202,6 +203,7 @@ for (const [rule, repair, pairs] of [
     [
       ['GET /\n#Authorization: Bearer x\nHost: a.test\n// B: c\n d\n', get()],
       ['GET /\nHost: a.test\n\n# a note\n', get()],
+      ['DELETE /\nHost: a.test\n\n# a note\n', get().replace('GET', 'DELETE')],
       ['HTTP/1.1 200 OK\n#A: b\nContent-Length: 2\n\nhi', OK_HI],
     ],
   ],
@@ -328,7 +330,12 @@ test("a body that only resembles an editor's syntax stays whole", () => {
     '// a\n',
   ])
     assert.equal(text(read(`POST http://a/\n\n${body}`).message.body), body);
-  for (const body of ['< ./body.json', '> {% a %}', '###'])
+  for (const body of ['a\n\n### Notes\n', 'Use\n> Node.js\n', '# Title\n', 'a\n@b = c\n'])
+    for (const tail of ['', '\n###\n', '\n> ./check.js\n### next']) {
+      const file = `POST http://a/\nContent-Type: text/markdown\n\n${body}${tail}`;
+      assert.equal(text(read(file).message.body), body);
+    }
+  for (const body of ['< ./body.json', '> {% a %}', '###', '@a = b'])
     assert.equal(
       text(read(`POST http://a/\nContent-Length: ${body.length}\n\n${body}\n`).message.body),
       body,
@@ -347,6 +354,10 @@ test("an error names the editor's variable, file or script, and offers no switch
     ['GET /\nHost: {{host}}', 'invalid-host', /variable "{{host}}"/],
     ['GET http://a/\n{{name}}: b', 'invalid-header-name', /variable "{{name}}"/],
     ['@base = http://a\n\nGET {{base}}/x', 'invalid-method', /variable "base"/],
+    ['POST http://a/\n\n{}\n\n@token = {{login.token}}\n', 'body-not-allowed', /variable "token"/],
+    ['POST http://a/\n\n  < my body.json', 'body-not-allowed', /another file/],
+    ['POST http://a/\n\n<./body.json', 'body-not-allowed', /another file/],
+    ['POST http://a/\n\n{}\n### b\npost a:1/b\n\n{}', 'several-messages', /second message/],
     ['< {%\n a\n%}\nGET http://a/', 'invalid-method', /script/],
     ['POST http://a/\n\n< ./body.json', 'body-not-allowed', /"< .\/body.json".*another file/],
   ]) {
@@ -374,5 +385,17 @@ test('a file that is far past the limits is refused from its start alone', () =>
     const { error } = (isResponse(start) ? parseSavedResponse : parseSavedRequest)(file);
     assert.deepEqual([start, error.code, error.offset], [start, code, offset]);
     assert.ok(process.memoryUsage().arrayBuffers - before < SIZE / 10);
+  }
+});
+
+test('a huge file in chunks is refused where the parser refuses it, and not read further', () => {
+  for (const chunk of ['40\r\n'.padEnd(68, 'x'), '1;a=bcdefgh\r\nx', '1ff\r\n'.padEnd(516, 'x')]) {
+    const file = Buffer.alloc(2 ** 26, `${chunk}\r\n`);
+    const whole = Buffer.concat([Buffer.from(CHUNKED), file, Buffer.from('no chunk')]);
+    for (const maxBodyBytes of [0, 100, 1003, 2 ** 21]) {
+      const { code, offset } = parseRequest(whole, { maxBodyBytes }).error;
+      const { error } = parseSavedRequest(whole, { maxBodyBytes });
+      assert.deepEqual([error.code, error.offset], [code, offset]);
+    }
   }
 });
