@@ -36,7 +36,7 @@ export abstract class Connection<H extends Head, M> {
     this.allocate = checkFunction('allocate', options?.allocate);
   }
 
-  /** Queues bytes from the peer. They are borrowed until a pull returns null. */
+  /** Queues bytes from the peer. Leave the array alone until a pull returns null. */
   push(bytes: Uint8Array): void {
     if (this.isDead) checkBytes('bytes', bytes);
     else this.decoder.push(bytes);
@@ -63,7 +63,7 @@ export abstract class Connection<H extends Head, M> {
     this.onFinish();
   }
 
-  /** Breaks the connection, because what was begun cannot be completed. */
+  /** Breaks the connection, because what was begun cannot be completed. Input not yet pulled is lost. */
   abort(): void {
     this.move(On.Abort);
   }

@@ -40,7 +40,7 @@ export class Decoder<H extends Head, M> {
   }
 
   /**
-   * Queues bytes. They are borrowed until `next` or `nextMessage` returns null; after that they may
+   * Queues bytes. Leave the array alone until `next` or `nextMessage` returns null; after that it may
    * be overwritten. Bytes pushed after an error or after `end` are dropped.
    */
   push(bytes: Uint8Array): void {
@@ -82,7 +82,8 @@ export class Decoder<H extends Head, M> {
 
   /**
    * Stops decoding and returns a copy of the unread bytes, as after an upgrade. While bytes of a
-   * head or body are still to be read, it changes nothing and returns none.
+   * head or body are still to be read, it changes nothing and returns none. The limit on unread bytes
+   * is checked at the next push or pull, so this can still return all of the last push.
    */
   takeRest(): Bytes {
     const { reader } = this;

@@ -19,7 +19,10 @@ export interface DecodeOptions {
   /** Trailers, if there are any, through their blank line. Default: 16 KiB. Past it: 431. */
   maxTrailerBytes?: number;
   allow?: Allow;
-  /** Bodies and data are copies, never views of the input. */
+  /**
+   * Bodies and data are copies, never views of the input, and so are safe to transfer. Without it,
+   * empty bodies share one array, and only input in a shared or resizable buffer is copied.
+   */
   copy?: boolean;
   /** `next` reports each chunk's size and extensions, the last chunk's too. */
   chunkEvents?: boolean;

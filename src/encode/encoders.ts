@@ -101,6 +101,8 @@ function refuseBody(): never {
  * Writes a response whose body comes in pieces: under the Content-Length given, else in chunks, or
  * for an HTTP/1.0 peer up to the close.
  *
+ * A parsed answer to HEAD whose `framing` is `'none'` gets no framing header.
+ *
  * @example
  * const encoder = new ResponseEncoder({ headers: { 'Content-Type': 'text/plain' } }, { request });
  * socket.write(encoder.head);
@@ -118,6 +120,7 @@ export class ResponseEncoder extends Encoder<ResponseInput> {
 
 /**
  * Writes a request whose body comes in pieces: under the Content-Length given, else in chunks.
+ * A parsed head whose `framing` is `'none'` stays without a body, unless it is a POST, PUT or PATCH.
  *
  * @example
  * const encoder = new RequestEncoder({ method: 'PUT', target: '/log', headers: { Host: 'a.test' } });

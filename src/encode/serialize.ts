@@ -8,7 +8,16 @@ import { withScratch } from './scratch.js';
 
 /**
  * The bytes of a whole response. It adds the framing header, and Connection where the request calls
- * for one; nothing else.
+ * for one; nothing else. To write a parsed response, pass the `allow` that admitted it and, for an
+ * answer to HEAD, the `request`.
+ *
+ * - A Content-Length that you repeat is written once, and a Transfer-Encoding loses its empty members.
+ * - If the last transfer coding is not chunked, the close ends the body.
+ * - A 1xx, a 204 and a 2xx to CONNECT get no framing header, even if you give one.
+ * - An answer to HEAD keeps the length that it declares, and so does a 304.
+ * - If the connection ends, your own `keep-alive` gives way to `close`.
+ * - A 1xx to an HTTP/1.0 request is no bytes at all (RFC 9110 §15.2).
+ * - Other properties are ignored, but a `statusCode` that differs from the status is a `TypeError`.
  *
  * @throws {SerializeError} if the response is unsafe or contradicts itself.
  * @example
@@ -21,7 +30,8 @@ export function serializeResponse(response: ResponseInput, options: EncodeOption
 }
 
 /**
- * The bytes of a whole request. It adds the framing header, and nothing else.
+ * The bytes of a whole request. It adds the framing header, and nothing else. An empty body gets a
+ * length only on POST, PUT and PATCH.
  *
  * @throws {SerializeError} if the request is unsafe or contradicts itself.
  * @example

@@ -33,7 +33,8 @@ function qualityIn(ranges: readonly Weighted[], type: MediaType): number {
 
 /**
  * The offer that an Accept field likes best, or null if it accepts none (answer 406). Ties, and an
- * absent or empty field, go to the earlier offer.
+ * absent or empty field, go to the earlier offer. A range with a `charset` also matches an offer that
+ * names none.
  *
  * @example
  * negotiateMediaType('text/*;q=0.5, application/json', ['text/html', 'application/json']);

@@ -47,7 +47,11 @@ export function formatHttpDate(time: Date | number): string {
 
 /**
  * Reads the three HTTP date formats, and other spellings that can mean only one time; null for anything
- * else. It reads no clock: a two-digit year is the latest one at most fifty years after `now`, or without `now` one of 1970 to 2069.
+ * else. Those include RFC 3339 and what `Date#toString` gives. A zone must be GMT, UTC or an offset,
+ * and with none, as in a cookie, it is GMT. A fraction of a second is dropped.
+ *
+ * It reads no clock. A two-digit year is the latest one at most fifty years after `now`, or without
+ * `now` one of 1970 to 2069.
  *
  * @example
  * parseHttpDate('Sunday, 06-Nov-94 08:49:37 GMT')?.getTime(); // 784111777000

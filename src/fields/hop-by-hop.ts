@@ -4,8 +4,11 @@ import { splitList } from '../syntax/list.js';
 
 /**
  * The fields that a proxy passes on (RFC 9110 §7.6.1): all but Connection, those that it names, and
- * Keep-Alive, Proxy-Connection, TE, Transfer-Encoding and Upgrade. A transfer coding that is still on
- * the body stays, and Connection cannot remove Host or Content-Length.
+ * Keep-Alive, Proxy-Connection, TE, Transfer-Encoding and Upgrade. Connection cannot remove Host or
+ * Content-Length, but a length beside a transfer coding goes.
+ *
+ * A transfer coding that is still on the body stays. That body is then ended by the close, and so
+ * cannot have trailers.
  *
  * @example
  * serializeRequest({ ...request, headers: withoutHopByHop(request.headers) });

@@ -25,7 +25,12 @@ const ATTRIBUTE_NAMES = 'expires maxAge domain path secure httpOnly sameSite par
 /**
  * The value of a Set-Cookie field. The cookie's value is not encoded for you.
  *
- * @throws {SerializeError} if a part is unsafe, or if browsers would drop the cookie.
+ * Browsers would not keep these as written: a name and value over 4,096 bytes, a path or domain over
+ * 1,024, an invalid domain, and an expiry before 1601. Nor would they keep a cookie that lacks an
+ * attribute which `sameSite: 'None'`, `partitioned` or its prefix needs. The prefixes are `__Secure-`,
+ * `__Host-`, `__Http-` and `__Host-Http-`.
+ *
+ * @throws {SerializeError} for each of those, and if a part is unsafe.
  * @example
  * formatSetCookie('id', '7', { path: '/', httpOnly: true }); // 'id=7; Path=/; HttpOnly'
  */

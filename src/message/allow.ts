@@ -22,7 +22,10 @@ export interface Allow {
   chunkedWithLength?: boolean;
   /** Codings on HTTP/1.0, `identity`, and `chunked` said twice; ends keep-alive. Responses only. */
   legacyTransferEncoding?: boolean;
-  /** A target that fits no form for its method, as in `M-SEARCH *`. It never gives `host`. */
+  /**
+   * A target that fits no form for its method, as in `M-SEARCH *`. It is still split into `path` and
+   * `query`, but never gives `host`.
+   */
   anyTarget?: boolean;
   /** Several blanks between the parts, `ICY`, and controls in the reason. Responses only. */
   looseStatusLine?: boolean;

@@ -7,6 +7,9 @@ import { quote } from '../syntax/quote.js';
 /**
  * Pairs (a `HeaderList`, `Headers`, `Map` or array), or a record. In a record, an array gives one
  * line per member and `undefined` gives none.
+ *
+ * A record whose `raw` is an array of names and values is taken for a `HeaderList` that was cloned.
+ * Pairs that were spread into a record, and so have the keys 0, 1 and so on, are a `TypeError`.
  */
 export type HeadersInput =
   | Iterable<readonly string[]>

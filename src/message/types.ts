@@ -26,7 +26,7 @@ export interface RequestHead extends Head {
   readonly method: string;
   /** As sent. */
   readonly target: string;
-  /** Undecoded; `'*'` for `OPTIONS *`, `''` for CONNECT. */
+  /** Undecoded, and cut at a `#`. It is `'*'` for `OPTIONS *`, and `''` for CONNECT. */
   readonly path: string;
   /** Undecoded, without the `?`; `''` if there is none. */
   readonly query: string;

@@ -94,7 +94,8 @@ function bodyStream(reader: ResponseReader, read: ReadPiece): ReadableStream<Uin
 /**
  * Reads one final response from a byte stream, skipping any 1xx. `method` is that of the request it
  * answers. The body streams. Once it has been read to its end, or at once if it is empty, `readable`
- * is unlocked if the connection can be used again, and cancelled if not.
+ * is unlocked if the connection can be used again, and cancelled if not. A 204, 205 or 304 gets a
+ * null body.
  *
  * `decompress` undoes the codings that the platform's `DecompressionStream` knows, and drops the fields
  * that described them. `maxBodyBytes` then bounds the decoded bytes too.

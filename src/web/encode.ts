@@ -50,7 +50,7 @@ function toStream<M extends object>(
  * The bytes of a Fetch response. A body that is ready at once gets its Content-Length, and another is
  * chunked unless it has one. Each Set-Cookie stays a line of its own. A response from `fetch()` loses
  * the fields that no longer describe it. One that cannot be written, or whose body fails, errors the
- * stream.
+ * stream. An answer to HEAD whose body is null or empty claims no length that you did not give.
  *
  * @example
  * const stays = request.keepAlive && request.version === '1.1';

@@ -10,7 +10,8 @@ const LINGER_BYTES = 16 * 1024 * 1024;
  * A `FetchConnection` as a pair of streams: request bytes in, response bytes out.
  *
  * The readable side closes when the connection should. It errors if a response's body fails midway
- * or the writable side is aborted, so catch what the pipe rejects with.
+ * or the writable side is aborted, so catch what the pipe rejects with. After the last answer it
+ * discards up to 16 MiB of input, and then errors its writable side.
  *
  * @example
  * await conn.readable.pipeThrough(respondWith(app.fetch)).pipeTo(conn.writable);
