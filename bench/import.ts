@@ -3,10 +3,12 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import process from 'node:process';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { RELEASE, withBuild } from '../fuzz/release/build.ts';
+import { withBuild } from '../fuzz/release/build.ts';
 import { summarize } from './measure.ts';
 import { formatRatio, printTable } from './report.ts';
 
+/** It was built as a file for each module. */
+const FIRST_RELEASE = 'd4837c0';
 const ROUNDS = 21;
 const ours = fileURLToPath(new URL('../dist', import.meta.url));
 
@@ -19,7 +21,7 @@ function timeImport(dist: string, entry: string): number {
   return Number(execFileSync(process.execPath, ['--input-type=module', '--eval', script]));
 }
 
-const rows = await withBuild(RELEASE, (earlier) =>
+const rows = await withBuild(FIRST_RELEASE, (earlier) =>
   ['', '/web', '/fields'].map((entry) => {
     const rounds = Array.from({ length: ROUNDS }, () =>
       [ours, earlier].map((dist) => timeImport(dist, entry)),
@@ -30,6 +32,6 @@ const rows = await withBuild(RELEASE, (earlier) =>
   }),
 );
 printTable('Milliseconds to import', [
-  ['', 'as built', `${RELEASE}, a file per module`, 'share'],
+  ['', 'as built', `${FIRST_RELEASE}, a file per module`, 'share'],
   ...rows,
 ]);
