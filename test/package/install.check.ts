@@ -16,6 +16,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { after, test } from 'node:test';
 import { pathToFileURL } from 'node:url';
+import { blocksOf, PAGES, programsOf, promisedBy } from '../support/manual.ts';
 
 const scratch = mkdtempSync(join(tmpdir(), 'h1codec-package-'));
 after(() => rmSync(scratch, { recursive: true }));
@@ -26,6 +27,8 @@ function run(cwd, command, ...args) {
   return stdout;
 }
 
+const printedBy = (folder, file) => run(folder, process.execPath, file).trim().split(/\r?\n/);
+
 function install(name, source) {
   const folder = join(scratch, name);
   mkdirSync(folder);
@@ -33,19 +36,6 @@ function install(name, source) {
   run(folder, 'npm', 'install', source);
   return folder;
 }
-
-const PAGES = [
-  'README.md',
-  ...readdirSync('docs')
-    .filter((name) => name.endsWith('.md'))
-    .map((name) => `docs/${name}`),
-];
-
-const codeBlocks = (page) =>
-  Array.from(
-    readFileSync(page, 'utf8').matchAll(/^```([jt]s)\n(.*?)^```/gms),
-    ([, language, code]) => ({ language, code }),
-  );
 
 const [packed] = JSON.parse(
   run('.', 'npm', 'pack', '--json', '--pack-destination', scratch, '--foreground-scripts=false'),
@@ -62,10 +52,9 @@ for (const [name, source] of [
       readdirSync(join(folder, 'node_modules')).filter((entry) => entry[0] !== '.'),
       ['h1codec'],
     );
-    const [{ code }] = codeBlocks('README.md');
+    const [{ code }] = programsOf('README.md');
     writeFileSync(join(folder, 'example.js'), code);
-    const promised = Array.from(code.matchAll(/^\/\/ > ?(.*)$/gm), ([, line]) => line);
-    assert.deepEqual(run(folder, process.execPath, 'example.js').trim().split(/\r?\n/), promised);
+    assert.deepEqual(printedBy(folder, 'example.js'), promisedBy(code));
   });
 }
 
@@ -76,7 +65,7 @@ const skip = !process.env.CI && !existsSync(newestNode);
 test('the generators work with fast-check 5 too', { skip }, () => {
   const folder = install('fast-check', tarball);
   run(folder, 'npm', 'install', 'fast-check@5');
-  writeFileSync(join(folder, 'example.js'), codeBlocks('docs/fuzzing.md')[0].code);
+  writeFileSync(join(folder, 'example.js'), programsOf('docs/fuzzing.md')[0].code);
   run(folder, newestNode, 'example.js');
 });
 
@@ -201,18 +190,22 @@ test("the manual's code type-checks against the installed package, and its JavaS
   for (const name of ['@types', 'fast-check'])
     symlinkSync(resolve('node_modules', name), join(folder, 'node_modules', name));
   const files = PAGES.flatMap((page) =>
-    codeBlocks(page).map(({ language, code }, index) => {
-      const file = `${page.replace(/\W/g, '-')}-${index}.${language}`;
+    programsOf(page).map(({ language, code }, index) => {
+      const named = /^\/\/ ([\w-]+\.ts)\n/.exec(code)?.[1];
+      const file = named ?? `${page.replace(/\W/g, '-')}-${index}.${language}`;
       writeFileSync(join(folder, file), code);
       return file;
     }),
   );
   assert.ok(files.length >= 10);
+  for (const name of ['safe-server.ts', 'server-harness.ts', 'test-double.ts'])
+    copyFileSync(join(folder, 'node_modules/h1codec/docs/examples', name), join(folder, name));
   // Node's types alone, and no library check skipped: the strictest setting that users have.
   const compilerOptions = {
     strict: true,
     noEmit: true,
     checkJs: true,
+    allowImportingTsExtensions: true,
     isolatedModules: true,
     module: 'nodenext',
     lib: ['es2022'],
@@ -220,8 +213,18 @@ test("the manual's code type-checks against the installed package, and its JavaS
   };
   writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions, files }));
   run(folder, resolve('node_modules/.bin/tsc'));
-  for (const file of files.filter((name) => name.endsWith('.js')))
-    run(folder, process.execPath, file);
+  for (const file of files.filter((name) => name.endsWith('.js'))) {
+    const promised = promisedBy(readFileSync(join(folder, file), 'utf8'));
+    assert.deepEqual(printedBy(folder, file).join('\n'), promised.join('\n'), file);
+  }
+});
+
+test('each excerpt in the manual stands so in its example', () => {
+  const flat = (code) => code.replace(/^ +/gm, '');
+  const excerpts = PAGES.flatMap(blocksOf).filter(({ example }) => example);
+  assert.ok(excerpts.length > 0);
+  for (const { example, code } of excerpts)
+    assert.ok(flat(readFileSync(`docs/examples/${example}`, 'utf8')).includes(flat(code)), code);
 });
 
 const COMPILERS = {

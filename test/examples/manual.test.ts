@@ -1,0 +1,193 @@
+// The programs of the README and the guides, run as they stand but on a free port.
+import assert from 'node:assert/strict';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import {
+  cpSync,
+  createReadStream,
+  mkdirSync,
+  mkdtempSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import http from 'node:http';
+import { connect, createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { after, test } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { pathToFileURL } from 'node:url';
+import { get } from '../support/decode.ts';
+import { curl, listen } from '../support/loopback.ts';
+import { programsOf } from '../support/manual.ts';
+import { readAll, SOCKET_KINDS } from '../support/sockets.ts';
+import { parseAll } from '../support/streams.ts';
+
+const folder = mkdtempSync(join(tmpdir(), 'h1codec-manual-'));
+after(() => rmSync(folder, { recursive: true }));
+cpSync('docs/examples', folder, { recursive: true, filter: (path) => !path.endsWith('.json') });
+writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
+mkdirSync(join(folder, 'node_modules'));
+symlinkSync(resolve('.'), join(folder, 'node_modules/h1codec'));
+symlinkSync(resolve('node_modules/fast-check'), join(folder, 'node_modules/fast-check'));
+
+const typeScriptOf = (page) =>
+  programsOf(page)
+    .filter(({ language }) => language === 'ts')
+    .map(({ code }) => code);
+const [plain, waiting, safe, echo] = typeScriptOf('docs/server.md');
+const [oneRequest, clientClass, twoRequests, , retrying] = typeScriptOf('docs/client.md');
+
+let count = 0;
+function save(code, name = `block-${count++}.ts`) {
+  writeFileSync(join(folder, name), code);
+  return join(folder, name);
+}
+const { HttpClient } = await import(pathToFileURL(save(clientClass, 'http-client.ts')));
+
+function start(t, code) {
+  const { NODE_TEST_CONTEXT, ...env } = process.env;
+  const child = spawn(process.execPath, ['--import', 'tsx', save(code)], { env, timeout: 60_000 });
+  t.after(() => child.kill('SIGKILL'));
+  return child;
+}
+
+async function finish(t, code, port) {
+  const child = start(t, code.replaceAll('8080', port));
+  const [out, errors, [status]] = await Promise.all([
+    text(child.stdout),
+    text(child.stderr),
+    once(child, 'exit'),
+  ]);
+  assert.equal(status, 0, out + errors);
+  return out;
+}
+
+async function serve(t, code, place = "0, '127.0.0.1'") {
+  const tell = 'function () { console.log(this.address().port ?? 0); }';
+  const child = start(t, code.replace("8080, '127.0.0.1'", `${place}, ${tell}`));
+  const port = Number(await once(child.stdout, 'data'));
+  return { child, port, url: `http://127.0.0.1:${port}` };
+}
+
+test("the README's server is the guide's first, and both clients can talk to it", async (t) => {
+  assert.deepEqual(typeScriptOf('README.md'), [plain]);
+  const { port, url } = await serve(t, plain);
+  assert.match(await curl(`${url}/a`), /^HTTP\/1.1 200 .*Date: .*You asked for \/a\n$/s);
+  assert.equal(await finish(t, oneRequest, port), '200 You asked for /hello\n\n');
+  const both = await finish(t, twoRequests, port);
+  assert.equal(both, '200 You asked for /a\n\n200 You asked for /b\n\n');
+});
+
+test('the server that awaits answers a client that pipelines and half-closes', async (t) => {
+  const client = connect((await serve(t, waiting)).port, '127.0.0.1');
+  client.end(`${get()}${get()}\0`);
+  const statuses = parseAll(await readAll(client)).messages.map(({ status }) => status);
+  assert.deepEqual(statuses, [200, 200, 400]);
+});
+
+test('the safe server answers, and ends at SIGTERM though a client is idle', async (t) => {
+  const { child, port, url } = await serve(t, safe);
+  const idle = readAll(connect(port, '127.0.0.1'));
+  assert.match(await curl('-d', 'hi', `${url}/a`), /{"method":"POST","path":"\/a","text":"hi"}$/);
+  child.kill('SIGTERM');
+  assert.deepEqual([await once(child, 'exit'), await idle], [[0, null], '']);
+});
+
+test('the echo server invites an upload, or refuses it at its head', async (t) => {
+  const expecting = ['-H', 'Expect: 100-continue', '-d', 'hello', (await serve(t, echo)).url];
+  assert.match(await curl('-X', 'PUT', ...expecting), /^HTTP\/1.1 100 .* 200 .*\r\n\r\nhello$/s);
+  assert.match(await curl(...expecting), /^HTTP\/1.1 405 /);
+});
+
+const headers = { Host: 'a.test' };
+const PIECE = new Uint8Array(2 ** 16);
+
+async function* pieces(progress, most) {
+  for (; progress.count < most; progress.count++) yield PIECE;
+}
+
+for (const [kind, serveOn] of Object.entries(SOCKET_KINDS)) {
+  test(`the client streams both ways on ${kind}, at the pace of its reader`, async (t) => {
+    const server = http.createServer((request, response) => request.pipe(response));
+    const client = new HttpClient((await serveOn(t, server))());
+    t.after(() => client.close());
+    const progress = { count: 0 };
+    const request = { method: 'PUT', target: '/', headers };
+    const { body } = await client.request(request, pieces(progress, 1000));
+    await sleep(200);
+    assert.ok(progress.count < 500, `${progress.count} pieces left before any was read`);
+    let size = 0;
+    for await (const piece of body) size += piece.length;
+    assert.equal(size, 1000 * PIECE.length);
+    assert.equal(await text((await client.request({ ...request, body: 'hi' })).body), 'hi');
+  });
+}
+
+test('the client hears an early refusal, and fails with a cut answer or a failed upload', async (t) => {
+  const replies = ['413 \r\nConnection: close\r\nContent-Length: 2', '200 \r\nContent-Length: 3'];
+  const server = createServer((socket) =>
+    socket.once('data', () => replies[0] && socket.end(`HTTP/1.1 ${replies.shift()}\r\n\r\nno`)),
+  );
+  const open = await SOCKET_KINDS.TCP(t, server);
+  const put = (upload) =>
+    new HttpClient(open()).request({ method: 'PUT', target: '/', headers }, upload);
+  const refused = await put(pieces({ count: 0 }, Infinity));
+  assert.deepEqual([refused.status, await text(refused.body)], [413, 'no']);
+  await assert.rejects(text((await put()).body), { code: 'truncated' });
+  await assert.rejects(put(createReadStream(join(folder, 'absent'))), { code: 'ENOENT' });
+});
+
+test('the client asks again if the server has closed or reset an idle connection', async (t) => {
+  const endings = ['end', 'resetAndDestroy'];
+  const server = createServer((socket) =>
+    socket.once('data', () => {
+      socket.write('HTTP/1.1 200 OK\r\nContent-Length: 1\r\n\r\na');
+      socket.once('data', () => socket[endings.shift()]());
+    }),
+  );
+  const use = `for (const _ of 'abc') for await (const piece of (await get('/')).body) process.stdout.write(piece);
+    client.close();`;
+  assert.equal(await finish(t, retrying + use, (await listen(t, server)).port), 'aaa');
+  assert.deepEqual(endings, []);
+});
+
+test('the Fetch server answers, and on a Unix socket it ends a stream that fails', async (t) => {
+  const [code] = typeScriptOf('docs/web.md');
+  const { url } = await serve(t, code);
+  assert.ok((await curl(`${url}/a`)).endsWith(`\r\n\r\nYou asked for ${url}/a`));
+
+  const stream = 'new ReadableStream({ start: (to) => void setTimeout(() => to.error(1), 50) })';
+  const path = join(folder, 'socket');
+  await serve(t, code.replace(/`You asked.*`/, stream), JSON.stringify(path));
+  const client = connect(path);
+  client.write(get());
+  assert.equal(parseAll(await readAll(client)).error.code, 'truncated');
+});
+
+test('the tests of the testing guide pass', async (t) => {
+  const outputs = await Promise.all(typeScriptOf('docs/testing.md').map((code) => finish(t, code)));
+  assert.deepEqual(outputs.join('').match(/pass \d+/g), ['pass 1', 'pass 2']);
+});
+
+test('the scripts of the fuzzing guide reach a JSON route, and find a fault in it', async (t) => {
+  const [valid, invalid] = typeScriptOf('docs/fuzzing.md');
+  let status = 201;
+  let users = 0;
+  const server = http.createServer(async (request, response) => {
+    try {
+      if ('name' in JSON.parse((await text(request)) || '{}')) users++;
+      response.writeHead(status).end();
+    } catch {
+      response.writeHead(400).end();
+    }
+  });
+  const { port } = await listen(t, server);
+  await finish(t, valid, port);
+  assert.equal(users, 200);
+  await finish(t, invalid, port);
+  status = 500;
+  await assert.rejects(finish(t, valid, port), /got 500/);
+});
