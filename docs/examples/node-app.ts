@@ -1,5 +1,5 @@
 // Routes for the server in node-server.ts.
-// Run: npx tsx docs/examples/node-app.ts [port]
+// Run: node --import tsx docs/examples/node-app.ts [port]
 import type { AddressInfo, Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';

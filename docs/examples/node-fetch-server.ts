@@ -1,5 +1,5 @@
 // A Fetch handler on node:net. Copy this file and fetch-socket.ts.
-// Run: npx tsx docs/examples/node-fetch-server.ts [port]
+// Run: node --import tsx docs/examples/node-fetch-server.ts [port]
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
 import process from 'node:process';

@@ -1,7 +1,7 @@
 // A streaming reverse proxy, with keep-alive on both sides. Copy this file and node-socket.ts.
 // An origin that refuses an upload by closing at once may be seen as a 502, if Node fails our write
 // before it reads the refusal.
-// Run: npx tsx docs/examples/node-proxy.ts ORIGIN_PORT [port]
+// Run: node --import tsx docs/examples/node-proxy.ts ORIGIN_PORT [port]
 import { type AddressInfo, connect, type Server, type Socket } from 'node:net';
 import { pathToFileURL } from 'node:url';
 import {

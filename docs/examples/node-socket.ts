@@ -159,7 +159,8 @@ export interface Peer {
 
 /**
  * A server whose `close` lets the open requests finish. For TLS, pass it the sockets of a TLS server:
- * `tls.createServer(keys, (socket) => server.emit('connection', socket))`.
+ * `tls.createServer(keys, (socket) => server.emit('connection', socket))`. Then listen on the TLS
+ * server, and close both: the TLS server's callback tells when the last socket has gone.
  */
 export class DrainingServer extends Server {
   private readonly peers = new Set<Peer>();

@@ -1,5 +1,5 @@
 // A WebSocket echo: node-server.ts reads the request, and the `ws` package takes it from there.
-// Run: npx tsx docs/examples/node-websocket.ts [port]
+// Run: node --import tsx docs/examples/node-websocket.ts [port]
 import type { IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { pathToFileURL } from 'node:url';

@@ -18,11 +18,12 @@ import { join, resolve } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { after, test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
+import tls from 'node:tls';
 import { pathToFileURL } from 'node:url';
 import { get } from '../support/decode.ts';
 import { curl, listen } from '../support/loopback.ts';
 import { programsOf } from '../support/manual.ts';
-import { readAll, SOCKET_KINDS } from '../support/sockets.ts';
+import { readAll, SOCKET_KINDS, TLS_CLIENT, TLS_SERVER } from '../support/sockets.ts';
 import { parseAll } from '../support/streams.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'h1codec-manual-'));
@@ -37,7 +38,7 @@ const typeScriptOf = (page) =>
   programsOf(page)
     .filter(({ language }) => language === 'ts')
     .map(({ code }) => code);
-const [plain, waiting, safe, echo] = typeScriptOf('docs/server.md');
+const [plain, waiting, safe, withTls, echo] = typeScriptOf('docs/server.md');
 const [oneRequest, clientClass, twoRequests, , retrying] = typeScriptOf('docs/client.md');
 
 let count = 0;
@@ -94,6 +95,26 @@ test('the safe server answers, and ends at SIGTERM though a client is idle', asy
   assert.match(await curl('-d', 'hi', `${url}/a`), /{"method":"POST","path":"\/a","text":"hi"}$/);
   child.kill('SIGTERM');
   assert.deepEqual([await once(child, 'exit'), await idle], [[0, null], '']);
+});
+
+test('the safe server on TLS closes only after its open request and its handshakes', async () => {
+  const { createSafeTlsServer } = await import(pathToFileURL(save(withTls)));
+  let isAnswered = false;
+  async function handler() {
+    isAnswered = await sleep(300, true);
+    return { body: 'hi' };
+  }
+  const { server, close } = createSafeTlsServer(handler, { ...TLS_SERVER, handshakeTimeout: 1000 });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const [busy, late, silent] = [0, 1, 2].map(() => connect(server.address().port, '127.0.0.1'));
+  const secure = (socket) => tls.connect({ socket, ...TLS_CLIENT });
+  const answer = readAll(secure(busy).end(get()));
+  await once(server, 'secureConnection');
+  await sleep(50);
+  const others = Promise.all([readAll(secure(late)), readAll(silent)]);
+  await close();
+  assert.deepEqual([isAnswered, await others], [true, ['', '']]);
+  assert.match(await answer, /Connection: close\r\n\r\nhi$/);
 });
 
 test('the echo server invites an upload, or refuses it at its head', async (t) => {

@@ -9,6 +9,7 @@ import { listen } from './loopback.ts';
 // A shared key spares a certificate.
 const psk = Buffer.alloc(32, 7);
 export const TLS = { ciphers: 'PSK', maxVersion: 'TLSv1.2' };
+export const TLS_SERVER = { ...TLS, pskCallback: () => psk };
 export const TLS_CLIENT = {
   ...TLS,
   pskCallback: () => ({ psk, identity: 'a' }),
@@ -32,10 +33,9 @@ export const SOCKET_KINDS = {
     return () => net.connect(path);
   },
   async TLS(t, server) {
-    const options = { ...TLS, pskCallback: () => psk };
     const { port } = await listen(
       t,
-      tls.createServer(options, (socket) => server.emit('connection', socket)),
+      tls.createServer(TLS_SERVER, (socket) => server.emit('connection', socket)),
     );
     return () => tls.connect({ port, host: '127.0.0.1', ...TLS_CLIENT });
   },
