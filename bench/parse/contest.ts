@@ -20,15 +20,18 @@ export function contend(parser: Parser, { side, reads }: Workload): Contender {
   };
 }
 
+/** Runs a contender once, checks that it finds every message, and returns what it delivered. */
+export function transcribe({ name, run }: Contender, workload: Workload): string {
+  sink.messageCount = 0;
+  const transcript = sink.record(run);
+  assert.equal(sink.messageCount, workload.messageCount, `${name} on ${workload.name}`);
+  return transcript;
+}
+
 /** Checks, before any timing, that all deliver the same methods, targets, fields and bodies. */
 export function contendAlike(parsers: readonly Parser[], workload: Workload): Contender[] {
   const contenders = parsers.map((parser) => contend(parser, workload));
-  const transcripts = contenders.map(({ name, run }) => {
-    sink.messageCount = 0;
-    const transcript = sink.record(run);
-    assert.equal(sink.messageCount, workload.messageCount, `${name} on ${workload.name}`);
-    return transcript;
-  });
+  const transcripts = contenders.map((contender) => transcribe(contender, workload));
   contenders.forEach(({ name }, at) => {
     assert.ok(transcripts[at] === transcripts[0], `${name} differs on ${workload.name}`);
   });

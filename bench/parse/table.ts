@@ -8,7 +8,7 @@ import {
   printTable,
 } from '../report.ts';
 import { httpParserJs, nativeLlhttp } from './callback-peers.ts';
-import { contend, contendAlike } from './contest.ts';
+import { contend, contendAlike, transcribe } from './contest.ts';
 import { pure, streaming, whole } from './ours.ts';
 import type { Parser } from './sink.ts';
 import { wasmBound, wasmLlhttp } from './wasm-peer.ts';
@@ -31,8 +31,11 @@ export const PEERS: readonly Parser[] = [nativeLlhttp, wasmLlhttp, httpParserJs]
 const WARM_UP_MS = 100;
 
 function prepare(name: string, ours: Parser, workload: Workload): Match {
-  const contenders = [...contendAlike([ours, ...PEERS], workload), contend(wasmBound, workload)];
-  return { name, workload, contenders };
+  const alike = contendAlike([ours, ...PEERS], workload);
+  // The bound makes no strings, so only its count of messages can be checked.
+  const bound = contend(wasmBound, workload);
+  transcribe(bound, workload);
+  return { name, workload, contenders: [...alike, bound] };
 }
 
 function measure({ name, workload, contenders }: Match): Row {

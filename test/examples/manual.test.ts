@@ -82,6 +82,11 @@ test("the README's server is the guide's first, and both clients can talk to it"
   assert.equal(both, '200 You asked for /a\n\n200 You asked for /b\n\n');
 });
 
+test('the first server, the echo server and the first client are under 25 lines each', () => {
+  for (const code of [plain, echo, oneRequest])
+    assert.ok(code.trim().split('\n').length < 25, code);
+});
+
 test('the server that awaits answers a client that pipelines and half-closes', async (t) => {
   const client = connect((await serve(t, waiting)).port, '127.0.0.1');
   client.end(`${get()}${get()}\0`);
