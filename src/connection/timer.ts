@@ -18,9 +18,10 @@ export function resolveTimeouts(given: Timeouts): Required<Timeouts> {
   for (const [name, value] of Object.entries(given)) {
     if (!Object.hasOwn(DEFAULTS, name)) throw unknownOption(name, Object.keys(DEFAULTS));
     if (value === undefined) continue;
-    const problem = expected(`timeouts.${name}`, 'milliseconds from 0, or Infinity', value);
-    if (typeof value !== 'number') throw new TypeError(problem);
-    if (!(value >= 0)) throw new RangeError(problem);
+    if (typeof value !== 'number' || !(value >= 0)) {
+      const problem = expected(`timeouts.${name}`, 'milliseconds from 0, or Infinity', value);
+      throw typeof value === 'number' ? new RangeError(problem) : new TypeError(problem);
+    }
     timeouts[name as keyof Timeouts] = value;
   }
   return timeouts;

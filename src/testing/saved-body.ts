@@ -20,7 +20,7 @@ export function mendBody(file: Lines, fields: SavedFields, start: StartLine): Dr
   const { method, status, version } = start;
   const from = fields.blankLine.next;
   const saysCodings = fields.values(CODINGS).length > 0;
-  const isUnframed = !saysCodings && fields.values(LENGTH).length === 0;
+  const isUnframed = lacksFraming(fields);
   const length = isUnframed && status === undefined ? 0 : declaredLength(fields);
   const body = status === undefined ? withoutTail(file, fields, method, length) : new Draft(file);
   const { lines } = body;
@@ -50,8 +50,11 @@ export function mendBody(file: Lines, fields: SavedFields, start: StartLine): Dr
 
 /** RFC 9112 §6.3: a response with neither a length nor chunks lasts until the close. */
 export function endsAtClose(fields: SavedFields, { status, version }: StartLine): boolean {
-  const isUnframed = fields.values(CODINGS).length + fields.values(LENGTH).length === 0;
-  return isUnframed && status !== undefined && !isLaterVersion(version);
+  return lacksFraming(fields) && status !== undefined && !isLaterVersion(version);
+}
+
+function lacksFraming(fields: SavedFields): boolean {
+  return fields.values(CODINGS).length === 0 && fields.values(LENGTH).length === 0;
 }
 
 /** `curl --compressed` and archives decode a body, and keep its label. A range may begin anywhere. */
