@@ -1,6 +1,9 @@
 export { ClientConnection } from './connection/client.js';
 export type { ConnectionOptions } from './connection/connection.js';
+export type { Refusal } from './connection/refusal.js';
 export { ServerConnection } from './connection/server.js';
+export type { ServerOptions } from './connection/server-options.js';
+export type { Timeouts } from './connection/timeouts.js';
 export { RequestDecoder, ResponseDecoder } from './decode/decoders.js';
 export type { DecodeOptions } from './decode/options.js';
 export { parseRequest, parseResponse } from './decode/parse.js';

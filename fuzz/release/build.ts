@@ -6,7 +6,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 
 export type Codec = typeof import('h1codec');
 
-export const RELEASE = 'c35cd95';
+export const RELEASE = '2d1adfb';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 

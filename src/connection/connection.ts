@@ -7,7 +7,7 @@ import type { HeadersInput } from '../message/header-list.js';
 import type { Head } from '../message/types.js';
 import { checkBytes, checkFunction } from '../syntax/arguments.js';
 import type { Bytes } from '../syntax/bytes.js';
-import { type PlannedEncoder, takeJoined } from './outbox.js';
+import { type PlannedEncoder, takeJoined, worthJoining } from './outbox.js';
 import { On, Phase, type Phases } from './phases.js';
 
 /** The limits and switches for what is read, and how output arrays are made. */
@@ -26,7 +26,8 @@ export abstract class Connection<H extends Head, M> {
   protected readonly decoder: SteeredDecoder<H, M>;
   /** @internal */
   protected readonly allocate: EncodeOptions['allocate'];
-  private output: Bytes[] | null = null;
+  /** @internal */
+  protected output: Bytes[] | null = null;
   private failure: ParseError | null = null;
   private hasToldFailure = false;
 
@@ -40,13 +41,13 @@ export abstract class Connection<H extends Head, M> {
   push(bytes: Uint8Array): void {
     if (this.isDead) checkBytes('bytes', bytes);
     else this.decoder.push(bytes);
-    this.onInput();
+    this.onInput(bytes.length);
   }
 
   /** Says that the peer has closed its side. It takes effect after the queued bytes, so pull again. */
   end(): void {
     this.decoder.end();
-    this.onInput();
+    this.onInput(0);
   }
 
   /** Adds a piece to the body that `begin` opened. Leave a large array alone until it is sent. */
@@ -70,11 +71,7 @@ export abstract class Connection<H extends Head, M> {
 
   /** The next bytes to send, or null if there are none for now. Call it until it returns null. */
   takeOutput(): Bytes | null {
-    const { output } = this;
-    if (output === null) return null;
-    const bytes = takeJoined(output, this.allocate);
-    if (output.length === 0) this.output = null;
-    return bytes;
+    return this.take();
   }
 
   /** Once the state is `switched`: the bytes of the new protocol that have been pushed. */
@@ -96,7 +93,7 @@ export abstract class Connection<H extends Head, M> {
   protected abstract get phases(): Phases;
 
   /** @internal Bytes or the EOF have come. */
-  protected abstract onInput(): void;
+  protected abstract onInput(size: number): void;
 
   /** @internal A streamed message has ended. */
   protected abstract onFinish(): void;
@@ -131,6 +128,15 @@ export abstract class Connection<H extends Head, M> {
       this.decoder.stop();
       this.encoder = null;
     }
+  }
+
+  /** @internal */
+  protected take(most?: number): Bytes | null {
+    const { output } = this;
+    if (output === null) return null;
+    const bytes = takeJoined(output, most ?? worthJoining(output), this.allocate);
+    if (output.length === 0) this.output = null;
+    return bytes;
   }
 
   /** @internal */

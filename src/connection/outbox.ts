@@ -29,9 +29,26 @@ export function piecesOf<M extends RequestInput | ResponseInput>(
   return [serialize(planner, message, options, output)];
 }
 
-/** Takes the first piece if it is large, and else joins all the small ones before the next such. */
-export function takeJoined(pieces: Bytes[], allocate: EncodeOptions['allocate']): Bytes {
+/** The first piece if it is large, and else all the small ones before the next such. */
+export function worthJoining(pieces: readonly Bytes[]): number {
+  let size = 0;
+  for (let at = 0; at < pieces.length && pieces[at].length < LARGE; at++) size += pieces[at].length;
+  return size || pieces[0].length;
+}
+
+/** Takes up to `most` bytes from the front, as one array. */
+export function takeJoined(
+  pieces: Bytes[],
+  most: number,
+  allocate: EncodeOptions['allocate'],
+): Bytes {
   let count = 0;
-  while (count < pieces.length && pieces[count].length < LARGE) count++;
-  return count <= 1 ? (pieces.shift() as Bytes) : join(pieces.splice(0, count), allocate);
+  let room = most;
+  while (count < pieces.length && pieces[count].length <= room) room -= pieces[count++].length;
+  const taken = pieces.splice(0, count);
+  if (room > 0 && pieces.length > 0) {
+    taken.push(pieces[0].subarray(0, room));
+    pieces[0] = pieces[0].subarray(room);
+  }
+  return join(taken, allocate);
 }

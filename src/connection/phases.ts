@@ -1,5 +1,5 @@
 // Both state machines. A row is a phase; a cell says where an event leads. A call that has no cell is
-// out of order. Nothing leads out of `Closed` and `Broken`, and there calls do nothing.
+// out of order. In `Closed` and `Broken` calls do nothing, and only `sendMs` leads from one to the other.
 
 export const enum Phase {
   Ready,

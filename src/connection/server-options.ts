@@ -1,6 +1,6 @@
 import type { ConnectionOptions } from './connection.js';
 import type { OnRefusal } from './refusal.js';
-import type { Timeouts } from './timer.js';
+import type { Timeouts } from './timeouts.js';
 
 /** Those that are not the decoder's. */
 export const OWN_OPTIONS: readonly string[] = ['allocate', 'clock', 'timeouts', 'onRefusal'];

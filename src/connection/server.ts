@@ -8,6 +8,7 @@ import { type ParseError, refuse } from '../message/errors.js';
 import { HeaderList, type HeadersInput } from '../message/header-list.js';
 import type { HttpRequest, RequestHead } from '../message/types.js';
 import { checkFunction } from '../syntax/arguments.js';
+import type { Bytes } from '../syntax/bytes.js';
 import { isInterim, opensTunnel, switchesProtocol } from '../syntax/status-rules.js';
 import { AnswerWriter, acceptOffer, refuseResetContent } from './answer-writer.js';
 import { Connection } from './connection.js';
@@ -16,7 +17,11 @@ import { PlannedEncoder, piecesOf } from './outbox.js';
 import { On, Phase, type Phases, SERVER } from './phases.js';
 import { type OnRefusal, type Refusal, sendRefusal } from './refusal.js';
 import { OWN_OPTIONS, type ServerOptions } from './server-options.js';
-import { PeerTimer } from './timer.js';
+import type { Timeouts } from './timeouts.js';
+import { PeerTimer, Wait } from './timer.js';
+
+/** A socket tells only when it has taken a whole write, so a larger one could pass for a stall. */
+const SLICE_BYTES = 64 * 1024;
 
 /**
  * The server's side of one connection. It keeps answers in order, deals with Expect, HEAD, HTTP/1.0
@@ -72,13 +77,18 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
   }
 
   /**
-   * @internal The one door for an adapter, whose handler reads when it likes. It can neither pull
+   * @internal For an adapter, whose handler reads when it likes. It can neither pull
    * until null to end the loan of pushed bytes, nor know that the body is unwanted once the answer
    * has ended. So this ends the loan, and has `next` give the open request's body to its end.
    */
   keepInput(): void {
     this.decoder.endLoan();
     if (this.exchange?.isGiven) this.exchange.isKept = true;
+  }
+
+  /** @internal For an adapter: `takeOutput`, but a large body is joined to its head all the same. */
+  takeWrite(): Bytes | null {
+    return this.take(Infinity);
   }
 
   /**
@@ -107,15 +117,15 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
       this.mayStay(exchange),
       (...given) => new PlannedEncoder(...given),
     );
-    if (encoder === null) {
-      this.decline(exchange);
-      return;
+    if (encoder === null) this.decline(exchange);
+    else {
+      this.encoder = encoder as PlannedEncoder<object>;
+      exchange.status = status;
+      // Whether a tunnel was meant shows only when no body follows.
+      if (!opensTunnel(status, exchange.head.method)) this.queue([encoder.head]);
+      this.move(On.Begin);
     }
-    this.encoder = encoder as PlannedEncoder<object>;
-    exchange.status = status;
-    // Whether a tunnel was meant shows only when no body follows.
-    if (!opensTunnel(status, exchange.head.method)) this.queue([encoder.head]);
-    this.move(On.Begin);
+    this.noteWait();
   }
 
   override write(chunk: BodyInput): void {
@@ -126,6 +136,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
       else if (exchange.status === 205 && bodySize(chunk) > 0) refuseResetContent();
     }
     super.write(chunk);
+    this.noteWait();
   }
 
   override finish(trailers?: HeadersInput): void {
@@ -138,39 +149,43 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     this.noteWait();
   }
 
-  /**
-   * Says that the peer is late. Inside a request that gives a 408, or breaks an answer that has begun;
-   * between requests it closes. It does nothing while the wait is for you: see `deadline`.
-   */
-  timeOut(): void {
-    const { exchange, decoder } = this;
-    if (!this.awaitsPeer) return;
-    if (this.state === 'idle') this.move(On.Close);
-    else if (exchange !== null && this.phase === Phase.Streaming && declinesBody(exchange)) {
-      const fault = new Fault(decoder.offset, ['truncated', 'the body times out']);
-      this.fail(fault.toParseError(true), exchange);
-    } else {
-      const head = exchange?.head ?? null;
-      this.refusePeer({ status: 408, error: null, head }, head?.method ?? decoder.methodSoFar);
-    }
+  override abort(): void {
+    super.abort();
+    this.noteWait();
   }
 
   /**
-   * Closes at once if no request has begun. Otherwise that request is the last: it is read and
-   * answered in full, and its answer says `Connection: close` unless its head has gone.
+   * Says that the peer is late, and returns the timeout that it acted on, or null. Inside a request that
+   * gives a 408, or breaks an answer that has begun; between requests it closes. `sendMs` and
+   * `halfClosedMs` break the connection, and at `lingerMs` you destroy the socket. These three act
+   * only once they have run out.
+   */
+  timeOut(): keyof Timeouts | null {
+    const late = this.timer ? this.timer.late : this.awaitsInput ? 'idleMs' : null;
+    if (late === 'sendMs' || late === 'halfClosedMs') {
+      this.move(On.Abort);
+      // Even a connection that had closed, since its last answer is now incomplete.
+      this.phase = Phase.Broken;
+      this.output = null;
+      this.timer?.noteTaken(false);
+    } else if (late !== null && late !== 'lingerMs') this.giveUpOnInput();
+    this.noteWait();
+    return late;
+  }
+
+  /**
+   * The request that has begun, or begins within `graceMs`, is the last: it is read and answered in
+   * full, with `Connection: close` unless the answer's head has gone. Without one, it closes.
    */
   shutDown(): void {
     this.isShuttingDown = true;
     this.closeIfDone();
+    this.noteWait();
   }
 
-  /**
-   * When to call `timeOut`, on the `clock`. It is `Infinity` without `timeouts`, and while the wait is
-   * for you: input awaits a pull, the client awaits 100, or a whole request awaits its answer's end.
-   */
+  /** When to call `timeOut`, on the `clock`. It is `Infinity` while none of the `timeouts` runs. */
   get deadline(): number {
-    if (this.timer === null || !this.awaitsPeer) return Infinity;
-    return this.timer.deadline(this.exchange === null);
+    return this.timer?.deadline ?? Infinity;
   }
 
   /** The client waits for a 100 Continue that has not been sent. Pulling the body sends it. */
@@ -194,7 +209,16 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
   }
 
   /** @internal */
-  protected onInput(): void {
+  protected override take(most?: number): Bytes | null {
+    const bytes = super.take(this.timer?.isPaced ? SLICE_BYTES : most);
+    this.timer?.noteTaken(bytes !== null);
+    this.noteWait();
+    return bytes;
+  }
+
+  /** @internal */
+  protected onInput(size: number): void {
+    if (size > 0) this.timer?.notePushed();
     if (this.exchange?.isCut) this.decoder.dropUnread();
     else if (this.phase === Phase.Switched || this.exchange?.isRead) this.boundWaiting();
     else this.closeIfDone();
@@ -212,31 +236,56 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     this.exchange = null;
     this.timer?.endRequest();
     const switches = switchesProtocol(exchange.status, exchange.head.method);
-    this.move(switches ? On.Switch : this.isShuttingDown ? On.Close : On.Stay);
+    this.move(switches ? On.Switch : this.takesNoMore ? On.Close : On.Stay);
     if (this.error !== null) this.move(On.Fault);
     else this.closeIfDone();
   }
 
   /** Nothing can go on until the peer sends more, and it has no reason to wait. */
-  private get awaitsPeer(): boolean {
+  private get awaitsInput(): boolean {
     const { exchange, decoder } = this;
     if (this.isDead || this.phase === Phase.Switched) return false;
     if (decoder.unread > 0 || decoder.hasEnded) return false;
     return exchange === null || (decoder.isInsideBody && !exchange.isUninvited);
   }
 
+  private get wait(): Wait {
+    const { phase, state } = this;
+    if (state === 'closed' && this.timer?.timeouts.lingerMs !== Infinity) return Wait.Close;
+    if (this.awaitsInput)
+      return state === 'idle' ? Wait.FirstByte : phase === Phase.Ready ? Wait.Head : Wait.Body;
+    const isAnswerDue = phase === Phase.Owing || phase === Phase.Streaming;
+    return isAnswerDue && this.decoder.hasEnded ? Wait.HalfClosed : Wait.Caller;
+  }
+
   private noteWait(): void {
-    this.timer?.note(this.awaitsPeer, this.exchange !== null || this.decoder.unread > 0);
+    const { timer } = this;
+    if (timer === null) return;
+    timer.note(this.wait, this.output !== null, this.isShuttingDown);
+    if (this.exchange !== null || this.decoder.unread > 0) timer.beginRequest();
+  }
+
+  private giveUpOnInput(): void {
+    const { exchange, decoder } = this;
+    if (this.state === 'idle') this.move(On.Close);
+    else if (exchange !== null && this.phase === Phase.Streaming && declinesBody(exchange)) {
+      const fault = new Fault(decoder.offset, ['truncated', 'the body times out']);
+      this.fail(fault.toParseError(true), exchange);
+    } else {
+      const head = exchange?.head ?? null;
+      this.refusePeer({ status: 408, error: null, head }, head?.method ?? decoder.methodSoFar);
+    }
+  }
+
+  private get takesNoMore(): boolean {
+    return this.isShuttingDown && !this.timer?.timeouts.graceMs;
   }
 
   /** Between requests, when no other can come or is wanted. */
   private closeIfDone(): void {
     if (this.phase !== Phase.Ready) return;
     const { state } = this.decoder;
-    if (
-      state === 'done' ||
-      (this.isShuttingDown && state === 'idle' && this.decoder.findText() < 0)
-    )
+    if (state === 'done' || (this.takesNoMore && state === 'idle' && this.decoder.findText() < 0))
       this.move(On.Close);
   }
 

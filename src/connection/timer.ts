@@ -1,68 +1,120 @@
-import { checkObject, expected, unknownOption } from '../syntax/arguments.js';
+import { resolveTimeouts, type Timeouts } from './timeouts.js';
 
-/** How long a peer may take, in milliseconds. `Infinity` lifts one. */
-export interface Timeouts {
-  /** From its last byte, or from when the wait for it began if that is later. Default: 30 s. */
-  idleMs?: number;
-  /** From a request's first byte, an empty line too, to the end of its head. Default: 60 s. */
-  headMs?: number;
-  /** From that byte to the end of its body. Default: 300 s. */
-  requestMs?: number;
+/** What a server waits for. From `FirstByte` on, it is input that the client owes. */
+export const enum Wait {
+  Caller,
+  Reader,
+  HalfClosed,
+  Close,
+  FirstByte,
+  Head,
+  Body,
 }
 
-const DEFAULTS: Required<Timeouts> = { idleMs: 30_000, headMs: 60_000, requestMs: 300_000 };
-
-export function resolveTimeouts(given: Timeouts): Required<Timeouts> {
-  checkObject('timeouts', given);
-  const timeouts = { ...DEFAULTS };
-  for (const [name, value] of Object.entries(given)) {
-    if (!Object.hasOwn(DEFAULTS, name)) throw unknownOption(name, Object.keys(DEFAULTS));
-    if (value === undefined) continue;
-    if (typeof value !== 'number' || !(value >= 0)) {
-      const problem = expected(`timeouts.${name}`, 'milliseconds from 0, or Infinity', value);
-      throw typeof value === 'number' ? new RangeError(problem) : new TypeError(problem);
-    }
-    timeouts[name as keyof Timeouts] = value;
-  }
-  return timeouts;
-}
+const RUNNING: Record<Wait, readonly (keyof Timeouts)[]> = {
+  [Wait.Caller]: [],
+  [Wait.Reader]: ['sendMs'],
+  [Wait.HalfClosed]: ['halfClosedMs'],
+  [Wait.Close]: ['lingerMs'],
+  // Empty lines begin no request, but they count towards its time.
+  [Wait.FirstByte]: ['graceMs', 'keepAliveMs', 'idleMs', 'headMs', 'requestMs'],
+  [Wait.Head]: ['idleMs', 'headMs', 'requestMs'],
+  [Wait.Body]: ['idleMs', 'requestMs'],
+};
 
 /** Knows when a server's peer is late. It only reads the clock: the caller owns the real timer. */
 export class PeerTimer {
-  private readonly idleMs: number;
-  private readonly headMs: number;
-  private readonly requestMs: number;
+  readonly timeouts: Required<Timeouts>;
   private readonly clock: () => number;
-  /** Null while the wait is for the caller. */
-  private waitingSince: number | null = null;
-  /** Null until a byte of the next request has come. */
-  private requestSince: number | null = null;
+  private wait: Wait = Wait.Caller;
+  /** When the wait began, or a byte last moved. */
+  private since = 0;
+  /** The waiting for this request before that. Null until a byte of it has come. */
+  private spentMs: number | null = null;
+  /** When the grace or the lingering began. */
+  private closingSince: number | null = null;
+  private hasAnswered = false;
+  /** The last `takeOutput` gave bytes. */
+  private isSending = false;
 
   constructor(given: Timeouts, clock: (() => number) | undefined) {
-    const { idleMs, headMs, requestMs } = resolveTimeouts(given);
+    this.timeouts = resolveTimeouts(given);
     if (clock === undefined)
       throw new TypeError('timeouts: needs the option clock, such as Date.now');
-    this.idleMs = idleMs;
-    this.headMs = headMs;
-    this.requestMs = requestMs;
     this.clock = clock;
   }
 
-  /** A new byte awaits a pull, so each one ends a wait, and that pull begins the next. */
-  note(awaitsPeer: boolean, hasRequestBytes: boolean): void {
-    if (awaitsPeer) this.waitingSince ??= this.clock();
-    else this.waitingSince = null;
-    if (hasRequestBytes) this.requestSince ??= this.clock();
+  /** The caller takes output only as fast as the peer reads it. */
+  get isPaced(): boolean {
+    return this.timeouts.sendMs < Infinity;
+  }
+
+  get deadline(): number {
+    let deadline = Infinity;
+    for (const name of RUNNING[this.wait]) deadline = Math.min(deadline, this.endOf(name));
+    return deadline;
+  }
+
+  /** What `timeOut` acts on. A peer that owes input is late as soon as the caller says so. */
+  get late(): keyof Timeouts | null {
+    const { deadline, wait } = this;
+    if (deadline === Infinity) return wait >= Wait.FirstByte ? 'idleMs' : null;
+    if (wait < Wait.FirstByte && this.clock() < deadline) return null;
+    return RUNNING[wait].find((name) => this.endOf(name) === deadline) ?? null;
+  }
+
+  /** `given` is the wait as it would be if all the output had left. */
+  note(given: Wait, hasOutput: boolean, isInGrace: boolean): void {
+    let wait = given;
+    if (this.isSending && this.isPaced) wait = Wait.Reader;
+    else if ((this.isSending || hasOutput) && (this.isPaced || wait < Wait.FirstByte))
+      wait = Wait.Caller;
+    if (wait !== this.wait) {
+      this.stop();
+      if (wait !== Wait.Caller) this.since = this.clock();
+      if (wait === Wait.Close) this.closingSince = this.since;
+      this.wait = wait;
+    }
+    if (isInGrace && wait === Wait.FirstByte) this.closingSince ??= this.clock();
+  }
+
+  /** Output that moves ends a wait, and the `note` that follows begins the next. */
+  noteTaken(gaveBytes: boolean): void {
+    if (!gaveBytes && !this.isSending) return;
+    this.isSending = gaveBytes;
+    this.closingSince = null;
+    this.stop();
+  }
+
+  /** Any other wait for input ends by itself, since a new byte awaits a pull. */
+  notePushed(): void {
+    if (this.wait === Wait.Close) this.since = this.clock();
+  }
+
+  beginRequest(): void {
+    this.spentMs ??= 0;
   }
 
   endRequest(): void {
-    this.requestSince = null;
+    this.spentMs = null;
+    this.hasAnswered = true;
   }
 
-  deadline(isInsideHead: boolean): number {
-    const { waitingSince, requestSince, requestMs } = this;
-    if (waitingSince === null) return Infinity;
-    const allowed = isInsideHead ? Math.min(this.headMs, requestMs) : requestMs;
-    return Math.min(waitingSince + this.idleMs, (requestSince ?? Infinity) + allowed);
+  private stop(): void {
+    if (this.wait >= Wait.FirstByte && this.spentMs !== null)
+      this.spentMs += this.clock() - this.since;
+    this.wait = Wait.Caller;
+  }
+
+  private endOf(name: keyof Timeouts): number {
+    const { since, spentMs, timeouts } = this;
+    const allowed = timeouts[name];
+    const closingSince = this.closingSince ?? Infinity;
+    const isKeptAlive = this.hasAnswered && spentMs === null;
+    if (name === (isKeptAlive ? 'idleMs' : 'keepAliveMs')) return Infinity;
+    if (name === 'headMs' || name === 'requestMs') return since - (spentMs ?? -Infinity) + allowed;
+    if (name === 'graceMs') return closingSince + allowed;
+    if (name === 'lingerMs') return Math.min(since + allowed, closingSince + timeouts.idleMs);
+    return since + allowed;
   }
 }

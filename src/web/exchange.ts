@@ -18,8 +18,8 @@ export interface Host {
   advance(): void;
   /** As `advance`; a promise if the transport is busy. */
   send(): Promise<void> | undefined;
-  /** The answer cannot be completed. */
-  breakOff(reason: unknown): void;
+  /** Resets, and sends no more of the output. */
+  abort(reason: unknown): void;
 }
 
 /** One request as a Fetch `Request`, and the handler's `Response` as its answer. */
@@ -105,11 +105,9 @@ export class Exchange {
       : error !== null && error === connection.error;
     if (!isEcho) contain(() => onError(error, request));
     if (this.isAborted) return;
-    if (hasBrokenOff) {
-      // The head of the step that failed could pass for a whole answer.
-      while (connection.takeOutput() !== null);
-      this.host.breakOff(error);
-    } else this.answerWith(500);
+    // Only the step that failed is unsent, and its head could pass for a whole answer.
+    if (hasBrokenOff) this.host.abort(error);
+    else this.answerWith(500);
   }
 
   private answerWith(status: number): void {

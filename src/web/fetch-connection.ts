@@ -1,6 +1,6 @@
 import type { OnRefusal } from '../connection/refusal.js';
 import { ServerConnection } from '../connection/server.js';
-import { resolveTimeouts, type Timeouts } from '../connection/timer.js';
+import { resolveTimeouts, type Timeouts } from '../connection/timeouts.js';
 import type { DecodeOptions } from '../decode/options.js';
 import { checkFunction, expected } from '../syntax/arguments.js';
 import { Exchange, type Host } from './exchange.js';
@@ -45,8 +45,6 @@ export class FetchConnection {
   private readonly hasRoom: Wakeup = new Wakeup();
   private readonly isWritten: Wakeup = new Wakeup();
   private exchange: Exchange | null = null;
-  /** How long the next request was left unread while the answer before it went out. */
-  private heldMs = 0;
   private isAdvancing = false;
   private hasChanged = false;
 
@@ -55,34 +53,38 @@ export class FetchConnection {
     transport: Transport,
     options: RespondOptions & { timeouts?: Timeouts } = {},
   ) {
-    const { scheme, onError = ignore, ...rest } = options;
+    const { scheme, onError = ignore, timeouts, ...rest } = options;
     if (typeof handler !== 'function')
       throw new TypeError(expected('handler', 'a function, such as app.fetch', handler));
     for (const name of ['write', 'close', 'reset'] as const) {
       if (typeof transport?.[name] !== 'function')
         throw new TypeError(expected(`transport.${name}`, 'a function', transport?.[name]));
     }
-    const connection = new ServerConnection({ ...rest, copy: true, chunkEvents: false });
+    const connection = new ServerConnection({
+      ...rest,
+      timeouts: timeouts && {
+        ...timeouts,
+        sendMs: timeouts.sendMs ?? resolveTimeouts(timeouts).idleMs,
+      },
+      copy: true,
+      chunkEvents: false,
+    });
     const advance = (): void => this.advance();
+    const abort = (reason: unknown): void => this.abort(reason);
     this.connection = connection;
-    const { timeouts, clock, onRefusal } = rest;
-    const idleMs = timeouts === undefined ? Infinity : resolveTimeouts(timeouts).idleMs;
-    const patience = clock !== undefined && idleMs < Infinity ? { clock, idleMs } : null;
-    this.outlet = new Outlet(connection, transport, patience, advance, (reason) =>
-      this.abort(reason),
-    );
+    this.outlet = new Outlet(connection, transport, advance, abort);
     this.host = {
       connection,
       scheme: checkScheme(scheme),
       handler,
       onError: checkFunction('onError', onError),
-      onRefusal,
+      onRefusal: rest.onRefusal,
       advance,
       send: () => {
         advance();
         return this.outlet.isBusy ? this.isWritten.wait() : undefined;
       },
-      breakOff: (reason) => this.breakOff(reason),
+      abort,
     };
   }
 
@@ -113,45 +115,36 @@ export class FetchConnection {
   }
 
   /**
-   * Says that the peer is late. Inside a request that gives a 408, and between requests it closes. A
-   * write that has not settled within `idleMs` resets. It does nothing while the wait is for the handler.
+   * As a `ServerConnection`'s: it says that the peer is late, and returns the timeout that it acted on,
+   * or null. `sendMs` and `halfClosedMs` act as `abort` does. At `lingerMs`, destroy the socket.
    */
-  timeOut(): void {
-    const { connection, exchange, outlet } = this;
-    if (outlet.isStalled) {
-      this.abort(new DOMException('the peer does not read its answer', 'TimeoutError'));
-      return;
-    }
+  timeOut(): keyof Timeouts | null {
+    const { connection, exchange } = this;
     // What has arrived may be the whole body, and only the handler be late.
     let hasArrived = false;
-    while (connection.buffered > 0 && exchange?.body?.step()) hasArrived = true;
-    if (!hasArrived) connection.timeOut();
-    if (!hasArrived && this.isOver && exchange?.isComplete === false) {
+    if (connection.deadline === Infinity)
+      while (connection.buffered > 0 && exchange?.body?.step()) hasArrived = true;
+    const late = hasArrived || this.outlet.ending === 'broken' ? null : connection.timeOut();
+    if (late === 'halfClosedMs') this.abort(new DOMException('the peer has left', 'AbortError'));
+    else if (late === 'sendMs')
+      this.abort(new DOMException('the peer does not read its answer', 'TimeoutError'));
+    else if (late !== null && this.isOver && exchange?.isComplete === false) {
       this.reason ??= connection.error ?? new DOMException('the request timed out', 'TimeoutError');
       exchange.abort(this.reason);
     }
     this.advance();
+    return late;
   }
 
-  /**
-   * Closes at once if no request has begun. Otherwise that request is the last, and the close comes
-   * after its whole answer.
-   */
+  /** As a `ServerConnection`'s: the request that has begun, or begins within `graceMs`, is the last. */
   shutDown(): void {
     this.connection.shutDown();
     this.advance();
   }
 
-  /** When to call `timeOut`, as for a `ServerConnection`. It also covers a write that does not settle. */
+  /** When to call `timeOut`, as for a `ServerConnection`. */
   get deadline(): number {
-    const { connection, outlet } = this;
-    if (connection.state !== 'idle') {
-      const ofRequest = connection.deadline + this.heldMs;
-      return outlet.isBusy ? Math.min(outlet.deadline ?? Infinity, ofRequest) : ofRequest;
-    }
-    // A peer is not idle while it takes its answer, nor until `idleMs` after that.
-    if (outlet.isBusy) return outlet.deadline ?? Infinity;
-    return Math.max(connection.deadline, outlet.deadline ?? -Infinity);
+    return this.outlet.ending === 'broken' ? Infinity : this.connection.deadline;
   }
 
   /** As a `ServerConnection`'s, but never `switched`. */
@@ -178,12 +171,6 @@ export class FetchConnection {
     return (
       body === null || body.isRead || body.isResting || !(body.isWanted || exchange.isAnswered)
     );
-  }
-
-  private breakOff(reason: unknown): void {
-    this.reason ??= reason;
-    this.connection.abort();
-    this.advance();
   }
 
   /** Runs after every event. Handlers, streams and the transport may call back into it. */
@@ -217,9 +204,7 @@ export class FetchConnection {
       exchange.abort(this.reason);
     }
     outlet.flush();
-    if (!exchange?.isComplete || outlet.isBusy) return;
-    this.exchange = null;
-    this.heldMs = connection.buffered > 0 ? outlet.busyMs : 0;
+    if (exchange?.isComplete && !outlet.isBusy) this.exchange = null;
   }
 
   private openNextRequest(): void {
@@ -227,6 +212,6 @@ export class FetchConnection {
     if (event?.kind === 'head') this.exchange = new Exchange(this.host, event.head);
     // The connection may have answered by itself.
     this.outlet.flush();
-    this.exchange?.run().catch(this.host.breakOff);
+    this.exchange?.run().catch(this.host.abort);
   }
 }

@@ -17,7 +17,18 @@ function timed(timeouts = { idleMs: 30, headMs: 60, requestMs: 300 }) {
     act();
     return server.deadline;
   }
-  return { server, at };
+  /** As `at`, for a step that is not a pull. */
+  const after = (time, act) => at(time, '', act);
+  const answerAt = (time, wire, response = {}) =>
+    at(time, wire, () => server.nextRequest() && server.respond(response));
+  const take = (time) => after(time, () => server.takeOutput());
+  const flush = (time) => after(time, () => sent(server));
+  /** What `timeOut` returns at that time, and the state after it. */
+  function timeOut(time) {
+    now = time;
+    return [server.timeOut(), server.state];
+  }
+  return { server, at, after, answerAt, take, flush, timeOut };
 }
 
 test('the defaults are 30, 60 and 300 seconds, and without timeouts there is no deadline', () => {
@@ -59,7 +70,7 @@ test('there is none while the client awaits 100, or may never send its body', ()
   );
 });
 
-test("a pipelined request's time starts when the answer before it ends", () => {
+test("a pipelined request's time starts when it is pulled, after the answer before it", () => {
   const { at, server } = timed({ idleMs: 1000, headMs: 60 });
   assert.deepEqual(
     [
@@ -68,7 +79,7 @@ test("a pipelined request's time starts when the answer before it ends", () => {
       at(500, '', () => server.finish()),
       at(510),
     ],
-    [Infinity, Infinity, Infinity, 560],
+    [Infinity, Infinity, Infinity, 570],
   );
 });
 
@@ -95,6 +106,122 @@ test('timeOut does nothing while the wait is for the caller', () => {
     server.push(bytes(rest));
     assert.notEqual(server.nextRequest(), null);
   }
+});
+
+test("headMs and requestMs do not count the handler's time", () => {
+  const { at, server, flush } = timed({ idleMs: 1000, requestMs: 300 });
+  at(0, EXPECTING, () => server.next());
+  assert.deepEqual(
+    [at(301), at(401, 'h', () => {}), at(900), flush(950)],
+    [601, Infinity, 1100, 1100],
+  );
+});
+
+test('output that leaves restarts idleMs, but not requestMs', () => {
+  const { at, after, flush, server, timeOut } = timed({ idleMs: 30, requestMs: 60 });
+  at(0, CHUNKED);
+  const deadlines = [after(10, () => server.begin({})), flush(20), flush(25)];
+  after(40, () => server.write('a'));
+  assert.deepEqual([...deadlines, flush(40)], [30, 50, 50, 60]);
+  assert.deepEqual(timeOut(60), ['requestMs', 'broken']);
+});
+
+test('timeOut names the timeout that is due first, and acts on late input at once', () => {
+  for (const [wire, timeouts, name] of [
+    ['', {}, 'idleMs'],
+    ['GET', { headMs: 9 }, 'headMs'],
+    ['\r\n', { headMs: 9 }, 'headMs'],
+    [CHUNKED, { headMs: 9, requestMs: 10 }, 'requestMs'],
+    ['', { idleMs: Infinity }, 'idleMs'],
+  ]) {
+    const { at, timeOut } = timed(timeouts);
+    at(0, wire);
+    assert.deepEqual([...timeOut(1), ...timeOut(1)], [name, 'closed', null, 'closed']);
+  }
+  assert.deepEqual([fed('').timeOut(), fed(get()).timeOut()], ['idleMs', null]);
+});
+
+test('keepAliveMs runs from when an answer has left, until the next byte', () => {
+  const { at, answerAt, take, timeOut } = timed({ idleMs: 30, keepAliveMs: 75, sendMs: 120 });
+  assert.deepEqual(
+    [at(0), answerAt(5, get()), take(10), take(100), at(110), at(120, 'G')],
+    [30, Infinity, 130, 175, 175, 150],
+  );
+  answerAt(130, get().slice(1));
+  assert.deepEqual([take(130), take(130), ...timeOut(205)], [250, 205, 'keepAliveMs', 'closed']);
+});
+
+test('with sendMs, output comes in slices of 64 KiB, the first with the head', () => {
+  const body = Uint8Array.from({ length: 150_000 }, (_, index) => index % 251);
+  const outputs = [{}, { sendMs: 9 }].map((timeouts) => {
+    const { server, answerAt } = timed(timeouts);
+    answerAt(0, get(), { body });
+    return drain(() => server.takeOutput());
+  });
+  assert.deepEqual(
+    outputs.map((pieces) => pieces.map(({ length }) => length)),
+    [
+      [80, 150_000],
+      [65_536, 65_536, 19_008],
+    ],
+  );
+  assert.deepEqual(Buffer.concat(outputs[0]), Buffer.concat(outputs[1]));
+});
+
+test('until the output has left, sendMs alone runs, and it drops what is left', () => {
+  for (const wire of [`${get()}GET /`, get('Connection: close')]) {
+    const { at, server, answerAt, take, timeOut } = timed({ idleMs: 5, sendMs: 50, lingerMs: 5 });
+    answerAt(0, wire, { body: new Uint8Array(200_000) });
+    assert.deepEqual([take(0), at(20, 'a'), take(49), timeOut(98)[0]], [50, 50, 99, null]);
+    assert.deepEqual(timeOut(99), ['sendMs', 'broken']);
+    assert.deepEqual([server.deadline, server.takeOutput()], [Infinity, null]);
+  }
+});
+
+test('sendMs also bounds the output of a connection that is broken', () => {
+  const { at, after, server, take, timeOut } = timed({ sendMs: 50 });
+  at(0, get());
+  server.begin({});
+  assert.deepEqual([after(1, () => server.abort()), take(2)], [Infinity, 52]);
+  assert.deepEqual(timeOut(52), ['sendMs', 'broken']);
+});
+
+test('halfClosedMs runs while an answer is due to a closed side, and nothing is sent', () => {
+  const { at, after, server, take, timeOut } = timed({ halfClosedMs: 5 });
+  assert.deepEqual(
+    [at(0, get()), after(9, () => server.end()), after(12, () => server.begin({}))],
+    [Infinity, 14, Infinity],
+  );
+  assert.deepEqual([take(12), take(40), ...timeOut(44)], [Infinity, 45, null, 'answering']);
+  assert.deepEqual(timeOut(45), ['halfClosedMs', 'broken']);
+});
+
+test('lingerMs runs from the last byte once the output has left, within idleMs', () => {
+  const { at, take, timeOut } = timed({ idleMs: 30, lingerMs: 20 });
+  assert.deepEqual(
+    [at(0, '\0'), take(5), take(100), at(104), at(105, 'a'), at(120, 'a')],
+    [Infinity, Infinity, 120, 120, 125, 130],
+  );
+  assert.deepEqual([...timeOut(129), ...timeOut(130)], [null, 'closed', 'lingerMs', 'closed']);
+});
+
+test('with graceMs, an idle connection waits for one request, whatever empty lines come', () => {
+  const [quiet, asking] = [0, 1].map(() => timed({ graceMs: 10 }));
+  for (const { server, after } of [quiet, asking]) after(5, () => server.shutDown());
+  assert.deepEqual([quiet.at(9, '\r\n'), ...quiet.timeOut(15)], [15, 'graceMs', 'closed']);
+  assert.equal(asking.at(14, 'G'), 30_014);
+  asking.answerAt(99, get().slice(1) + get());
+  assert.deepEqual([asking.server.nextRequest(), asking.server.state], [null, 'closed']);
+  assert.match(sent(asking.server), /^HTTP(?!.*HTTP).*Connection: close/s);
+});
+
+test('a connection that becomes idle without having said close gets its whole grace', () => {
+  const { at, after, server, flush } = timed({ graceMs: 10, sendMs: 50 });
+  at(0, get());
+  server.begin({});
+  server.shutDown();
+  after(100, () => server.finish());
+  assert.deepEqual([flush(120), server.state], [130, 'idle']);
 });
 
 test('wrong timeouts throw', () => {

@@ -13,6 +13,6 @@ test('nothing that a peer sends makes the server throw, or write what does not p
   );
 });
 
-test('only a peer that owes bytes has a deadline, and a shutdown loses no answer', () => {
+test('a peer that stalls has a deadline, one that keeps up is not late, and no answer is lost', () => {
   check(random, checkTime);
 });

@@ -260,9 +260,9 @@ test('a wrong transport or input throws', () => {
   assert.throws(() => connectFetch(hello).connection.push('text'), TypeError);
 });
 
-function timedFetch(handler, write) {
+function timedFetch(handler, write, more) {
   const time = { now: 0 };
-  const options = { clock: () => time.now, timeouts: { idleMs: 30 } };
+  const options = { clock: () => time.now, timeouts: { idleMs: 30, ...more } };
   return { time, peer: connectFetch(handler, options, write) };
 }
 
@@ -332,6 +332,52 @@ test('a body that is read after an answer that closes still times out', async ()
   assert.equal(peer.connection.deadline, 30);
   peer.connection.timeOut();
   await assert.rejects(reading, { name: 'TimeoutError' });
+});
+
+test('each slice is an array of its own, and the first holds the head and the body behind it', async () => {
+  const { peer } = timedFetch(() => new Response(LARGE.repeat(2)));
+  peer.send(get('Connection: close'));
+  await peer.ended;
+  assert.deepEqual(
+    peer.writes.map(({ buffer }) => buffer.byteLength),
+    [65_536, 65_536, 65_536, peer.wire().length - 3 * 65_536],
+  );
+});
+
+test('halfClosedMs aborts the signal and cancels the body, though the upload is unread', async () => {
+  const download = manualStream();
+  let signal = null;
+  function handler(request) {
+    signal = request.signal;
+    return new Response(download.stream);
+  }
+  const { time, peer } = timedFetch(handler, undefined, { halfClosedMs: 5 });
+  peer.send(`${post('Content-Length: 2')}hi`);
+  await settle();
+  peer.connection.end();
+  time.now = peer.connection.deadline;
+  assert.deepEqual(
+    [time.now, peer.connection.timeOut(), signal.reason.name, download.cancelled, peer.endings],
+    [5, 'halfClosedMs', 'AbortError', true, ['reset']],
+  );
+});
+
+test('lingering begins only when the last write has settled, even without sendMs', async () => {
+  for (const sendMs of [undefined, Infinity]) {
+    const { held, write } = heldWrites();
+    const { time, peer } = timedFetch(hello, write, { lingerMs: 5, sendMs });
+    peer.send(get('Connection: close'));
+    await settle();
+    time.now = 20;
+    assert.equal(peer.connection.timeOut(), null);
+    held.shift().resolve();
+    await peer.ended;
+    time.now = peer.connection.deadline;
+    assert.deepEqual(
+      [time.now, peer.connection.timeOut(), peer.endings],
+      [25, 'lingerMs', ['close']],
+    );
+  }
 });
 
 test('shutDown lets the open request finish, and gives the handler none behind it', async () => {
