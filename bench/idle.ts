@@ -33,13 +33,22 @@ function connection(reads: Buffer[]): object {
     maxBodyBytes: 2 ** 20,
     allocate: Buffer.allocUnsafe,
     clock: Date.now,
-    timeouts: { idleMs: 5000 },
+    timeouts: {
+      idleMs: 5000,
+      headMs: 9000,
+      requestMs: 60_000,
+      keepAliveMs: 75_000,
+      sendMs: 120_000,
+      halfClosedMs: 500,
+      lingerMs: 2000,
+      graceMs: 1000,
+    },
     onRefusal: console.error,
   });
   for (const read of reads) {
     server.push(read);
     while (server.nextRequest() !== null) server.respond({});
-    server.takeOutput();
+    while (server.takeOutput() !== null);
   }
   assert.equal(server.state, 'idle');
   return server;
@@ -83,7 +92,13 @@ const rows = Object.entries({ new: (): Buffer[] => [], 'after a 31 KB request': 
   },
 );
 printTable(`Bytes per idle decoder, over ${formatCount(COUNT)}`, [
-  ['', 'h1codec', 'with a limit and a switch', 'ServerConnection, with timeouts', 'http-parser-js'],
+  [
+    '',
+    'h1codec',
+    'with a limit and a switch',
+    'ServerConnection, with all the timeouts',
+    'http-parser-js',
+  ],
   ...rows,
 ]);
 

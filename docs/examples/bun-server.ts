@@ -21,7 +21,7 @@ function writeAll(socket: Socket<Attached>, bytes: Uint8Array): void | Promise<v
   return drained.then(() => writeAll(socket, bytes.subarray(count)));
 }
 
-/** Returns the port. Once `closing` aborts, the open requests are answered and no others. */
+/** Returns the port. Once `closing` aborts, it takes no new connection and shuts the others down. */
 export function listen(port: number, accept: (wire: Wire) => Peer, closing?: AbortSignal): number {
   const peers = new Set<Peer>();
   const listener = Bun.listen<Attached>({
@@ -33,6 +33,7 @@ export function listen(port: number, accept: (wire: Wire) => Peer, closing?: Abo
       open(socket): void {
         socket.setNoDelay(true);
         const peer = accept({
+          remoteAddr: { hostname: socket.remoteAddress, port: socket.remotePort },
           write: (bytes) => writeAll(socket, bytes),
           shutdown: () => socket.shutdown(),
           close: () => socket.close(),

@@ -16,6 +16,7 @@ async function attach(
     peers.delete(peer);
   };
   const peer = accept({
+    remoteAddr: conn.remoteAddr,
     async write(bytes): Promise<void> {
       // A write may take only part of a buffer.
       let sent = await conn.write(bytes);
@@ -40,7 +41,7 @@ async function attach(
   }
 }
 
-/** Returns the port. Once `closing` aborts, the open requests are answered and no others. */
+/** Returns the port. Once `closing` aborts, it takes no new connection and shuts the others down. */
 export function listen(port: number, accept: (wire: Wire) => Peer, closing?: AbortSignal): number {
   const peers = new Set<Peer>();
   const listener = Deno.listen({ hostname: '127.0.0.1', port });

@@ -1,9 +1,15 @@
 // What the Fetch servers for Node, Deno and Bun share: a timer and a gentle close around a FetchConnection.
 import process from 'node:process';
+import type { Timeouts } from 'h1codec';
 import { FetchConnection, type RespondOptions } from 'h1codec/web';
 
+/** A handler's second argument, which Hono gives you as `c.env`. */
+export interface Env {
+  readonly remoteAddr: { hostname?: string; port?: number };
+}
+
 /** A socket, as each runtime's file presents it. */
-export interface Wire {
+export interface Wire extends Env {
   /** Done when the kernel has all the bytes. */
   write(bytes: Uint8Array): void | Promise<void>;
   /** Ends the sending side only. */
@@ -15,28 +21,23 @@ export interface Wire {
 /** What is to hear of a socket's events, and of the server's end. */
 export type Peer = Pick<FetchConnection, 'push' | 'end' | 'abort' | 'shutDown'>;
 
-export interface Timeouts {
-  idleMs?: number;
-  headMs?: number;
-  requestMs?: number;
-}
+/** `drainMs` is how long `shutDown` waits before it aborts what is left. */
+export type Options = RespondOptions & { timeouts?: Timeouts; drainMs?: number };
 
-const LINGER_SILENCE_MS = 2000;
-const LINGER_MS = 30_000;
+const TIMEOUTS = { keepAliveMs: 75_000, sendMs: 120_000, lingerMs: 2000, graceMs: 1000 };
 const WRITES_PER_TURN = 64;
 
 export function serveFetch(
-  handler: (request: Request) => Response | Promise<Response>,
+  handler: (request: Request, env: Env) => Response | Promise<Response>,
   wire: Wire,
-  { idleMs, headMs, requestMs, ...options }: RespondOptions & Timeouts = {},
+  { drainMs = 8000, ...options }: Options = {},
 ): Peer {
-  let closedAt = Infinity;
-  let heardAt = Infinity;
-  let hasPeerEnded = false;
+  let drainTimer: ReturnType<typeof setTimeout> | undefined;
+  let endedSides = 0;
   let writes = 0;
 
   const connection = new FetchConnection(
-    handler,
+    (request) => handler(request, { remoteAddr: wire.remoteAddr }),
     {
       write(bytes): void | Promise<void> {
         const written = wire.write(bytes);
@@ -44,58 +45,61 @@ export function serveFetch(
         // A body that is always ready must not starve the event loop.
         return Promise.resolve(written).then(() => new Promise((resolve) => setTimeout(resolve)));
       },
-      // Closing with unread input makes TCP send a reset, which can wipe out a 413 before the peer
-      // reads it. So end our side only, and read on for as long as an upload goes on.
       close(): void {
-        closedAt = heardAt = Date.now();
         wire.shutdown();
-        if (hasPeerEnded) close();
+        if (++endedSides === 2) close();
       },
       reset(): void {
-        clearInterval(timer);
+        stopTimers();
         wire.reset();
       },
     },
     {
       clock: Date.now,
-      timeouts: { idleMs, headMs, requestMs },
       onError: (error) => console.error(error),
       onRefusal: ({ status, error }) =>
         console.error(`refused with ${status}`, error?.message ?? ''),
       ...options,
+      timeouts: { ...TIMEOUTS, halfClosedMs: 500, ...options.timeouts },
     },
   );
 
-  function close(): void {
+  // One timer that looks at the deadline costs less than a new one for each request.
+  const timer = setInterval(() => {
+    const late = Date.now() >= connection.deadline ? connection.timeOut() : null;
+    if (late === 'lingerMs') close();
+    else if (late && connection.state === 'broken') console.error(`dropped at ${late}`);
+  }, 250);
+
+  function stopTimers(): void {
     clearInterval(timer);
-    wire.close();
-    connection.abort();
+    clearTimeout(drainTimer);
   }
 
-  // One timer that looks at the deadline costs less than a new one for each request.
-  const period = Math.min(1000, ...[idleMs, headMs, requestMs].map((ms = Infinity) => ms / 4));
-  const timer = setInterval(() => {
-    const now = Date.now();
-    if (now - heardAt > LINGER_SILENCE_MS || now - closedAt > LINGER_MS) close();
-    else if (now >= connection.deadline) connection.timeOut();
-  }, period);
+  /** With a reset, unless the last answer is whole. */
+  function close(): void {
+    stopTimers();
+    connection.abort();
+    if (connection.state === 'closed') wire.close();
+  }
 
   return {
     push(bytes): Promise<void> | undefined {
-      if (closedAt < Infinity) heardAt = Date.now();
       writes = 0;
       return connection.push(bytes);
     },
     end(): void {
-      hasPeerEnded = true;
       connection.end();
-      if (closedAt < Infinity) close();
+      if (++endedSides === 2) close();
     },
     abort(reason): void {
-      clearInterval(timer);
+      stopTimers();
       connection.abort(reason);
     },
-    shutDown: () => connection.shutDown(),
+    shutDown(): void {
+      if (drainMs < Infinity) drainTimer ??= setTimeout(close, drainMs);
+      connection.shutDown();
+    },
   };
 }
 

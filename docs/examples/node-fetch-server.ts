@@ -14,6 +14,7 @@ export function attach(socket: Socket, accept: (wire: Wire) => Peer): Peer {
     if (socket.writableLength === 0) onFlushed?.();
   };
   const peer = accept({
+    remoteAddr: { hostname: socket.remoteAddress, port: socket.remotePort },
     write(bytes): void | Promise<void> {
       onFlushed = undefined;
       socket.write(bytes, noteFlush);
@@ -47,7 +48,7 @@ export function attach(socket: Socket, accept: (wire: Wire) => Peer): Peer {
   return peer;
 }
 
-/** Returns the port. Once `closing` aborts, the open requests are answered and no others. */
+/** Returns the port. Once `closing` aborts, it takes no new connection and shuts the others down. */
 export async function listen(
   port: number,
   accept: (wire: Wire) => Peer,

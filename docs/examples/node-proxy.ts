@@ -2,35 +2,17 @@
 // An origin that refuses an upload by closing at once may be seen as a 502, if Node fails our write
 // before it reads the refusal.
 // Run: node --import tsx docs/examples/node-proxy.ts ORIGIN_PORT [port]
-import { type AddressInfo, connect, type Server, type Socket } from 'node:net';
+import { type AddressInfo, connect, type Server } from 'node:net';
 import { pathToFileURL } from 'node:url';
-import {
-  ClientConnection,
-  type Head,
-  type HeaderList,
-  type RequestHead,
-  type ResponseHead,
-  ServerConnection,
-  statusText,
-  textResponse,
-} from 'h1codec';
+import type { Head, HeaderList, RequestHead, ResponseHead } from 'h1codec';
+import { ClientConnection } from 'h1codec';
 import { withoutHopByHop } from 'h1codec/fields';
-import {
-  closeOnSignal,
-  DrainingServer,
-  Link,
-  logRefusal,
-  type Peer,
-  Stall,
-  type Timeouts,
-} from './node-socket.ts';
+import { closeOnSignal, DrainingServer, Link, type Options, refuse } from './node-socket.ts';
 
-/** `idleMs` also bounds the origin's silence, and is the default for `headMs`. */
-export interface ProxyOptions extends Timeouts {
+/** `timeouts.idleMs` also bounds the origin's silence, and `onRefusal` hears of a 502 or 504. */
+export interface ProxyOptions extends Options {
   host: string;
   port: number;
-  /** Hears of each answer that the proxy gives by itself. */
-  onRefusal?: typeof logRefusal;
 }
 
 /** A request, until its answer has been passed back. */
@@ -47,22 +29,11 @@ interface Exchange {
 /** The requests that may be sent twice, if they have no body. */
 const RETRIED = ['GET', 'HEAD', 'OPTIONS', 'PUT', 'DELETE'];
 
-/** Its `close` lets the open requests finish. */
 export function createProxy(options: ProxyOptions): Server {
-  const {
-    host,
-    port,
-    idleMs = 30_000,
-    headMs = idleMs,
-    requestMs,
-    onRefusal = logRefusal,
-  } = options;
-  const timeouts = { idleMs, headMs, requestMs };
-  const settings = { maxBodyBytes: Infinity, clock: Date.now, timeouts, onRefusal };
+  const { host, port, ...rest } = options;
   return new DrainingServer(
-    timeouts,
-    (socket, leave) =>
-      new Relay(socket, new ServerConnection(settings), { host, port, idleMs, onRefusal, leave }),
+    { maxBodyBytes: Infinity, ...rest },
+    (link) => new Relay(link, options),
   );
 }
 
@@ -74,36 +45,17 @@ function passedOn({ headers, upgrade, status }: Head & { status?: number }): [st
   return passed;
 }
 
-type Context = Required<Omit<ProxyOptions, 'headMs' | 'requestMs'>> & { leave(): void };
-
 /** One client's connection, and the one to the origin that serves it. */
-class Relay implements Peer {
-  private readonly context: Context;
-  private readonly client: Link<ServerConnection>;
+class Relay {
+  private readonly options: ProxyOptions;
+  private readonly client: Link;
   private origin: Link<ClientConnection> | null = null;
   private exchange: Exchange | null = null;
-  private readonly originSilence = new Stall();
 
-  constructor(socket: Socket, connection: ServerConnection, context: Context) {
-    this.context = context;
-    this.client = new Link(socket, connection, () => this.pump());
-  }
-
-  check(now: number): void {
-    const { client, origin, exchange } = this;
-    const { idleMs } = this.context;
-    const { deadline } = client.connection;
-    client.check(now, idleMs);
-    // The origin is not late while the client owes bytes, or takes none.
-    const isAwaited = exchange !== null && deadline === Infinity && !client.isFull;
-    const traffic = origin === null ? 0 : origin.socket.bytesRead + origin.sent;
-    if (this.originSilence.measure(now, isAwaited, traffic) > idleMs) this.giveUp(504);
-    this.pump();
-  }
-
-  shutDown(): void {
-    this.client.connection.shutDown();
-    this.pump();
+  constructor(client: Link, options: ProxyOptions) {
+    this.options = options;
+    this.client = client;
+    client.onChange = () => this.pump();
   }
 
   /** Moves all that can move. A side is pulled from only while the other can take more. */
@@ -120,7 +72,10 @@ class Relay implements Peer {
       }
     }
     client.flush();
-    const { state } = client.connection;
+    const { state, deadline } = client.connection;
+    // The origin is not late while the client owes bytes, or takes none.
+    const isOurTurn = !client.isFull && (deadline === Infinity || client.socket.readableEnded);
+    if (this.origin) this.watch(this.origin, this.exchange !== null && isOurTurn);
     if (state === 'switched' && this.origin) this.join(this.origin);
     else if (state !== 'switched') {
       if (state === 'closed' || state === 'broken') this.dropOrigin();
@@ -143,18 +98,15 @@ class Relay implements Peer {
   }
 
   private open(request: RequestHead, hasBody: boolean): void {
-    const { host, port } = this.context;
+    const { host, port } = this.options;
     const isReused = this.origin?.connection.state === 'idle';
     if (!isReused) this.dropOrigin();
     this.exchange = { request, hasBody, isReused, response: null, trailers: null };
-    this.originSilence.measure(0, false, 0);
     if (request.method === 'CONNECT') {
       this.giveUp(501);
       return;
     }
-    this.origin ??= new Link(connect({ host, port, noDelay: true }), new ClientConnection(), () =>
-      this.pump(),
-    );
+    this.origin ??= this.connect();
     const headers = [
       ['Host', request.host ?? `${host}:${port}`],
       ...passedOn(request).filter(([name]) => name.toLowerCase() !== 'host'),
@@ -163,6 +115,24 @@ class Relay implements Peer {
     const head = { method: request.method, target: request.target, headers };
     if (hasBody) this.origin.connection.begin(head);
     else this.origin.connection.send(head);
+  }
+
+  private connect(): Link<ClientConnection> {
+    const { host, port } = this.options;
+    const origin = new Link(connect({ host, port, noDelay: true }), new ClientConnection());
+    origin.onChange = () => this.pump();
+    origin.socket.on('timeout', () => {
+      if (origin === this.origin) this.giveUp(504);
+      origin.socket.destroy();
+    });
+    return origin;
+  }
+
+  /** Node's timer starts again whenever a byte moves on the socket. */
+  private watch({ socket }: Link<ClientConnection>, isAwaited: boolean): void {
+    const { idleMs = 30_000 } = this.options.timeouts ?? {};
+    const limit = isAwaited && idleMs < Infinity ? idleMs : 0;
+    if (socket.timeout !== limit) socket.setTimeout(limit);
   }
 
   /** Passes one event of the answer back, and returns whether anything happened. */
@@ -194,7 +164,8 @@ class Relay implements Peer {
   private finish({ response, trailers }: Exchange, origin: Link<ClientConnection>): boolean {
     const { state } = origin.connection;
     // Ending an answer skips the rest of the upload, which an origin that has not refused it still wants.
-    if (state === 'waiting' && (response as ResponseHead).status < 400) return false;
+    const isWanted = state === 'waiting' && (response as ResponseHead).status < 400;
+    if (isWanted && Date.now() < this.client.connection.deadline) return false;
     if (response?.upgrade && state === 'switched')
       this.client.connection.respond({ status: 101, headers: passedOn(response) });
     else if (response?.upgrade) this.giveUp(502);
@@ -214,21 +185,20 @@ class Relay implements Peer {
 
   /** A status if the answer has not begun, and else a reset. */
   private giveUp(status: number): void {
-    const response = this.exchange?.response;
+    const { request: head = null, response } = this.exchange ?? {};
+    const error = this.origin?.connection.error ?? null;
     if (response && !response.upgrade) this.client.connection.abort();
-    else {
-      this.context.onRefusal({ status, error: this.origin?.connection.error ?? null });
-      this.client.connection.respond(textResponse(`${statusText(status)}\n`, { status }));
-    }
+    else refuse(this.client.connection, { status, error, head }, this.options);
     this.dropOrigin();
   }
 
   private dropOrigin(): void {
     const { origin } = this;
-    if (origin?.connection.state === 'idle' && origin.socket.writableLength > 0) {
+    if (origin?.connection.state === 'idle' && origin.isFull) {
       // It has answered early, and the end of the upload is still on its way.
-      origin.flushAll();
-      origin.socket.setTimeout(this.context.idleMs, () => origin.socket.destroy()).destroySoon();
+      origin.flush(true);
+      this.watch(origin, true);
+      origin.socket.destroySoon();
     } else origin?.socket.destroy();
     this.origin = this.exchange = null;
   }
@@ -236,7 +206,6 @@ class Relay implements Peer {
   /** After an upgrade, bytes pass both ways as they are, until either side closes. */
   private join(origin: Link<ClientConnection>): void {
     this.origin = null;
-    this.context.leave();
     const links = [this.client, origin];
     const early = links.map((link) => link.detach());
     links.forEach(({ socket: from }, side) => {

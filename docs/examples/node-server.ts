@@ -2,17 +2,8 @@
 // Copy this file and node-socket.ts; node-app.ts shows it in use. safe-server.ts is the short one.
 import type { Server, Socket } from 'node:net';
 import { setImmediate } from 'node:timers/promises';
-import {
-  type BodyInput,
-  type Bytes,
-  type DecodeOptions,
-  type HttpRequest,
-  type RequestHead,
-  type ResponseInput,
-  ServerConnection,
-  textResponse,
-} from 'h1codec';
-import { DrainingServer, Link, logRefusal, type Peer, type Timeouts } from './node-socket.ts';
+import type { BodyInput, Bytes, HttpRequest, RequestHead, ResponseInput } from 'h1codec';
+import { DrainingServer, type Link, type Options, refuse } from './node-socket.ts';
 
 export interface Answer extends ResponseInput {
   /** In place of `body`: opens the pieces to send. Not called for HEAD. The signal: the peer is gone. */
@@ -23,7 +14,9 @@ export interface Answer extends ResponseInput {
   unsent?: boolean;
 }
 
-export type Handler = (request: HttpRequest) => Answer | Promise<Answer>;
+/** The `socket` tells the client's address. The `signal` aborts if it leaves before its answer. */
+export type Caller = { readonly socket: Socket; readonly signal: AbortSignal };
+export type Handler = (request: HttpRequest, caller: Caller) => Answer | Promise<Answer>;
 
 /**
  * Sees a request before its body. It may refuse it, or stream `body`; `undefined` passes it on. A client
@@ -32,13 +25,11 @@ export type Handler = (request: HttpRequest) => Answer | Promise<Answer>;
 export type HeadHandler = (
   head: RequestHead,
   body: AsyncIterable<Bytes>,
+  caller: Caller,
 ) => Answer | Promise<Answer> | undefined;
 
-type ConnectionOptions = NonNullable<ConstructorParameters<typeof ServerConnection>[0]>;
-
-export interface ServerOptions extends Timeouts, Pick<ConnectionOptions, 'onRefusal'> {
+export interface HttpOptions extends Options {
   onHead?: HeadHandler;
-  decode?: DecodeOptions;
   onError?: (error: unknown) => void;
 }
 
@@ -46,197 +37,142 @@ export interface ServerOptions extends Timeouts, Pick<ConnectionOptions, 'onRefu
 const ANSWERS_PER_WRITE = 16;
 const PIECES_PER_TURN = 64;
 
-/** Its `close` lets the open requests finish. */
-export function createHttpServer(handler: Handler, options: ServerOptions = {}): Server {
-  const { idleMs, headMs, requestMs, onRefusal = logRefusal } = options;
-  const timeouts = { idleMs, headMs, requestMs };
-  const allocate = Buffer.allocUnsafe;
-  const settings = { ...options.decode, allocate, clock: Date.now, timeouts, onRefusal };
-  // A wrong option throws here, and not at the first connection.
-  new ServerConnection(settings);
-  return new DrainingServer(
-    timeouts,
-    (socket, leave) => new Client(socket, new ServerConnection(settings), handler, options, leave),
-  );
+export function createHttpServer(handler: Handler, options: HttpOptions = {}): Server {
+  const { onHead, onError, ...rest } = options;
+  return new DrainingServer(rest, (link) => serve(link, handler, options));
 }
 
-class Client implements Peer {
-  private readonly link: Link<ServerConnection>;
-  private readonly connection: ServerConnection;
-  private readonly handler: Handler;
-  private readonly options: ServerOptions;
-  private readonly leave: () => void;
-  /** The request that `onHead` has seen, until it is answered. */
-  private head: RequestHead | null = null;
+function serve(link: Link, handler: Handler, options: HttpOptions): void {
+  const { socket, connection } = link;
+  const { onHead, onError = console.error } = options;
+  const isOver = (): boolean => connection.state === 'closed' || connection.state === 'broken';
+  /** The request that has been pulled, until it is answered. */
+  let head: RequestHead | null = null;
   /** An answer is being awaited or streamed. */
-  private busy = false;
-  /** The answer that will take the socket over. */
-  private heir: Answer | null = null;
-  private waiters: (() => void)[] = [];
-
-  constructor(
-    socket: Socket,
-    connection: ServerConnection,
-    handler: Handler,
-    options: ServerOptions,
-    leave: () => void,
-  ) {
-    this.link = new Link(socket, connection, () => this.serve());
-    this.connection = connection;
-    this.handler = handler;
-    this.options = options;
-    this.leave = leave;
-  }
-
-  check(now: number): void {
-    const isDue = now >= this.connection.deadline;
-    this.link.check(now, this.options.idleMs);
-    if (isDue) this.serve();
-  }
-
-  shutDown(): void {
-    this.connection.shutDown();
-    this.serve();
-  }
+  let isBusy = false;
+  let takeOver: Answer['takeOver'];
+  const waiters: (() => void)[] = [];
+  const nextEvent = (): Promise<void> => new Promise((resolve) => waiters.push(resolve));
+  /** Made only for a request that asks for it, since a signal is costly. */
+  let gone: AbortController | null = null;
+  const caller: Caller = {
+    socket,
+    get signal() {
+      gone ??= new AbortController();
+      return isOver() ? AbortSignal.abort() : gone.signal;
+    },
+  };
+  link.onChange = step;
 
   /** Runs after every event on the socket, and after every answer that had to wait. */
-  private serve(): void {
-    const { link } = this;
+  function step(): void {
     // What waited for room goes first.
     link.flush();
-    for (let count = 1; !this.busy && !link.isFull && this.answerNext(); count++) {
+    for (let count = 1; !isBusy && !link.isFull && answerNext(); count++) {
       if (count % ANSWERS_PER_WRITE === 0) link.flush();
     }
-    if (!this.busy && this.connection.state === 'switched') {
-      this.handOver();
-      return;
-    }
     link.flush();
-    link.pace(!this.busy && !link.isFull);
-    if (this.waiters.length > 0) for (const wake of this.waiters.splice(0)) wake();
+    if (!isBusy && connection.state === 'switched') handOver();
+    else link.pace(!isBusy && !link.isFull);
+    if (gone && isOver()) gone.abort();
+    while (waiters.length > 0) waiters.pop()?.();
   }
 
   /** Returns false if no request is ready. */
-  private answerNext(): boolean {
-    const { connection } = this;
-    const { onHead } = this.options;
+  function answerNext(): boolean {
     try {
-      if (onHead && this.head === null) {
+      if (onHead && head === null) {
         const event = connection.next();
         if (event?.kind !== 'head') return false;
-        this.head = event.head;
-        const answer = onHead(event.head, this.upload(event.head));
-        if (answer) return this.answer(event.head, answer);
+        head = event.head;
+        const early = onHead(head, upload(head), caller);
+        if (early) return answer(early);
       }
       const request = connection.nextRequest();
-      return request !== null && this.answer(request, this.handler(request));
+      head ??= request;
+      return request !== null && answer(handler(request, caller));
     } catch (error) {
-      this.fail(error);
+      fail(error);
       return true;
     }
   }
 
-  private answer(request: RequestHead, answer: Answer | Promise<Answer>): true {
-    if (!(answer instanceof Promise) && !answer?.stream) this.respond(answer);
+  function answer(given: Answer | Promise<Answer>): true {
+    if (!(given instanceof Promise) && !given?.stream) respond(given);
     else {
-      this.busy = true;
-      Promise.resolve(answer)
-        .then((given) =>
-          given?.stream ? this.stream(request, given, given.stream) : this.respond(given),
-        )
-        .catch((error) => this.fail(error))
+      isBusy = true;
+      Promise.resolve(given)
+        .then((ready) => (ready?.stream ? stream(ready, ready.stream) : respond(ready)))
+        .catch(fail)
         .finally(() => {
-          this.busy = false;
-          this.serve();
+          isBusy = false;
+          step();
         });
     }
     return true;
   }
 
-  private respond(answer: Answer): void {
-    if (answer?.unsent) this.link.flushAll();
-    this.connection.respond(answer);
-    if (answer.unsent) while (this.connection.takeOutput());
-    this.heir = answer.takeOver ? answer : null;
-    this.head = null;
+  function respond(answer: Answer): void {
+    if (answer?.unsent) link.flush(true);
+    connection.respond(answer);
+    if (answer.unsent) while (connection.takeOutput());
+    takeOver = answer.takeOver;
+    head = gone = null;
   }
 
-  private async stream(
-    request: RequestHead,
-    answer: Answer,
-    open: NonNullable<Answer['stream']>,
-  ): Promise<void> {
-    const { link, connection } = this;
-    const { socket } = link;
-    const gone = new AbortController();
-    const onClose = (): void => gone.abort();
+  async function stream(answer: Answer, open: NonNullable<Answer['stream']>): Promise<void> {
     let count = 0;
     connection.begin(answer);
-    socket.once('close', onClose);
     try {
       link.flush();
-      const isWanted = request.method !== 'HEAD' && socket.writable;
-      for await (const piece of isWanted ? open(gone.signal) : []) {
+      for await (const piece of head?.method === 'HEAD' || isOver() ? [] : open(caller.signal)) {
         connection.write(piece);
         link.flush();
-        while (link.isFull) await this.change();
+        while (link.isFull) await nextEvent();
         // A source that is always ready must not starve the event loop.
         if (++count % PIECES_PER_TURN === 0) await setImmediate();
-        if (connection.state !== 'answering') return;
+        if (isOver()) return;
       }
       connection.finish(answer.trailers);
+      head = gone = null;
     } catch (error) {
       // The status has been sent. Only a broken connection still tells the client of the failure.
-      if (connection.state === 'answering' && error !== connection.error) this.report(error);
+      if (!isOver() && error !== connection.error) onError(error);
       connection.abort();
-    } finally {
-      socket.off('close', onClose);
-      this.head = null;
     }
   }
 
-  private async *upload(head: RequestHead): AsyncGenerator<Bytes> {
-    const { link, connection } = this;
-    while (this.head === head) {
+  async function* upload(of: RequestHead): AsyncGenerator<Bytes> {
+    while (head === of) {
       const event = connection.next();
       if (event?.kind === 'end') return;
       if (event?.kind === 'data') yield event.bytes;
       else if (event?.kind !== 'chunk' && event?.kind !== 'head') {
         link.flush();
-        if (event !== null || connection.state === 'closed' || connection.state === 'broken') break;
+        if (event !== null || isOver()) break;
         link.pace(true);
-        await this.change();
+        await nextEvent();
       }
     }
     throw connection.error ?? new Error('the upload was cut short');
   }
 
-  private fail(error: unknown): void {
-    const { state } = this.connection;
+  function fail(error: unknown): void {
     // What follows from the peer's own fault or absence is not the handler's error.
-    if (state !== 'closed' && state !== 'broken') this.report(error);
-    this.respond(textResponse('Internal Server Error\n', { status: 500 }));
+    if (isOver()) return;
+    onError(error);
+    refuse(connection, { status: 500, error: null, head }, options);
+    head = gone = null;
   }
 
-  private handOver(): void {
-    const { socket } = this.link;
-    const rest = this.link.detach();
-    this.leave();
+  function handOver(): void {
+    const rest = link.detach();
     try {
-      if (this.heir?.takeOver) this.heir.takeOver(socket, rest);
+      if (takeOver) takeOver(socket, rest);
       else socket.destroySoon();
     } catch (error) {
-      this.report(error);
+      onError(error);
       socket.destroy();
     }
-  }
-
-  /** Resolves after the next event on the socket. */
-  private change(): Promise<void> {
-    return new Promise((resolve) => this.waiters.push(resolve));
-  }
-
-  private report(error: unknown): void {
-    (this.options.onError ?? console.error)(error);
   }
 }

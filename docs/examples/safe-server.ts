@@ -1,81 +1,70 @@
 // A server that is fit for a network, in one file. It takes whole requests and gives whole answers.
-import { createServer, type Server, type Socket } from 'node:net';
-import { type HttpRequest, type ResponseInput, ServerConnection, textResponse } from 'h1codec';
+import { createServer, type Socket } from 'node:net';
+import type { HttpRequest, Refusal, ResponseInput, ServerOptions } from 'h1codec';
+import { ServerConnection, textResponse } from 'h1codec';
 
-export type Handler = (request: HttpRequest) => ResponseInput | Promise<ResponseInput>;
+export type Handler = (request: HttpRequest, on: Socket) => ResponseInput | Promise<ResponseInput>;
+export type Options = ServerOptions & { drainMs?: number };
 
-const SLICE_BYTES = 64 * 1024;
+const TIMEOUTS = { keepAliveMs: 75_000, sendMs: 120_000, lingerMs: 2000, graceMs: 1000 };
+const log = (it: Refusal) => console.error(`refused with ${it.status}`, it.error?.message ?? '');
 
-/** Call `server.listen` to start. `close` resolves once the open requests have been answered. */
-export function createSafeServer(handler: Handler, idleMs = 30_000) {
-  const open = new Set<() => void>();
-  const server: Server = createServer({ allowHalfOpen: true, noDelay: true }, (socket) => {
-    const shutDown = serve(socket, handler, idleMs);
-    open.add(shutDown);
-    socket.on('close', () => open.delete(shutDown));
+/** Call `server.listen` to start. `close` gives the open requests `drainMs` to finish. */
+export function createSafeServer(handler: Handler, { drainMs = 8000, ...given }: Options = {}) {
+  const timeouts = { ...TIMEOUTS, ...given.timeouts };
+  const options = { clock: Date.now, onRefusal: log, ...given, timeouts };
+  new ServerConnection(options); // A wrong option throws here, and not at the first client.
+  const open = new Map<Socket, ServerConnection>();
+
+  const server = createServer({ allowHalfOpen: true, noDelay: true }, (socket) => {
+    const connection = new ServerConnection(options);
+    const isReady = () => socket.writable && socket.writableLength === 0;
+    const fail = () => connection.respond(textResponse('Internal Server Error\n', { status: 500 }));
+
+    function step(): void {
+      send();
+      const request = isReady() ? connection.nextRequest() : null;
+      if (request) answer(request).catch(fail).then(step);
+      send();
+      const isBusy = connection.state === 'answering' || !isReady();
+      if (isBusy && connection.buffered > 64 * 1024) socket.pause();
+      else socket.resume();
+    }
+
+    function send(): void {
+      for (let out; isReady() && (out = connection.takeOutput()); ) socket.write(out, step);
+      if (isReady() && connection.state === 'closed') socket.end();
+      if (isReady() && connection.state === 'switched') socket.destroy();
+    }
+
+    async function answer(request: HttpRequest): Promise<void> {
+      try {
+        connection.respond(await handler(request, socket));
+      } catch (error) {
+        console.error(error);
+        const page = await options.onRefusal({ status: 500, error: null, head: request });
+        return page ? connection.respond({ ...page, status: 500 }) : fail();
+      }
+    }
+
+    const timer = setInterval(() => {
+      const late = Date.now() >= connection.deadline ? connection.timeOut() : null;
+      if (connection.state === 'broken') console.error(`dropped at ${late}`);
+      if (connection.state === 'broken' || late === 'lingerMs') socket.destroy();
+      else step();
+    }, 250);
+
+    open.set(socket, connection);
+    socket.on('data', (bytes) => connection.push(bytes)).on('end', () => connection.end());
+    socket.on('data', step).on('end', step).on('error', step);
+    socket.on('close', () => open.delete(socket)).on('close', () => clearInterval(timer));
   });
+
   function close(): Promise<void> {
-    for (const shutDown of open) shutDown();
+    for (const connection of open.values()) connection.shutDown();
+    const dropAll = () => open.forEach((_, socket) => void socket.destroy());
+    if (drainMs < Infinity) setTimeout(dropAll, drainMs).unref();
     return new Promise((resolve) => server.close(() => resolve()));
   }
   return { server, close };
-}
-
-/** Serves one socket, and returns the function that shuts it down. */
-function serve(socket: Socket, handler: Handler, idleMs: number): () => void {
-  const connection = new ServerConnection({
-    clock: Date.now,
-    timeouts: { idleMs },
-    onRefusal: ({ status, error }) => console.error(`refused with ${status}`, error?.message ?? ''),
-  });
-
-  function step(): void {
-    send();
-    const request = socket.writableNeedDrain ? null : connection.nextRequest();
-    if (request) answer(request).then(step);
-    send();
-    const isBusy = connection.state === 'answering' || socket.writableNeedDrain;
-    if (isBusy && connection.buffered > 64 * 1024) socket.pause();
-    else socket.resume();
-  }
-
-  let rest: Uint8Array | null = null;
-  let sentAt = Date.now();
-  function send(): void {
-    while (!socket.writableNeedDrain) {
-      const out = rest ?? connection.takeOutput();
-      if (out === null) break;
-      socket.write(out.subarray(0, SLICE_BYTES));
-      rest = out.length > SLICE_BYTES ? out.subarray(SLICE_BYTES) : null;
-      sentAt = Date.now();
-    }
-    const isOver = connection.state === 'closed' || connection.state === 'switched';
-    if (isOver && !socket.writableNeedDrain) socket.end();
-  }
-
-  async function answer(request: HttpRequest): Promise<void> {
-    try {
-      connection.respond(await handler(request));
-    } catch (error) {
-      console.error(error);
-      connection.respond(textResponse('Internal Server Error\n', { status: 500 }));
-    }
-  }
-
-  const timer = setInterval(checkTime, Math.min(1000, idleMs / 4));
-  function checkTime(): void {
-    if (Date.now() < sentAt + idleMs) return;
-    if (socket.writableLength > 0 || socket.writableEnded) socket.destroy();
-    else if (Date.now() >= connection.deadline) connection.timeOut();
-    step();
-  }
-
-  socket.on('data', (bytes) => connection.push(bytes)).on('end', () => connection.end());
-  socket.on('data', step).on('end', step).on('drain', step);
-  socket.on('error', () => {}).on('close', () => connection.abort());
-  socket.on('close', () => clearInterval(timer));
-  return () => {
-    connection.shutDown();
-    step();
-  };
 }

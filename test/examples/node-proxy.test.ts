@@ -163,7 +163,7 @@ test('a silent origin gives a 504', async (t) => {
   const { url } = await start(
     t,
     rawOrigin(() => {}),
-    { idleMs: 100 },
+    { timeouts: { idleMs: 100 } },
   );
   assert.equal((await fetch(url)).status, 504);
 });
@@ -205,7 +205,7 @@ test('the host of an absolute target takes the place of Host', async (t) => {
 });
 
 test('a head that trickles in gets a 408', async (t) => {
-  const { port } = await start(t, () => {}, { idleMs: 150 });
+  const { port } = await start(t, () => {}, { timeouts: { headMs: 150 } });
   const client = connect(port, '127.0.0.1').on('error', () => {});
   const trickle = setInterval(() => client.write('A'), 20);
   t.after(() => clearInterval(trickle));
@@ -281,7 +281,9 @@ test('a 408 that crossed a reused connection is retried, but not one on a new co
 });
 
 test('no deadline is carried over from one request to the next', async (t) => {
-  const { port } = await start(t, (_, response) => response.end(), { idleMs: 400 });
+  const { port } = await start(t, (_, response) => response.end(), {
+    timeouts: { idleMs: 400, keepAliveMs: 400, headMs: 400 },
+  });
   const client = connect(port, '127.0.0.1');
   t.after(() => client.destroy());
   for (let count = 0; count < 6; count++) {
@@ -293,7 +295,9 @@ test('no deadline is carried over from one request to the next', async (t) => {
 
 test('an origin that falls silent while it is held back is dropped once the client reads on', async (t) => {
   const answer = (socket) => socket.write(ok(`Content-Length: ${2 ** 25}`) + 'x'.repeat(2 ** 24));
-  const { port, sockets, origin } = await start(t, rawOrigin(answer), { idleMs: 300 });
+  const { port, sockets, origin } = await start(t, rawOrigin(answer), {
+    timeouts: { idleMs: 300 },
+  });
   const client = connect(port, '127.0.0.1').on('error', () => {});
   client.write(get());
   await sleep(200);

@@ -20,7 +20,7 @@ const start = (t, handler = app, options = {}) =>
   listen(
     t,
     createHttpServer(handler, {
-      decode: { maxBodyBytes: 50_000 },
+      maxBodyBytes: 50_000,
       onHead,
       onRefusal() {},
       ...options,
@@ -154,15 +154,14 @@ test('a streamed answer waits for the client, and stops when it leaves', async (
 });
 
 test('a silent connection is closed, with a 408 if a request had begun', async (t) => {
-  const { port } = await start(t, app, { idleMs: 200 });
+  const { port } = await start(t, app, { timeouts: { idleMs: 200 } });
   assert.equal(await exchange(port, '', { end: false }), '');
   assert.match(await exchange(port, 'GET / HT', { end: false }), /^HTTP\/1.1 408 /);
 });
 
 test('a request that trickles in is cut off, but a slow handler is not', async (t) => {
   const { port } = await start(t, () => sleep(500, { body: 'slow' }), {
-    idleMs: 300,
-    requestMs: 100,
+    timeouts: { idleMs: 300, requestMs: 100 },
   });
   assert.match(await exchange(port, get()), /slow$/);
   const socket = connect(port, '127.0.0.1').on('error', () => {});
@@ -248,7 +247,7 @@ test('a socket that is taken over loses nothing before its new owner reads', asy
 });
 
 test('empty lines alone do not keep a connection open', async (t) => {
-  const { port } = await start(t, app, { requestMs: 50 });
+  const { port } = await start(t, app, { timeouts: { requestMs: 50 } });
   assert.equal(await exchange(port, '\r\n', { end: false }), '');
 });
 
@@ -262,7 +261,7 @@ test('every answer has a Date, an error too', async (t) => {
 });
 
 test('an upload is streamed, or refused before its body is invited', async (t) => {
-  const { url, port } = await start(t, app, { decode: { maxBodyBytes: Infinity } });
+  const { url, port } = await start(t, app, { maxBodyBytes: Infinity });
   const answer = await fetch(`${url}/upload`, { method: 'PUT', body: new Uint8Array(2 ** 25) });
   assert.deepEqual(await answer.json(), { bytes: 2 ** 25 });
   const expecting = ['-H', 'Expect: 100-continue', '-d', 'hi', `${url}/upload`];
@@ -276,7 +275,7 @@ test('an upload is streamed, or refused before its body is invited', async (t) =
 });
 
 test('an upload that nobody reads stops the reading', async (t) => {
-  const options = { decode: { maxBodyBytes: Infinity }, onHead: () => new Promise(() => {}) };
+  const options = { maxBodyBytes: Infinity, onHead: () => new Promise(() => {}) };
   const { port, sockets } = await start(t, app, options);
   const client = connect(port, '127.0.0.1').on('error', () => {});
   t.after(() => client.destroy());
@@ -287,7 +286,7 @@ test('an upload that nobody reads stops the reading', async (t) => {
 });
 
 test('an upload that is cut short, faulty or late fails its reader, and is no error of the handler', async (t) => {
-  const { port } = await start(t, app, { onError: assert.ifError, idleMs: 200 });
+  const { port } = await start(t, app, { onError: assert.ifError, timeouts: { idleMs: 200 } });
   for (const [wire, end, status] of [
     [`${upload('Content-Length: 9')}part`, true, 400],
     [`${upload('Transfer-Encoding: chunked')}!`, false, 400],
@@ -342,7 +341,7 @@ test('a client that leaves its answer unread is reset, so that it cannot take it
   async function* stream() {
     for (;;) yield new Uint8Array(2 ** 20);
   }
-  const { port, sockets } = await start(t, () => ({ stream }), { idleMs: 100 });
+  const { port, sockets } = await start(t, () => ({ stream }), { timeouts: { sendMs: 100 } });
   const client = connect(port, '127.0.0.1').pause();
   client.write('GET / HTTP/1.0\r\n\r\n');
   while (![...sockets][0]?.destroyed) await sleep(20);
@@ -356,7 +355,7 @@ test('a slow reader of an upload is no timeout, but a trickle is one even while 
     await sleep(300);
     return onHead({ path: '/upload', method: 'PUT' }, body);
   }
-  const slow = await start(t, app, { onHead: slowly, idleMs: 100 });
+  const slow = await start(t, app, { onHead: slowly, timeouts: { idleMs: 100 } });
   assert.match(
     await exchange(slow.port, `${upload('Content-Length: 2', 'Connection: close')}hi`, {
       end: false,
@@ -366,7 +365,7 @@ test('a slow reader of an upload is no timeout, but a trickle is one even while 
 
   const echo = await start(t, app, {
     onHead: (_, body) => ({ stream: () => body }),
-    requestMs: 100,
+    timeouts: { requestMs: 100 },
   });
   const client = connect(echo.port, '127.0.0.1').resume();
   client.write(upload('Content-Length: 9999'));
@@ -387,14 +386,16 @@ test('an event stream outlives requestMs, though the body of its POST is never r
   async function* stream() {
     for (const piece of 'abc') yield await sleep(100, piece);
   }
-  const { url } = await start(t, app, { onHead: () => ({ stream }), requestMs: 80 });
+  const { url } = await start(t, app, { onHead: () => ({ stream }), timeouts: { requestMs: 80 } });
   assert.equal(await (await fetch(url, { method: 'POST', body: 'hi' })).text(), 'abc');
 });
 
 test('a socket is taken over once, and no deadline follows it', async (t) => {
   let count = 0;
   const takeOver = (socket) => ++count && socket.pipe(socket);
-  const { port } = await start(t, async () => ({ takeOver }), { requestMs: 40, idleMs: 40 });
+  const { port } = await start(t, async () => ({ takeOver }), {
+    timeouts: { requestMs: 40, idleMs: 40 },
+  });
   const client = connect(port, '127.0.0.1');
   client.write('CONNECT a:1 HTTP/1.1\r\nHost: a\r\n\r\n');
   await once(client, 'data');
@@ -405,7 +406,7 @@ test('a socket is taken over once, and no deadline follows it', async (t) => {
 
 test('a slow reader gets all of one large answer', async (t) => {
   const body = new Uint8Array(2 ** 24);
-  const { port } = await start(t, () => ({ body }), { idleMs: 400 });
+  const { port } = await start(t, () => ({ body }), { timeouts: { idleMs: 100, sendMs: 400 } });
   let size = 0;
   for await (const piece of connect(port, '127.0.0.1').end(get()))
     size += await sleep(5, piece.length);

@@ -10,7 +10,7 @@ const ENTRIES = {
     values:
       'ClientConnection HeaderList ParseError RequestDecoder RequestEncoder ResponseDecoder ResponseEncoder SerializeError ServerConnection errorResponse htmlResponse jsonResponse parseRequest parseResponse redirectResponse serializeRequest serializeResponse statusText textResponse',
     types:
-      'Allow BodyInput Bytes ConnectionOptions DecodeEvent DecodeOptions DecoderState EncodeOptions Framing Head HeadersInput HttpRequest HttpResponse MessageResult ParseErrorCode ParseResult RequestHead RequestInput ResponseHead ResponseInput SerializeErrorCode Version',
+      'Allow BodyInput Bytes ConnectionOptions DecodeEvent DecodeOptions DecoderState EncodeOptions Framing Head HeadersInput HttpRequest HttpResponse MessageResult ParseErrorCode ParseResult Refusal RequestHead RequestInput ResponseHead ResponseInput SerializeErrorCode ServerOptions Timeouts Version',
   },
   '/fields': {
     values:

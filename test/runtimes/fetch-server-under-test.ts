@@ -1,10 +1,13 @@
 // An example's sockets and timers, with short timeouts, around the routes that the checks need.
 import process from 'node:process';
-import { serveFetch } from '../../docs/examples/fetch-socket.ts';
+import { Hono } from 'hono';
+import { onSignal, serveFetch } from '../../docs/examples/fetch-socket.ts';
 
 const { listen } = await import(`../../docs/examples/${process.argv[2]}`);
 const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+const EVENTS = { headers: { 'Content-Type': 'text/event-stream' } };
 let open = 0;
+let heard = 0;
 
 const ROUTES = {
   '/fail': () =>
@@ -18,13 +21,20 @@ const ROUTES = {
     new Response(
       new ReadableStream({ pull: (controller) => controller.enqueue(new Uint8Array(2 ** 14)) }),
     ),
-  '/slow': () => sleep(2000).then(() => new Response('late')),
+  '/slow': () => sleep(200).then(() => new Response('late')),
   '/large': () => new Response(new Uint8Array(2 ** 23)),
   '/echo': ({ body }) => new Response(body),
   '/': () => new Response('hi'),
   '/open': () => Response.json(open),
+  '/poll': ({ signal }) =>
+    new Promise((_, reject) =>
+      signal.addEventListener('abort', () => reject(signal.reason, heard++)),
+    ),
+  '/events': () => new Response(new ReadableStream({ cancel: () => void heard++ }), EVENTS),
+  '/heard': () => Response.json(heard),
+  '/address': new Hono().get('*', (c) => c.text(c.env.remoteAddr.hostname)).fetch,
 };
-const handler = (request) => ROUTES[new URL(request.url).pathname](request);
+const handler = (request, env) => ROUTES[new URL(request.url).pathname](request, env);
 
 /** Counts a socket as open until it is closed from either side. */
 function accept(wire) {
@@ -36,12 +46,12 @@ function accept(wire) {
   };
   const counted = { ...wire, close: ending(wire.close), reset: ending(wire.reset) };
   const peer = serveFetch(handler, counted, {
-    idleMs: 800,
-    requestMs: 1500,
+    timeouts: { idleMs: 800, keepAliveMs: 800, sendMs: 800, requestMs: 1500 },
+    drainMs: 1500,
     onError() {},
     onRefusal() {},
   });
   return { ...peer, abort: ending(peer.abort) };
 }
 
-console.log(`${await listen(0, accept)}`);
+console.log(`${await listen(0, accept, onSignal())}`);

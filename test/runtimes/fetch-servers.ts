@@ -78,6 +78,29 @@ export async function checkTimersAndEndings(port, canReset) {
   assert.equal(count, '1');
 }
 
+/** Against fetch-server-under-test.ts, which it ends. */
+export async function checkLeavingAndAborting(port, child) {
+  const to = (path) => get().replace('/', path);
+  const ask = async (path) => (await exchange(port, to(path))).split('\r\n').at(-1);
+  assert.equal(await ask('/address'), '127.0.0.1');
+  const leavers = [open(port, to('/poll')), open(port, to('/events')).resume()];
+  await sleep(200);
+  for (const socket of leavers) socket.destroy();
+  await sleep(1500);
+  assert.equal(await ask('/heard'), '2');
+
+  const events = readToEnd(open(port, to('/events')));
+  const crossing = open(port, '');
+  await sleep(200);
+  const exited = once(child, 'exit');
+  child.kill('SIGTERM');
+  await sleep(200);
+  crossing.write(get());
+  assert.match((await readToEnd(crossing)).wire, /Connection: close\r\n.*hi$/s);
+  assert.equal(parseAll((await events).wire).error.code, 'truncated');
+  assert.deepEqual(await exited, [0, null]);
+}
+
 /** After SIGTERM, an idle connection closes, an open request is answered, and the process ends. */
 export async function checkDraining(port, child) {
   const idle = readToEnd(open(port, ''));

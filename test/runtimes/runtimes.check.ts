@@ -13,7 +13,12 @@ import { createCodingOrigin } from '../support/coding-origin.ts';
 import { bodyText, bytes, decodeReads, get, post, responses } from '../support/decode.ts';
 import { exchange, listen } from '../support/loopback.ts';
 import { parseAll } from '../support/streams.ts';
-import { checkDraining, checkRefusedUpload, checkTimersAndEndings } from './fetch-servers.ts';
+import {
+  checkDraining,
+  checkLeavingAndAborting,
+  checkRefusedUpload,
+  checkTimersAndEndings,
+} from './fetch-servers.ts';
 import {
   bundle,
   bunOf,
@@ -64,7 +69,12 @@ async function checkServer(url) {
   assert.equal(await (await fetch(url)).text(), HELLO);
 }
 
-const DENO_FLAGS = ['run', '--no-lock', '--allow-net=127.0.0.1', `--allow-read=${example('')}`];
+const DENO_FLAGS = [
+  'run',
+  '--no-lock',
+  '--allow-net=127.0.0.1',
+  `--allow-read=${example('')},${here('')}`,
+];
 const NODE_SERVERS = ['node-fetch-server.ts', 'node-app.ts'];
 
 for (const [name, command, flags, servers] of [
@@ -88,8 +98,14 @@ for (const [name, command, flags, servers] of [
       await checkServer(url);
       const checks = [checkRefusedUpload(new URL(url).port)];
       if (server !== 'node-app.ts') {
-        const port = await start(t, here('fetch-server-under-test.ts'), server);
-        checks.push(checkTimersAndEndings(Number(port), server !== 'deno-server.ts'));
+        const other = await launch(t, command, [
+          ...flags,
+          here('fetch-server-under-test.ts'),
+          server,
+        ]);
+        const port = Number(other.line);
+        const timers = checkTimersAndEndings(port, server !== 'deno-server.ts');
+        checks.push(timers.then(() => checkLeavingAndAborting(port, other.child)));
       }
       await Promise.all(checks);
       await checkDraining(new URL(url).port, child);
