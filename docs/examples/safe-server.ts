@@ -32,7 +32,10 @@ export function createSafeServer(handler: Handler, { drainMs = 8000, ...given }:
     }
 
     function send(): void {
-      for (let out; isReady() && (out = connection.takeOutput()); ) socket.write(out, step);
+      for (let out; isReady() && (out = connection.takeOutput()); ) {
+        socket.write(out);
+        if (socket.writableLength > 0) socket.write('', step);
+      }
       if (isReady() && connection.state === 'closed') socket.end();
       if (isReady() && connection.state === 'switched') socket.destroy();
     }

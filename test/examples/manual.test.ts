@@ -97,7 +97,7 @@ test('the server that awaits answers a client that pipelines and half-closes', a
 test('the safe server answers, and ends at SIGTERM though a client is idle', async (t) => {
   const { child, port, url } = await serve(t, safe);
   const idle = readAll(connect(port, '127.0.0.1'));
-  assert.match(await curl('-d', 'hi', `${url}/a`), /{"method":"POST","path":"\/a","text":"hi"}$/);
+  assert.match(await curl('-d', 'hi', `${url}/a`), /"path":"\/a","text":"hi","from":"127.0.0.1"}$/);
   child.kill('SIGTERM');
   assert.deepEqual([await once(child, 'exit'), await idle], [[0, null], '']);
 });
@@ -116,10 +116,10 @@ test('the safe server on TLS closes only after its open request and its handshak
   const answer = readAll(secure(busy).end(get()));
   await once(server, 'secureConnection');
   await sleep(50);
-  const others = Promise.all([readAll(secure(late)), readAll(silent)]);
+  const others = [readAll(secure(late).end(get())), readAll(silent)];
   await close();
-  assert.deepEqual([isAnswered, await others], [true, ['', '']]);
-  assert.match(await answer, /Connection: close\r\n\r\nhi$/);
+  assert.deepEqual([isAnswered, await others[1]], [true, '']);
+  for (const wire of [answer, others[0]]) assert.match(await wire, /Connection: close\r\n\r\nhi$/);
 });
 
 test('the echo server invites an upload, or refuses it at its head', async (t) => {

@@ -109,7 +109,10 @@ export async function checkDraining(port, child) {
   const exited = once(child, 'exit');
   child.kill('SIGTERM');
   assert.deepEqual(await idle, { wire: '', error: null });
-  busy.write(`i${get()}`);
+  busy.write(`i${get()}${get()}`);
   const { messages } = parseAll((await readToEnd(busy)).wire);
-  assert.deepEqual([messages.map(bodyText), await exited], [['hi'], [0, null]]);
+  // A streamed echo had begun without saying close, and so one more request is answered.
+  const closing = messages.findIndex(({ keepAlive }) => !keepAlive);
+  assert.ok(closing <= 1 && closing === messages.length - 1);
+  assert.deepEqual([bodyText(messages[0]), await exited], ['hi', [0, null]]);
 }
