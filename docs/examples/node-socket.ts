@@ -33,13 +33,16 @@ export class Link<C extends ServerConnection | ClientConnection = ServerConnecti
   /** Runs after every event. */
   onChange = (): void => {};
   private readonly notify = (): void => this.onChange();
-  private readonly push = (bytes: Buffer): void => this.connection.push(bytes);
+  private readonly push = (bytes: Buffer): void => {
+    this.connection.push(bytes);
+    this.onChange();
+  };
 
   constructor(socket: Socket, connection: C) {
     this.socket = socket;
     this.connection = connection;
     socket.on('data', this.push).on('end', () => connection.end());
-    for (const event of ['data', 'end', 'close']) socket.on(event, this.notify);
+    socket.on('end', this.notify).on('close', this.notify);
     // A peer may close its side and still wait for its answers.
     socket.allowHalfOpen = true;
     // A reset by the peer is routine, and Node destroys the socket by itself.
@@ -48,7 +51,7 @@ export class Link<C extends ServerConnection | ClientConnection = ServerConnecti
 
   /** The socket has not taken all of the last write. */
   get isFull(): boolean {
-    return this.socket.writable && this.socket.writableLength > 0;
+    return this.socket.writableLength > 0 && this.socket.writable;
   }
 
   /** Sends what the socket takes, or `all`. Then it closes or resets, if the connection asks. */
@@ -76,7 +79,7 @@ export class Link<C extends ServerConnection | ClientConnection = ServerConnecti
   detach(): Bytes {
     this.flush(true);
     this.onChange = () => {};
-    this.socket.off('data', this.push).off('data', this.notify).pause();
+    this.socket.off('data', this.push).pause();
     return this.connection.takeRest();
   }
 

@@ -211,8 +211,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
   /** @internal */
   protected override take(most?: number): Bytes | null {
     const bytes = super.take(this.timer?.isPaced ? SLICE_BYTES : most);
-    this.timer?.noteTaken(bytes !== null);
-    this.noteWait();
+    if (this.timer?.noteTaken(bytes !== null)) this.noteWait();
     return bytes;
   }
 
@@ -304,7 +303,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
 
   /** Reads a head, and returns whether there was one. */
   private open(): boolean {
-    this.noteWait();
+    if (this.decoder.unread > 0) this.timer?.beginRequest();
     const opening = this.decoder.open();
     if (opening === null) this.closeIfDone();
     else if (opening.error !== null) {

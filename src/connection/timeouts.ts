@@ -31,7 +31,10 @@ const DEFAULTS: Required<Timeouts> = {
   graceMs: 0,
 };
 
-export function resolveTimeouts(given: Timeouts): Required<Timeouts> {
+/** A server's connections all have the same timeouts, and so share one object. */
+let shared = DEFAULTS;
+
+export function resolveTimeouts(given: Timeouts): Readonly<Required<Timeouts>> {
   checkObject('timeouts', given);
   const timeouts = { ...DEFAULTS };
   for (const [name, value] of Object.entries(given)) {
@@ -44,5 +47,7 @@ export function resolveTimeouts(given: Timeouts): Required<Timeouts> {
     timeouts[name as keyof Timeouts] = value;
   }
   if (given.keepAliveMs === undefined) timeouts.keepAliveMs = timeouts.idleMs;
-  return timeouts;
+  const names = Object.keys(DEFAULTS) as (keyof Timeouts)[];
+  if (names.some((name) => timeouts[name] !== shared[name])) shared = timeouts;
+  return shared;
 }

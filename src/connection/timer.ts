@@ -24,7 +24,7 @@ const RUNNING: Record<Wait, readonly (keyof Timeouts)[]> = {
 
 /** Knows when a server's peer is late. It only reads the clock: the caller owns the real timer. */
 export class PeerTimer {
-  readonly timeouts: Required<Timeouts>;
+  readonly timeouts: Readonly<Required<Timeouts>>;
   private readonly clock: () => number;
   private wait: Wait = Wait.Caller;
   /** When the wait began, or a byte last moved. */
@@ -78,12 +78,13 @@ export class PeerTimer {
     if (isInGrace && wait === Wait.FirstByte) this.closingSince ??= this.clock();
   }
 
-  /** Output that moves ends a wait, and the `note` that follows begins the next. */
-  noteTaken(gaveBytes: boolean): void {
-    if (!gaveBytes && !this.isSending) return;
+  /** Output that moves ends the wait. Returns whether it did, and so a `note` must begin the next. */
+  noteTaken(gaveBytes: boolean): boolean {
+    if (!gaveBytes && !this.isSending) return false;
     this.isSending = gaveBytes;
     this.closingSince = null;
     this.stop();
+    return true;
   }
 
   /** Any other wait for input ends by itself, since a new byte awaits a pull. */
