@@ -12,12 +12,12 @@ import { ParseError } from '../message/errors.js';
 import type { HttpRequest, HttpResponse } from '../message/types.js';
 import { expected, isBytes } from '../syntax/arguments.js';
 import { splitTokens } from '../syntax/control-fields.js';
-import { explain } from './editor-syntax.js';
-import { type FileText, leastSize, startOfFile, textOfFile } from './file-text.js';
-import { Lines } from './lines.js';
-import { type Mended, mend, mendOutsize } from './mend.js';
-import { wasDecompressed } from './saved-body.js';
-import { onlySeemsSound } from './saved-head.js';
+import { explain } from './file/editor-syntax.js';
+import { Lines } from './file/lines.js';
+import { type FileText, leastSize, startOfFile, textOfFile } from './file/text.js';
+import { wasDecompressed } from './mend/body.js';
+import { onlySeemsSound } from './mend/head.js';
+import { type Mended, mend, mendOutsize } from './mend/message.js';
 
 /** `repairs` says in words what was mended. An error's offset is in the file as it was given. */
 export type SavedResult<M> =

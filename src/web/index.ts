@@ -1,7 +1,7 @@
-export { decodeFetchResponse } from './decode-response.js';
-export { encodeFetchRequest, encodeFetchResponse } from './encode.js';
-export type { RespondOptions } from './fetch-connection.js';
-export { FetchConnection } from './fetch-connection.js';
-export type { Transport } from './outlet.js';
-export { respondWith } from './respond-with.js';
-export { toFetchRequest } from './to-request.js';
+export { decodeFetchResponse } from './read/decode-response.js';
+export type { RespondOptions } from './serve/fetch-connection.js';
+export { FetchConnection } from './serve/fetch-connection.js';
+export type { Transport } from './serve/outlet.js';
+export { respondWith } from './serve/respond-with.js';
+export { toFetchRequest } from './serve/to-request.js';
+export { encodeFetchRequest, encodeFetchResponse } from './write/encode.js';

@@ -1,8 +1,8 @@
 // What cannot be read here is kept as it is, for the parser to name its fault.
-import { sliceTrimmed } from '../syntax/byte-string.js';
-import { quote } from '../syntax/quote.js';
+import { sliceTrimmed } from '../../syntax/byte-string.js';
+import { quote } from '../../syntax/quote.js';
+import type { Line } from '../file/lines.js';
 import type { Draft } from './draft.js';
-import type { Line } from './lines.js';
 
 export interface StartLine {
   /** As the file has it. */

@@ -1,7 +1,7 @@
-import type { RequestInput, ResponseInput } from '../encode/inputs.js';
-import { join } from '../encode/output.js';
-import { type Bytes, NO_BYTES } from '../syntax/bytes.js';
-import { SIGNATURE_BYTES } from '../syntax/sniff.js';
+import type { RequestInput, ResponseInput } from '../../encode/inputs.js';
+import { join } from '../../encode/output.js';
+import { type Bytes, NO_BYTES } from '../../syntax/bytes.js';
+import { SIGNATURE_BYTES } from '../../syntax/sniff.js';
 import { BodySource, READ_AHEAD_BYTES } from './body-source.js';
 import { checkGuess } from './coding-evidence.js';
 import { looksLikeString, TEXT_TYPE } from './text-type.js';

@@ -1,9 +1,9 @@
-import type { BodyInput } from '../encode/inputs.js';
-import { join } from '../encode/output.js';
-import { checkBytes } from '../syntax/arguments.js';
-import { toUtf8 } from '../syntax/byte-string.js';
-import { type Bytes, NO_BYTES } from '../syntax/bytes.js';
-import { ignore } from './wakeup.js';
+import type { BodyInput } from '../../encode/inputs.js';
+import { join } from '../../encode/output.js';
+import { checkBytes } from '../../syntax/arguments.js';
+import { toUtf8 } from '../../syntax/byte-string.js';
+import { type Bytes, NO_BYTES } from '../../syntax/bytes.js';
+import { ignore } from '../wakeup.js';
 
 /** A body that goes on past this many bytes is streamed, though more of it may be ready. */
 export const READ_AHEAD_BYTES = 64 * 1024;

@@ -1,7 +1,7 @@
 // Fetch gives a string body the type text/plain. Bun leaves that to its own server, and shows us
 // only a stream. Asking a clone would tell more, but cloning loses and changes bytes there.
-import { toByteString } from '../syntax/byte-string.js';
-import { isText, isUtf8 } from '../syntax/sniff.js';
+import { toByteString } from '../../syntax/byte-string.js';
+import { isText, isUtf8 } from '../../syntax/sniff.js';
 import type { BodySource } from './body-source.js';
 
 export const TEXT_TYPE = 'text/plain;charset=UTF-8';

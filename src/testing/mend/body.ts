@@ -1,15 +1,15 @@
 // Finds what a saved body is, whatever its fields declare, and makes them true of it.
-import { Fault } from '../decode/fault.js';
-import { parseLength } from '../syntax/control-fields.js';
-import { quote } from '../syntax/quote.js';
-import { showsDecoded } from '../syntax/sniff.js';
-import { isBodiless } from '../syntax/status-rules.js';
+import { Fault } from '../../decode/fault.js';
+import { parseLength } from '../../syntax/control-fields.js';
+import { quote } from '../../syntax/quote.js';
+import { showsDecoded } from '../../syntax/sniff.js';
+import { isBodiless } from '../../syntax/status-rules.js';
+import { type Expected, findTail, refuseEditorLines } from '../file/editor-syntax.js';
+import { Lines } from '../file/lines.js';
+import { readChunks } from './chunks.js';
 import { Draft } from './draft.js';
-import { type Expected, findTail, refuseEditorLines } from './editor-syntax.js';
-import { Lines } from './lines.js';
-import { readChunks } from './saved-chunks.js';
-import type { SavedFields } from './saved-fields.js';
-import { dropBlankRest, dropRest, refuseSecondMessage, runsIntoResponse } from './saved-head.js';
+import type { SavedFields } from './fields.js';
+import { dropBlankRest, dropRest, refuseSecondMessage, runsIntoResponse } from './head.js';
 import { isLaterVersion, type StartLine } from './start-line.js';
 
 const TRAILER_BYTES = 16 * 1024;

@@ -1,5 +1,5 @@
-import type { ServerConnection } from '../connection/server.js';
-import { readBodyInMemory } from './body-source.js';
+import type { ServerConnection } from '../../connection/server.js';
+import { readBodyInMemory } from '../write/body-source.js';
 
 /** So much of a body stays readable after its response has been sent. */
 const KEPT_BYTES = 64 * 1024;

@@ -1,10 +1,10 @@
-import { joinValues, walkHeaders } from '../message/header-list.js';
-import type { RequestHead } from '../message/types.js';
-import { checkOptions, expected } from '../syntax/arguments.js';
-import { equalsIgnoreCase, percentEncode } from '../syntax/byte-string.js';
-import { Field, identifyField, isFramingField } from '../syntax/control-fields.js';
-import { isAuthority } from '../syntax/host.js';
-import { quote } from '../syntax/quote.js';
+import { joinValues, walkHeaders } from '../../message/header-list.js';
+import type { RequestHead } from '../../message/types.js';
+import { checkOptions, expected } from '../../syntax/arguments.js';
+import { equalsIgnoreCase, percentEncode } from '../../syntax/byte-string.js';
+import { Field, identifyField, isFramingField } from '../../syntax/control-fields.js';
+import { isAuthority } from '../../syntax/host.js';
+import { quote } from '../../syntax/quote.js';
 
 export type Scheme = 'http' | 'https';
 type Body = Uint8Array | ReadableStream<Uint8Array> | null;

@@ -1,10 +1,10 @@
-import { bodyTooLarge } from '../decode/fault.js';
-import { join } from '../encode/output.js';
-import type { Bytes } from '../syntax/bytes.js';
-import { splitList } from '../syntax/list.js';
-import { hasSignature, SIGNATURE_BYTES } from '../syntax/sniff.js';
-import { readBodyInMemory } from './body-source.js';
-import { ignore, Wakeup } from './wakeup.js';
+import { bodyTooLarge } from '../../decode/fault.js';
+import { join } from '../../encode/output.js';
+import type { Bytes } from '../../syntax/bytes.js';
+import { splitList } from '../../syntax/list.js';
+import { hasSignature, SIGNATURE_BYTES } from '../../syntax/sniff.js';
+import { ignore, Wakeup } from '../wakeup.js';
+import { readBodyInMemory } from '../write/body-source.js';
 
 /** Gives a body piece by piece, and then null. */
 export type ReadPiece = () => Promise<Bytes | null>;

@@ -1,11 +1,11 @@
-import { type OnRefusal, sendRefusal } from '../connection/refusal.js';
-import type { ServerConnection } from '../connection/server.js';
-import type { RequestHead } from '../message/types.js';
-import { expected } from '../syntax/arguments.js';
-import { OutgoingResponse } from './outgoing.js';
+import { type OnRefusal, sendRefusal } from '../../connection/refusal.js';
+import type { ServerConnection } from '../../connection/server.js';
+import type { RequestHead } from '../../message/types.js';
+import { expected } from '../../syntax/arguments.js';
+import { contain } from '../wakeup.js';
+import { OutgoingResponse } from '../write/outgoing.js';
 import { RequestBody } from './request-body.js';
 import { makeRequest, mayHaveBody, refusalOf, type Scheme } from './to-request.js';
-import { contain } from './wakeup.js';
 
 /** What all the exchanges of a connection share. */
 export interface Host {

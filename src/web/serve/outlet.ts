@@ -1,6 +1,6 @@
-import type { ServerConnection } from '../connection/server.js';
-import type { Bytes } from '../syntax/bytes.js';
-import { contain } from './wakeup.js';
+import type { ServerConnection } from '../../connection/server.js';
+import type { Bytes } from '../../syntax/bytes.js';
+import { contain } from '../wakeup.js';
 
 /** The sending side of a socket. Either `close` or `reset` is called, once, and then nothing more. */
 export interface Transport {

@@ -1,8 +1,8 @@
-import { type Encoder, RequestEncoder, ResponseEncoder } from '../encode/encoders.js';
-import type { EncodeOptions } from '../encode/inputs.js';
-import { join } from '../encode/output.js';
-import { serializeRequest, serializeResponse } from '../encode/serialize.js';
-import type { Bytes } from '../syntax/bytes.js';
+import { type Encoder, RequestEncoder, ResponseEncoder } from '../../encode/encoders.js';
+import type { EncodeOptions } from '../../encode/inputs.js';
+import { join } from '../../encode/output.js';
+import { serializeRequest, serializeResponse } from '../../encode/serialize.js';
+import type { Bytes } from '../../syntax/bytes.js';
 import { type Outgoing, OutgoingRequest, OutgoingResponse, type Sink } from './outgoing.js';
 
 /** However the stream ends, the body is let go. */

@@ -1,6 +1,6 @@
 // Undoes the way in which an editor encoded a file.
-import { Fault } from '../decode/fault.js';
-import { fromCodeUnits, toUtf8 } from '../syntax/byte-string.js';
+import { Fault } from '../../decode/fault.js';
+import { fromCodeUnits, toUtf8 } from '../../syntax/byte-string.js';
 
 export interface FileText {
   readonly bytes: Uint8Array;

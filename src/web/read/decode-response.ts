@@ -1,13 +1,13 @@
-import { ResponseDecoder } from '../decode/decoders.js';
-import type { DecodeOptions } from '../decode/options.js';
-import type { DecodeEvent } from '../decode/results.js';
-import type { ResponseHead } from '../message/types.js';
-import { checkBoolean } from '../syntax/arguments.js';
-import type { Bytes } from '../syntax/bytes.js';
-import { isInterim } from '../syntax/status-rules.js';
+import { ResponseDecoder } from '../../decode/decoders.js';
+import type { DecodeOptions } from '../../decode/options.js';
+import type { DecodeEvent } from '../../decode/results.js';
+import type { ResponseHead } from '../../message/types.js';
+import { checkBoolean } from '../../syntax/arguments.js';
+import type { Bytes } from '../../syntax/bytes.js';
+import { isInterim } from '../../syntax/status-rules.js';
+import { ignore } from '../wakeup.js';
+import { trulyLabelled } from '../write/upstream.js';
 import { decompress, type ReadPiece } from './decompress.js';
-import { trulyLabelled } from './upstream.js';
-import { ignore } from './wakeup.js';
 
 const NULL_BODY_STATUSES: readonly number[] = [204, 205, 304];
 

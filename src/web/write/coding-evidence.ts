@@ -1,6 +1,6 @@
 // Has fetch() undone the coding that a response is labelled with? Strong evidence comes first.
-import type { Bytes } from '../syntax/bytes.js';
-import { HOP_BY_HOP, parseLength } from '../syntax/control-fields.js';
+import type { Bytes } from '../../syntax/bytes.js';
+import { HOP_BY_HOP, parseLength } from '../../syntax/control-fields.js';
 import {
   hasBinary,
   hasSignature,
@@ -8,9 +8,9 @@ import {
   isText,
   isUtf8,
   SIGNATURE_BYTES,
-} from '../syntax/sniff.js';
+} from '../../syntax/sniff.js';
+import { decodes, listOf } from '../read/decompress.js';
 import { type BodySource, READ_AHEAD_BYTES } from './body-source.js';
-import { decodes, listOf } from './decompress.js';
 
 /** What br adds to bytes that it cannot shorten, with room for an encoder that flushes. */
 const MOST_ADDED_BYTES = 64;

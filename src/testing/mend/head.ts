@@ -1,10 +1,10 @@
 // Finds where in a file a message begins, and that it is the only one.
-import { Fault } from '../decode/fault.js';
-import type { Head } from '../message/types.js';
+import { Fault } from '../../decode/fault.js';
+import type { Head } from '../../message/types.js';
+import { COMMENT, endsRequest, QUERY_PART, SEPARATOR } from '../file/editor-syntax.js';
+import { isEmpty, type Line, type Lines } from '../file/lines.js';
 import { Draft } from './draft.js';
-import { COMMENT, endsRequest, QUERY_PART, SEPARATOR } from './editor-syntax.js';
-import { isEmpty, type Line, type Lines } from './lines.js';
-import { SavedFields } from './saved-fields.js';
+import { SavedFields } from './fields.js';
 import { STATUS_LINE } from './start-line.js';
 
 export interface SavedHead {

@@ -1,12 +1,12 @@
-import type { OnRefusal } from '../connection/refusal.js';
-import { ServerConnection } from '../connection/server.js';
-import { resolveTimeouts, type Timeouts } from '../connection/timeouts.js';
-import type { DecodeOptions } from '../decode/options.js';
-import { checkFunction, expected } from '../syntax/arguments.js';
+import type { OnRefusal } from '../../connection/refusal.js';
+import { ServerConnection } from '../../connection/server.js';
+import { resolveTimeouts, type Timeouts } from '../../connection/timeouts.js';
+import type { DecodeOptions } from '../../decode/options.js';
+import { checkFunction, expected } from '../../syntax/arguments.js';
+import { ignore, Wakeup } from '../wakeup.js';
 import { Exchange, type Host } from './exchange.js';
 import { Outlet, type Transport } from './outlet.js';
 import { checkScheme } from './to-request.js';
-import { ignore, Wakeup } from './wakeup.js';
 
 /** Reading on while a handler works is how a lost peer gets noticed. It stops at this much. */
 const WAITING_BYTES = 64 * 1024;

@@ -1,7 +1,7 @@
-import type { Bytes } from '../syntax/bytes.js';
+import type { Bytes } from '../../syntax/bytes.js';
+import { Wakeup } from '../wakeup.js';
 import { FetchConnection, type RespondOptions } from './fetch-connection.js';
 import type { Transport } from './outlet.js';
-import { Wakeup } from './wakeup.js';
 
 /** RFC 9112 §9.6: closing on unread input can wipe out the last answer, so this much is discarded. */
 const LINGER_BYTES = 16 * 1024 * 1024;

@@ -1,9 +1,9 @@
-import { sliceTrimmed } from '../syntax/byte-string.js';
-import { isBlank } from '../syntax/bytes.js';
-import { splitTokens } from '../syntax/control-fields.js';
+import { sliceTrimmed } from '../../syntax/byte-string.js';
+import { isBlank } from '../../syntax/bytes.js';
+import { splitTokens } from '../../syntax/control-fields.js';
+import { COMMENT } from '../file/editor-syntax.js';
+import { isEmpty, type Line } from '../file/lines.js';
 import type { Draft } from './draft.js';
-import { COMMENT } from './editor-syntax.js';
-import { isEmpty, type Line } from './lines.js';
 
 /** A field line and its folds. */
 interface SavedField {

@@ -1,5 +1,5 @@
-import { toByteString } from '../syntax/byte-string.js';
-import { Byte, isBlank } from '../syntax/bytes.js';
+import { toByteString } from '../../syntax/byte-string.js';
+import { Byte, isBlank } from '../../syntax/bytes.js';
 
 /** Text from `start` to `end`, blanks up to `lineEnd`, and then up to `next` what ends the line. */
 export interface Line {

@@ -1,7 +1,7 @@
 // The syntax of editors' `.http` files, known just well enough never to take it for content.
-import { Fault, type Objection } from '../decode/fault.js';
-import type { ParseErrorCode } from '../message/errors.js';
-import { quote } from '../syntax/quote.js';
+import { Fault, type Objection } from '../../decode/fault.js';
+import type { ParseErrorCode } from '../../message/errors.js';
+import { quote } from '../../syntax/quote.js';
 import { isEmpty, type Line, type Lines } from './lines.js';
 
 export const COMMENT = /^[ \t]*(#|\/\/)/;

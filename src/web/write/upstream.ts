@@ -1,9 +1,9 @@
 // A response from fetch() keeps the fields that described its own connection, and those of its coded
 // bytes though it may have decoded them. Sending those on would corrupt the response.
-import { HOP_BY_HOP } from '../syntax/control-fields.js';
+import { HOP_BY_HOP } from '../../syntax/control-fields.js';
+import { listOf, OF_CODED_BYTES } from '../read/decompress.js';
 import type { BodySource } from './body-source.js';
 import { isDecoded } from './coding-evidence.js';
-import { listOf, OF_CODED_BYTES } from './decompress.js';
 
 /** What `decodeFetchResponse` made. It looks like a copy of a fetched one, but its label is true. */
 export const trulyLabelled: WeakSet<Response> = /* @__PURE__ */ new WeakSet();

@@ -1,9 +1,9 @@
-import { Fault } from '../decode/fault.js';
-import type { ParseErrorCode } from '../message/errors.js';
+import { Fault } from '../../decode/fault.js';
+import type { ParseErrorCode } from '../../message/errors.js';
+import { isEmpty, type Lines } from '../file/lines.js';
 import { Draft } from './draft.js';
-import { isEmpty, type Lines } from './lines.js';
-import { SavedFields } from './saved-fields.js';
-import { dropRest } from './saved-head.js';
+import { SavedFields } from './fields.js';
+import { dropRest } from './head.js';
 
 const SIZE_LINE = /^([\da-f]+)(?:[ \t]*;|$)/i;
 

@@ -1,13 +1,13 @@
 // Writes a saved message again as a sound one, for the strict parser to judge.
-import { bodyTooLarge, Fault } from '../decode/fault.js';
-import { quote } from '../syntax/quote.js';
-import { splitTarget } from '../syntax/target.js';
+import { bodyTooLarge, Fault } from '../../decode/fault.js';
+import { quote } from '../../syntax/quote.js';
+import { splitTarget } from '../../syntax/target.js';
+import type { Lines } from '../file/lines.js';
+import { endsAtClose, mendBody } from './body.js';
+import { beginsAsChunks, findExcess } from './chunks.js';
 import { Draft } from './draft.js';
-import type { Lines } from './lines.js';
-import { endsAtClose, mendBody } from './saved-body.js';
-import { beginsAsChunks, findExcess } from './saved-chunks.js';
-import type { SavedFields } from './saved-fields.js';
-import { readRequestHead, readResponseHead } from './saved-head.js';
+import type { SavedFields } from './fields.js';
+import { readRequestHead, readResponseHead } from './head.js';
 import { mendRequestLine, mendStatusLine, type StartLine } from './start-line.js';
 
 /** If the body cannot be mended, the draft is the head alone, since a fault in that comes first. */

@@ -1,5 +1,5 @@
-import { fromByteString } from '../syntax/byte-string.js';
-import type { Line, Lines } from './lines.js';
+import { fromByteString } from '../../syntax/byte-string.js';
+import type { Line, Lines } from '../file/lines.js';
 
 /** A run of the file, or `text` in its place. */
 interface Piece {
