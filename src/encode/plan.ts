@@ -8,7 +8,7 @@ import { equalsIgnoreCase, fromByteString } from '../syntax/byte-string.js';
 import type { ByteClass } from '../syntax/bytes.js';
 import { ConnectionOption, Field, persists, splitTokens } from '../syntax/control-fields.js';
 import { isHostValue } from '../syntax/host.js';
-import { quote } from '../syntax/quote.js';
+import { quote, quoteUrl } from '../syntax/quote.js';
 import { opensTunnel } from '../syntax/status-rules.js';
 import { type Declaration, readDeclaration } from './declaration.js';
 import { OutgoingFields, valueClass } from './fields.js';
@@ -227,7 +227,7 @@ function checkHost({ host, hostCount }: OutgoingFields, version: Version, takesA
   if (host === null) {
     if (version === '1.1') refuse('missing-host', 'an HTTP/1.1 request needs a Host header');
   } else if (!isHostValue(host)) {
-    refuse('invalid-host', `Host ${quote(host)} is not a host and port`);
+    refuse('invalid-host', `Host ${quoteUrl(host)} is not a host and port`);
   }
 }
 

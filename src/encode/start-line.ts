@@ -4,7 +4,7 @@ import type { Version } from '../message/types.js';
 import { checkString, expected } from '../syntax/arguments.js';
 import { fromByteString } from '../syntax/byte-string.js';
 import { ByteClass, isToken, skipIn } from '../syntax/bytes.js';
-import { quote, quoteByte } from '../syntax/quote.js';
+import { quoteByte, quoteUrl } from '../syntax/quote.js';
 import { splitTarget } from '../syntax/target.js';
 import { writeBytes, writeText } from './scratch.js';
 
@@ -20,7 +20,7 @@ export function checkVersion(version: Version): void {
 function checkText(code: SerializeErrorCode, name: string, text: string, allowed: ByteClass): void {
   const at = skipIn(allowed, checkString(name, text), 0);
   if (at < text.length) {
-    refuse(code, `${name} ${quote(text)} has ${quoteByte(text.charCodeAt(at))} at index ${at}`);
+    refuse(code, `${name} ${quoteUrl(text)} has ${quoteByte(text.charCodeAt(at))} at index ${at}`);
   }
 }
 
@@ -52,13 +52,16 @@ export function writeRequestLine(
 ): void {
   checkVersion(version);
   if (!isToken(checkString('method', method))) {
-    refuse('invalid-method', `method ${quote(method)} is not a token`);
+    refuse('invalid-method', `method ${quoteUrl(method)} is not a token`);
   }
   checkText('invalid-target', 'target', target, ByteClass.Target);
   const parts = splitTarget(method, target);
   if (target === '') refuse('invalid-target', 'the target is empty');
   if (typeof parts === 'string' && !takesAnyTarget) {
-    refuse('invalid-target', `target ${quote(target)} ${parts}; set allow.anyTarget to write it`);
+    refuse(
+      'invalid-target',
+      `target ${quoteUrl(target)} ${parts}; set allow.anyTarget to write it`,
+    );
   }
   writeText(`${method} ${target} HTTP/${version}\r\n`);
 }

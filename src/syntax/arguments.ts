@@ -1,11 +1,11 @@
 import type { Bytes } from './bytes.js';
-import { quote } from './quote.js';
+import { quote, quoteUrl } from './quote.js';
 
 /** Inside a `for in`, V8 answers this form without a lookup. */
 export const hasOwn: (name: string) => boolean = Object.prototype.hasOwnProperty;
 
 export function describe(value: unknown): string {
-  if (typeof value === 'string') return quote(value);
+  if (typeof value === 'string') return quoteUrl(value);
   if (typeof value === 'function') return 'a function';
   if (typeof value !== 'object' || value === null) return String(value);
   return Object.prototype.toString.call(value).slice('[object '.length, -1);

@@ -15,6 +15,13 @@ export function quote(text: string): string {
   return quoteWhole(text.slice(0, MAX_QUOTED)) + (text.length > MAX_QUOTED ? '...' : '');
 }
 
+/** For what may be a URL, whose user info, query and fragment may hold a secret. */
+export function quoteUrl(text: string): string {
+  // A password may hold any delimiter, so nothing that could come before an "@" is shown.
+  const mayHaveUser = text.includes('@') && !/^(\/|https?:\/\/)/.test(text);
+  return quote(mayHaveUser ? '...@...' : text.replace(/(\/\/|[?#]).+/s, '$1...'));
+}
+
 /** As a JavaScript string literal. */
 export function quoteWhole(text: string): string {
   return `"${text.replace(/[^ !#-[\]-~]/g, escapeCharacter)}"`;

@@ -4,7 +4,7 @@ import type { ParseErrorCode } from '../../message/errors.js';
 import { toByteString } from '../../syntax/byte-string.js';
 import { Byte, ByteClass, skipIn } from '../../syntax/bytes.js';
 import { identifyField, isFramingField } from '../../syntax/control-fields.js';
-import { quote } from '../../syntax/quote.js';
+import { quote, quoteUrl } from '../../syntax/quote.js';
 import { Fault, type Objection, overLimit } from '../fault.js';
 import { Line, roomIn, type Section, type Side } from './section.js';
 import { theWindow } from './window.js';
@@ -27,6 +27,11 @@ function faultAt(section: Section, at: number, objection: Objection): Fault {
   return fault.offset < overSize.offset ? fault : overSize;
 }
 
+/** One that is not a path may be user info, which a bad byte has cut off before its "@". */
+export function nameTarget(target: string): string {
+  return /^(\/|\*$)/.test(target) ? `target ${quoteUrl(target)}` : 'the target';
+}
+
 /** A fault in what a line means is raised by its LF. Its value lies from `start` to `end`. */
 export function lineFault(
   section: Section,
@@ -36,7 +41,9 @@ export function lineFault(
   objection: Objection,
 ): Fault {
   const [code, problem, remedy] = objection;
-  const cause = `${name} ${quote(theWindow().text(start, end))} ${problem}, in the line that ends`;
+  const text = theWindow().text(start, end);
+  const subject = name === 'target' ? nameTarget(text) : `${name} ${quoteUrl(text)}`;
+  const cause = `${subject} ${problem}, in the line that ends`;
   return faultAt(section, theWindow().bytes.indexOf(Byte.LF, end), [code, cause, remedy]);
 }
 

@@ -4,7 +4,7 @@ import { Switch } from '../../message/allow.js';
 import type { ParseErrorCode } from '../../message/errors.js';
 import { quote } from '../../syntax/quote.js';
 import { type Objection, overLimit } from '../fault.js';
-import { describeLineEnd } from './faults.js';
+import { describeLineEnd, nameTarget } from './faults.js';
 import { allows, type Section } from './section.js';
 import { theWindow } from './window.js';
 
@@ -27,7 +27,7 @@ export function describeRequestLine(
       if (target === '') return [code, `expected a target, got ${quote(got)}`];
       if (/[\r\n]/.test(got))
         return ['invalid-version', 'the line has no version, as in HTTP/0.9', SEND];
-      return [code, `target ${quote(target)} is followed by ${quote(got)}`, 'percent-encode it'];
+      return [code, `${nameTarget(target)} is followed by ${quote(got)}`, 'percent-encode it'];
     case 'invalid-version': {
       if (line === 'PRI * HTTP/2') return ['http2-preface', 'the peer speaks HTTP/2', SEND];
       const remedy = /^h/i.test(rest + got) ? undefined : 'a space in a target is written %20';

@@ -1,7 +1,7 @@
 // The syntax of editors' `.http` files, known just well enough never to take it for content.
 import { Fault, type Objection } from '../../decode/fault.js';
 import type { ParseErrorCode } from '../../message/errors.js';
-import { quote } from '../../syntax/quote.js';
+import { quote, quoteUrl } from '../../syntax/quote.js';
 import { isEmpty, type Line, type Lines } from './lines.js';
 
 export const COMMENT = /^[ \t]*(#|\/\/)/;
@@ -79,7 +79,7 @@ export function refuseEditorLines(lines: Lines, from: number): void {
       throw new Fault(line.start, ['body-not-allowed', cause, `remove it or, ${remedy}`]);
     }
     if (BODY_FILE.test(text)) {
-      const cause = `${quote(text)} says that the body is in another file,`;
+      const cause = `${quoteUrl(text)} says that the body is in another file,`;
       throw new Fault(line.start, ['body-not-allowed', cause, `paste that in or, ${remedy}`]);
     }
     const name = beginsBlock ? DEFINITION.exec(text)?.[1] : undefined;
@@ -99,6 +99,7 @@ export function explain(lines: Lines, code: ParseErrorCode, position: number): O
   const text = lines.textOf(line);
   if (SCRIPT_BEFORE.test(text))
     return [code, "an editor's script comes before the request", 'remove it, since it is not run'];
+  if (/^[?&]/.test(text)) return [code, 'a line of the query is not indented', 'indent it'];
   const name = DEFINITION.exec(text)?.[1];
   if (name !== undefined) {
     const remedy = 'remove that line, and fill in its value where it is used';
@@ -109,11 +110,11 @@ export function explain(lines: Lines, code: ParseErrorCode, position: number): O
     ? /^\S+[ \t]+\{\{/.test(text)
     : line.start + (variable?.index ?? 0) <= position;
   if (variable === null || !isCause) return null;
-  return [
-    code,
-    `the editor's variable ${quote(variable[0])} makes the message invalid`,
-    'fill in its value',
-  ];
+  // In a URL's query or user info, only an editor's own `{{$name}}` is sure to be no secret.
+  const isInSecret = /[?#&]/.test(text.slice(0, variable.index)) || text.includes('@');
+  const isNamed = !isInSecret || variable[0].startsWith('{{$');
+  const subject = isNamed ? `the editor's variable ${quote(variable[0])}` : "an editor's variable";
+  return [code, `${subject} makes the message invalid`, 'fill in its value'];
 }
 
 /** The first that is neither blank nor a comment, or the empty one at the file's end. */

@@ -1,6 +1,6 @@
 // Writes a saved message again as a sound one, for the strict parser to judge.
 import { bodyTooLarge, Fault } from '../../decode/fault.js';
-import { quote } from '../../syntax/quote.js';
+import { quoteUrl } from '../../syntax/quote.js';
 import { splitTarget } from '../../syntax/target.js';
 import type { Lines } from '../file/lines.js';
 import { endsAtClose, mendBody } from './body.js';
@@ -70,5 +70,5 @@ function mendHost(fields: SavedFields, { method, version }: StartLine, target: s
   const parts = splitTarget(method, target);
   const host =
     (typeof parts === 'string' ? null : parts.authority) ?? fields.values(':authority')[0];
-  if (host !== undefined) fields.set('Host', host, `added the Host ${quote(host)}`);
+  if (host !== undefined) fields.set('Host', host, `added the Host ${quoteUrl(host)}`);
 }

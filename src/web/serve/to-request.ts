@@ -85,5 +85,9 @@ export function toFetchRequest(
 ): Request {
   checkOptions(options, ['scheme', 'signal']);
   const body = mayHaveBody(request) && request.framing !== 'none' ? request.body : null;
-  return makeRequest(request, checkScheme(options.scheme), body ?? null, options.signal);
+  const scheme = checkScheme(options.scheme);
+  // The platform's own error would quote the query.
+  if (refusalOf(request) === 400)
+    throw new TypeError(`Fetch cannot hold the host ${quote(request.host ?? '')}`);
+  return makeRequest(request, scheme, body ?? null, options.signal);
 }

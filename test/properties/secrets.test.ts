@@ -1,0 +1,90 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import fc from 'fast-check';
+import * as codec from 'h1codec';
+import { parseSavedRequest, parseSavedResponse } from 'h1codec/testing';
+import { toFetchRequest } from 'h1codec/web';
+import { check, switches } from '../support/properties.ts';
+
+/** No message has these letters of its own, and one that names a faulty byte has at most one. */
+const SECRET = 'QZQZQZ';
+const LEAK = /QZ|ZQ/;
+
+const secret = fc.constantFrom(SECRET, `a${SECRET}`, `{{${SECRET}}}`, `a/${SECRET}`, `@${SECRET}`);
+const junk = fc.constantFrom('', ...'\0\x01\x7f\t "<\\{%[@:/?#é€', '{{a}}', '//');
+const spoiled = (parts) =>
+  fc
+    .tuple(parts, junk, fc.nat())
+    .map(
+      ([text, bad, at]) =>
+        text.slice(0, at % (text.length + 1)) + bad + text.slice(at % (text.length + 1)),
+    );
+const userInfo = spoiled(
+  fc.tuple(fc.constantFrom('', 'ada:'), secret).map((parts) => parts.join('')),
+);
+
+const target = fc
+  .tuple(
+    fc.oneof(
+      fc.constantFrom('', '*', 'a', 'http://a.test', 'http://[a]', 'a.test:443', '{{host}}'),
+      fc
+        .tuple(fc.constantFrom('http://', 'WS://', '//', 'http:/', 'a'), userInfo)
+        .map(([scheme, user]) => `${scheme}${user}@a.test:443`),
+    ),
+    spoiled(fc.constantFrom('', '/', '/a/b')),
+    fc.constantFrom('?', '?a=1&token=', '#', '?a#'),
+    spoiled(secret),
+  )
+  .map((parts) => parts.join(''));
+
+function messageOf(call) {
+  try {
+    return call()?.error?.message;
+  } catch (error) {
+    return error.message;
+  }
+}
+
+test("no error quotes a URL's user info, query or fragment", () => {
+  let errors = 0;
+  const method = fc.constantFrom('GET', 'CONNECT', 'OPTIONS');
+  check(method, target, switches, (method, target, allow) => {
+    const wire = Buffer.from(`${method} ${target} HTTP/1.1\r\nHost: [v1.a]\r\n\r\n`);
+    const request = { method, target, headers: { Host: 'a.test' } };
+    for (const call of [
+      () => codec.parseRequest(wire, { allow }),
+      () => codec.parseRequest(wire, { allow, maxTargetBytes: 12 }),
+      () => codec.parseResponse(wire, { allow }),
+      () => toFetchRequest(codec.parseRequest(wire, { allow }).message),
+      () => parseSavedRequest(wire, { allow }),
+      () => parseSavedRequest(`${method} ${target}\n`, { allow }),
+      () => parseSavedRequest(`POST http://a.test/\n\n< ./${target.replace(/.*?(?=[?#])/s, '')}\n`),
+      () => parseSavedResponse(wire),
+      () => codec.serializeRequest(request, { allow }),
+      () => new codec.RequestEncoder(request, { allow }),
+      () => new codec.ClientConnection({ allow }).send(request),
+      // A URL in the wrong place.
+      () => codec.serializeRequest(target),
+      () => codec.serializeRequest({ method: target, target: '/' }),
+      () => codec.serializeRequest({ target: '/', headers: { Host: target } }),
+    ]) {
+      const message = messageOf(call);
+      if (message !== undefined) errors++;
+      assert.doesNotMatch(message ?? '', LEAK, `${call}: ${message}`);
+    }
+  });
+  assert.ok(errors > 3000, `only ${errors} errors`);
+});
+
+test('such an error still names the cause and the place', () => {
+  const parse = (target) => () => codec.parseRequest(`GET ${target} HTTP/1.1\r\nHost: a\r\n\r\n`);
+  const write = (target) => () => codec.serializeRequest({ target, headers: { Host: 'a' } });
+  for (const [call, words] of [
+    [parse('http://ada:hunter2@a.test/'), /^the target has user info, .* at byte 40;/],
+    [parse('/a?token=hunter2\x01'), /^target "\/a\?\.\.\." is followed by "\\x01" at byte 20;/],
+    [write('http://ada:hunter2@a.test/'), /^target "http:\/\/\.\.\." has user info/],
+    [write('/a#hunter2 '), /^target "\/a#\.\.\." has " " at index 10$/],
+    [() => parseSavedRequest('GET http://a.test/?a\n&hunter2\n'), /query is not indented at byte/],
+  ])
+    assert.match(messageOf(call), words);
+});
