@@ -1,6 +1,7 @@
 // Generated Fetch messages, on every runtime. What the peer gets, decoded as labelled, must be what
 // the program meant, or the exchange must fail loudly.
 import { parseRequest } from 'h1codec';
+import { withoutHopByHop } from 'h1codec/fields';
 import { decodeFetchResponse, encodeFetchRequest } from 'h1codec/web';
 import { forwardTo } from '../../docs/examples/fetch-forward.ts';
 import { bytes, text } from './byte-strings.ts';
@@ -119,7 +120,7 @@ async function judgeBuilt({ kind, isTyped, hasLength, isLookedAt, isCopied, meth
   return (got.contentLength ?? content.length) !== content.length && 'length';
 }
 
-const CONTENTS = 'text same sequence port digit wide image noise archive events'.split(' ');
+const CONTENTS = 'text same sequence port digit wide image noise archive events empty'.split(' ');
 const CODINGS = ['gzip', 'deflate', 'raw-deflate', 'br', 'zstd'];
 
 async function judgeCoded(origin, { content, coding, source, framing, method }, forms) {
@@ -136,6 +137,10 @@ async function judgeCoded(origin, { content, coding, source, framing, method }, 
     stale: build,
     fetched: () => fetch(origin + path, { method }),
     copied: () => fetch(origin + path, { method }).then((got) => new Response(got.body, got)),
+    'copied from HTTP/2': () =>
+      fetch(origin + path).then(
+        (got) => new Response(got.body, { headers: withoutHopByHop(got.headers).toJSON() }),
+      ),
     forwarded: forwardTo(origin),
     'left coded': () => fetch(origin + path, { decompress: false, encodeResponseBody: 'manual' }),
   };
@@ -202,8 +207,16 @@ export const AS_MEANT_CHECKS = {
     );
   },
 
+  'so is that of binary bytes that were left coded, where their coding has a signature'(origin) {
+    const content = ['image', 'wide', 'noise'];
+    const dimensions = { content, coding: ['gzip', 'deflate', 'zstd'], source: ['left coded'] };
+    return checkEach({ ...dimensions, framing: ['length', 'chunked'], method: ['GET'] }, (given) =>
+      judgeCoded(origin, given, {}),
+    );
+  },
+
   'so is that of an event stream whose head comes first'(origin) {
-    const source = ['fetched', 'copied', 'forwarded'];
+    const source = ['fetched', 'copied', 'copied from HTTP/2', 'forwarded'];
     const dimensions = { content: ['events'], coding: CODINGS, source, framing: ['chunked&late'] };
     return checkEach({ ...dimensions, method: ['GET'] }, (given) => judgeCoded(origin, given, {}));
   },
@@ -227,24 +240,37 @@ export const AS_MEANT_CHECKS = {
     }
   },
 
-  async "an idle event stream's head leaves, whatever its coding"() {
-    for (const coding of ['br', 'gzip', 'deflate', 'zstd']) {
-      const headers = { ...EVENTS, 'Content-Encoding': coding, Date: 'today' };
-      const { seen, peer } = await watch('GET', headers, STEPS, () => new Promise(() => {}));
+  async "an idle event stream's head leaves unless its label is in doubt"(origin) {
+    const never = () => new Promise(() => {});
+    for (const [fields, leaves] of [
+      [{ Date: 'today', 'Transfer-Encoding': 'chunked' }, true],
+      ...['br', 'gzip', 'deflate', 'zstd'].flatMap((coding) => [
+        [{ 'Content-Encoding': coding }, true],
+        [{ 'Content-Encoding': coding, Date: 'today' }, false],
+      ]),
+    ]) {
+      const { seen, peer } = await watch('GET', { ...EVENTS, ...fields }, STEPS, never);
       peer.connection.abort();
-      expectSame(seen[0][0].includes(`content-encoding: ${coding}\r\n`), true);
+      expectSame([fields, seen.length > 0], [fields, leaves]);
     }
+    if (!agent.startsWith('Node')) return;
+    const { writes } = await ask(() => fetch(`${origin}/events?codings=gzip&chunked&late`));
+    expectSame(writes > 1, true);
   },
 
-  async 'an event stream that belies the guess in its head fails loudly'(origin) {
-    const headers = { ...EVENTS, 'Content-Encoding': 'gzip', Date: 'today' };
-    for (const [more, pieces, words] of [
-      [{}, STEPS, 'not coded'],
-      [{}, [':\n', ...STEPS], 'not coded'],
-      [{ 'Transfer-Encoding': 'chunked' }, [await bareOf(origin, 'events', 'gzip')], 'still coded'],
-    ]) {
-      const { peer, errors } = await watch('GET', { ...headers, ...more }, pieces, settle);
-      expectSame([await peer.ended, errors[0].includes(words)], ['reset', true]);
+  async 'a label in doubt is settled by the first event, however short'(origin) {
+    for (const coding of ['gzip', 'br']) {
+      const coded = await bareOf(origin, 'events', coding);
+      for (const first of [':\n', ':\n\n', STEPS[0], coded]) {
+        const headers = { ...EVENTS, 'Content-Encoding': coding, Date: 'today' };
+        let pulls = 0;
+        const before = () => (pulls++ === 0 ? tick() : new Promise(() => {}));
+        const { peer } = await watch('GET', headers, [first], before);
+        for (let tries = 0; tries < 100 && !peer.wire().includes(first); tries++) await settle();
+        peer.connection.abort();
+        const wire = peer.wire();
+        expectSame([wire.includes(first), wire.includes('content-enc')], [true, first === coded]);
+      }
     }
   },
 

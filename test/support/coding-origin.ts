@@ -35,6 +35,7 @@ const CONTENTS = {
   text: ['text/plain', text],
   image: ['image/png', Buffer.concat([Buffer.from([0x89, 0, 0xff]), text])],
   archive: ['application/gzip', gzipSync(text)],
+  empty: ['text/plain', Buffer.alloc(0)],
   zeros: ['application/octet-stream', Buffer.alloc(2 ** 25)],
 };
 

@@ -1,8 +1,8 @@
-// Has fetch() undone the coding that a response is labelled with? Strong evidence comes first.
-import type { Bytes } from '../../syntax/bytes.js';
+// Has fetch() undone the coding that a response is labelled with? Strong evidence comes first: what
+// this runtime's fetch() always does, then the body's first bytes, its declared length, and its type.
+// The head waits for those bytes, even an event stream's, since a delay is milder than a wrong label.
 import { HOP_BY_HOP, parseLength } from '../../syntax/control-fields.js';
 import {
-  hasBinary,
   hasSignature,
   isCompression,
   isText,
@@ -14,6 +14,10 @@ import { type BodySource, READ_AHEAD_BYTES } from './body-source.js';
 
 /** What br adds to bytes that it cannot shorten, with room for an encoder that flushes. */
 const MOST_ADDED_BYTES = 64;
+/** Other bytes may begin as deflate does, but they do not go on to decode to so many. */
+const TELLING_BYTES = 1024;
+const ARCHIVE_TYPE = /gzip|tgz|zstd|zlib/i;
+const TEXTUAL_TYPE = /^text\/|[/+](json|xml|javascript)\b/i;
 
 /** A response without a URL was either built by the handler, or copied from a fetched one. */
 export async function isDecoded(
@@ -32,14 +36,13 @@ export async function isDecoded(
   if (status === 206 && !/^bytes 0-/i.test(headers.get('content-range') ?? '')) return false;
 
   const length = parseLength(headers.get('content-length') ?? '');
-  if (isEventStream && length < 0) {
-    await body.readReady(1);
-    const cameOffWire = Boolean(url) || (headers.has('date') && headers.has('transfer-encoding'));
-    return areEventsDecoded(coding, body.peek()) ?? (cameOffWire && undoes !== 'never');
-  }
+  await body.readTo(1);
+  // A comment may be shorter than a signature, and the next event long in coming.
+  if (isEventStream && /^:.*\n+$/s.test(shortText(body))) return true;
   await body.readTo(SIGNATURE_BYTES);
+  if (body.size === 0) return length < 0 ? Boolean(url) || isCopy(headers) : length > 0;
   // An empty br stream is one byte, which reads as text.
-  if (body.size === 0 || (coding === 'br' && length === 1)) return length > body.size;
+  if (coding === 'br' && (length === 1 || shortText(body) === ';')) return length > body.size;
   if (isUnsigned(coding)) {
     if (isText(body.peek())) return true;
     return !(url && undoes === 'never') && judgeUnsigned(response, coding, body, length);
@@ -47,26 +50,11 @@ export async function isDecoded(
   if (!hasSignature(coding, body.peek())) return true;
   if (!url || undoes === 'never') return false;
   // Either fetch() was told not to decode, or the content is itself an archive.
-  return (await beliesLength(body, length)) ?? /gzip|tgz|zstd/i.test(typeOf(headers));
+  return (await beliesLength(body, length)) ?? ARCHIVE_TYPE.test(typeOf(headers));
 }
 
-/** An event stream's head cannot wait for evidence, so its first bytes must bear the guess out. */
-export function checkGuess(headers: Headers, wasDropped: boolean, start: Bytes): void {
-  const coding = outerCoding(headers);
-  if (coding === undefined || areEventsDecoded(coding, start) !== !wasDropped) return;
-  throw new TypeError(
-    wasDropped
-      ? `the event stream is still coded as ${coding}; return a copy without Transfer-Encoding`
-      : `the event stream is not coded as ${coding}; delete its Content-Encoding`,
-  );
-}
-
-/** Events are text, and cannot wait for a trial. Undefined if these bytes could be either. */
-function areEventsDecoded(coding: string, start: Bytes): boolean | undefined {
-  if (start.length < SIGNATURE_BYTES) return undefined;
-  if (!isUnsigned(coding)) return !hasSignature(coding, start);
-  if (hasBinary(start)) return isUtf8(start) ? undefined : false;
-  return isUtf8(start) ? true : undefined;
+function shortText(body: BodySource): string {
+  return body.size < SIGNATURE_BYTES ? String.fromCharCode(...body.peek()) : '';
 }
 
 /** br has no signature, and some servers omit deflate's (RFC 9110 §8.4.1.2). */
@@ -82,15 +70,18 @@ async function judgeUnsigned(
   length: number,
 ): Promise<boolean> {
   const isBelied = await beliesLength(body, length);
-  // A few other bytes decode by chance, so a fetched body with no sign against it is not tried.
-  if (url && (isBelied ?? !/^text\/|[/+](json|xml|javascript)\b/i.test(typeOf(headers))))
-    return true;
+  const type = typeOf(headers);
+  // A few other bytes decode by chance, so a fetched body is tried only if it has a sign of the coding.
+  if (url && isBelied) return true;
+  if (url && isBelied === undefined && !TEXTUAL_TYPE.test(type)) {
+    if (!hasSignature(coding, body.peek()) || ARCHIVE_TYPE.test(type)) return true;
+    return !(await decodes(coding, body.preview(), TELLING_BYTES));
+  }
   const fits = await decodes(coding, body.preview(), isBelied ? READ_AHEAD_BYTES : 0);
   if (fits !== undefined) return !fits;
-  const isCopy = HOP_BY_HOP.some((name) => headers.has(name));
   // Coding adds little at worst, so a body far short of its length has not been decoded.
   const mayBeDecoded = isBelied === true && body.size + MOST_ADDED_BYTES >= length;
-  return isUtf8(body.peek()) || (isCopy && mayBeDecoded);
+  return isUtf8(body.peek()) || (isCopy(headers) && mayBeDecoded);
 }
 
 /** Content-Length counts the coded bytes. Undefined if there is none, or it is too far to read. */
@@ -115,6 +106,10 @@ function fetchUndoes(codings: string): 'always' | 'usually' | 'never' {
 function outerCoding(headers: Headers): string | undefined {
   const codings = listOf(headers, 'content-encoding').filter((coding) => coding !== 'identity');
   return codings.slice(-1).find(isCompression);
+}
+
+function isCopy(headers: Headers): boolean {
+  return HOP_BY_HOP.some((name) => headers.has(name));
 }
 
 function typeOf(headers: Headers): string {

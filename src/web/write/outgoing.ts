@@ -1,9 +1,6 @@
 import type { RequestInput, ResponseInput } from '../../encode/inputs.js';
-import { join } from '../../encode/output.js';
 import { type Bytes, NO_BYTES } from '../../syntax/bytes.js';
-import { SIGNATURE_BYTES } from '../../syntax/sniff.js';
 import { BodySource, READ_AHEAD_BYTES } from './body-source.js';
-import { checkGuess } from './coding-evidence.js';
 import { looksLikeString, TEXT_TYPE } from './text-type.js';
 import { mayBeForwarded, staleFields } from './upstream.js';
 
@@ -35,8 +32,6 @@ export abstract class Outgoing<F extends Request | Response, M> {
   private body: BodySource | null;
   private readonly wasUsed: boolean;
   private declaredLength = Number.NaN;
-  /** The head leaves on a guess at the coding, and this is what has come to bear it out. */
-  private evidence: Bytes | null = null;
 
   /** `isHeadOnly`: the body is measured, but not sent. */
   constructor(
@@ -78,7 +73,6 @@ export abstract class Outgoing<F extends Request | Response, M> {
     if (response !== null && mayBeForwarded(response, this.field('content-encoding'))) {
       const stale = await staleFields(response, this.body, isEventStream);
       this.headers = this.headers.filter(([name]) => !stale.includes(name));
-      if (isEventStream && body !== null && body.size < SIGNATURE_BYTES) this.evidence = NO_BYTES;
     }
     const length = this.field('content-length');
     if (length !== undefined) this.declaredLength = Number.parseInt(length, 10);
@@ -109,13 +103,7 @@ export abstract class Outgoing<F extends Request | Response, M> {
       const isEnding = body.isEnded || body.size >= this.declaredLength;
       // A long stream goes piece by piece behind its head, so that back-pressure holds from the start.
       const isLong = !isEnding && body.size >= READ_AHEAD_BYTES;
-      const bytes = isLong ? body.take(isFirst ? 0 : 1) : body.take();
-      if (this.evidence !== null) {
-        const start = join([this.evidence, bytes]);
-        this.evidence = start.length < SIGNATURE_BYTES ? start.slice() : null;
-        checkGuess(this.message.headers, this.field('content-encoding') === undefined, start);
-      }
-      sink.write(bytes);
+      sink.write(isLong ? body.take(isFirst ? 0 : 1) : body.take());
       if (!body.isEnded) return;
     }
     sink.finish();
