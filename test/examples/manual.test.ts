@@ -2,15 +2,7 @@
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import {
-  cpSync,
-  createReadStream,
-  mkdirSync,
-  mkdtempSync,
-  rmSync,
-  symlinkSync,
-  writeFileSync,
-} from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import http from 'node:http';
 import { connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
@@ -23,7 +15,7 @@ import { pathToFileURL } from 'node:url';
 import { get } from '../support/decode.ts';
 import { curl, listen } from '../support/loopback.ts';
 import { programsOf } from '../support/manual.ts';
-import { readAll, SOCKET_KINDS, TLS_CLIENT, TLS_SERVER } from '../support/sockets.ts';
+import { readAll, TLS_CLIENT, TLS_SERVER } from '../support/sockets.ts';
 import { parseAll } from '../support/streams.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'h1codec-manual-'));
@@ -39,14 +31,14 @@ const typeScriptOf = (page) =>
     .filter(({ language }) => language === 'ts')
     .map(({ code }) => code);
 const [plain, waiting, safe, withTls, echo] = typeScriptOf('docs/server.md');
-const [oneRequest, clientClass, twoRequests, , retrying] = typeScriptOf('docs/client.md');
+const [oneRequest, twoRequests, , retrying] = typeScriptOf('docs/client.md');
 
 let count = 0;
-function save(code, name = `block-${count++}.ts`) {
+function save(code) {
+  const name = `block-${count++}.ts`;
   writeFileSync(join(folder, name), code);
   return join(folder, name);
 }
-const { HttpClient } = await import(pathToFileURL(save(clientClass, 'http-client.ts')));
 
 function start(t, code) {
   const { NODE_TEST_CONTEXT, ...env } = process.env;
@@ -128,44 +120,6 @@ test('the echo server invites an upload, or refuses it at its head', async (t) =
   assert.match(await curl(...expecting), /^HTTP\/1.1 405 /);
 });
 
-const headers = { Host: 'a.test' };
-const PIECE = new Uint8Array(2 ** 16);
-
-async function* pieces(progress, most) {
-  for (; progress.count < most; progress.count++) yield PIECE;
-}
-
-for (const [kind, serveOn] of Object.entries(SOCKET_KINDS)) {
-  test(`the client streams both ways on ${kind}, at the pace of its reader`, async (t) => {
-    const server = http.createServer((request, response) => request.pipe(response));
-    const client = new HttpClient((await serveOn(t, server))());
-    t.after(() => client.close());
-    const progress = { count: 0 };
-    const request = { method: 'PUT', target: '/', headers };
-    const { body } = await client.request(request, pieces(progress, 1000));
-    await sleep(200);
-    assert.ok(progress.count < 500, `${progress.count} pieces left before any was read`);
-    let size = 0;
-    for await (const piece of body) size += piece.length;
-    assert.equal(size, 1000 * PIECE.length);
-    assert.equal(await text((await client.request({ ...request, body: 'hi' })).body), 'hi');
-  });
-}
-
-test('the client hears an early refusal, and fails with a cut answer or a failed upload', async (t) => {
-  const replies = ['413 \r\nConnection: close\r\nContent-Length: 2', '200 \r\nContent-Length: 3'];
-  const server = createServer((socket) =>
-    socket.once('data', () => replies[0] && socket.end(`HTTP/1.1 ${replies.shift()}\r\n\r\nno`)),
-  );
-  const open = await SOCKET_KINDS.TCP(t, server);
-  const put = (upload) =>
-    new HttpClient(open()).request({ method: 'PUT', target: '/', headers }, upload);
-  const refused = await put(pieces({ count: 0 }, Infinity));
-  assert.deepEqual([refused.status, await text(refused.body)], [413, 'no']);
-  await assert.rejects(text((await put()).body), { code: 'truncated' });
-  await assert.rejects(put(createReadStream(join(folder, 'absent'))), { code: 'ENOENT' });
-});
-
 test('the client asks again if the server has closed or reset an idle connection', async (t) => {
   const endings = ['end', 'resetAndDestroy'];
   const server = createServer((socket) =>
@@ -178,6 +132,17 @@ test('the client asks again if the server has closed or reset an idle connection
     client.close();`;
   assert.equal(await finish(t, retrying + use, (await listen(t, server)).port), 'aaa');
   assert.deepEqual(endings, []);
+});
+
+test('the client opens a new connection if a 408 has been waiting on the first', async (t) => {
+  const greetings = ['HTTP/1.1 408 Request Time-out\r\nConnection: close\r\n\r\n'];
+  const server = createServer((socket) => {
+    if (greetings.length > 0) socket.end(greetings.shift());
+    else socket.once('data', () => socket.end('HTTP/1.1 204 \r\n\r\n'));
+  });
+  const use = `await new Promise((resolve) => setTimeout(resolve, 300));
+    console.log((await get('/')).status);`;
+  assert.equal(await finish(t, retrying + use, (await listen(t, server)).port), '204\n');
 });
 
 test('the Fetch server answers, and on a Unix socket it ends a stream that fails', async (t) => {

@@ -191,14 +191,13 @@ test("the manual's code type-checks against the installed package, and its JavaS
     symlinkSync(resolve('node_modules', name), join(folder, 'node_modules', name));
   const files = PAGES.flatMap((page) =>
     programsOf(page).map(({ language, code }, index) => {
-      const named = /^\/\/ ([\w-]+\.ts)\n/.exec(code)?.[1];
-      const file = named ?? `${page.replace(/\W/g, '-')}-${index}.${language}`;
+      const file = `${page.replace(/\W/g, '-')}-${index}.${language}`;
       writeFileSync(join(folder, file), code);
       return file;
     }),
   );
   assert.ok(files.length >= 10);
-  for (const name of ['safe-server.ts', 'server-harness.ts', 'test-double.ts'])
+  for (const name of ['safe-server.ts', 'node-client.ts', 'server-harness.ts', 'test-double.ts'])
     copyFileSync(join(folder, 'node_modules/h1codec/docs/examples', name), join(folder, name));
   // Node's types alone, and no library check skipped: the strictest setting that users have.
   const compilerOptions = {

@@ -168,6 +168,8 @@ test(
       ['fail=body&recipe=worker', /Bad Gateway/],
       ['fail=head&recipe=send', /the value of "a"/],
       ['fail=body&recipe=send', /midway/],
+      ['fail=signal&recipe=send', /timeout/],
+      ['fail=signal&recipe=worker', /Bad Gateway/],
     ]) {
       const answer = await fetch(`${url}/?${query}`, { signal: AbortSignal.timeout(3000) });
       assert.match(await answer.text(), words);

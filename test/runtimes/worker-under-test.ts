@@ -1,10 +1,16 @@
 import { connect } from 'cloudflare:sockets';
+import { send } from '../../docs/examples/fetch-client.ts';
 import example from '../../docs/examples/worker.ts';
-import { send } from '../support/manual-send.ts';
 import { runPortableChecks } from './portable.ts';
 
 function failing(url, how) {
   if (how === 'head') return new Request(url, { headers: { A: '\x01' } });
+  if (how === 'signal')
+    return new Request(url, {
+      method: 'PUT',
+      body: new ReadableStream(),
+      signal: AbortSignal.timeout(50),
+    });
   const body = new ReadableStream({
     start: (controller) => controller.enqueue(new Uint8Array(1)),
     pull: (controller) => scheduler.wait(50).then(() => controller.error(new Error('midway'))),

@@ -8,9 +8,9 @@ import {
   respondWith,
   toFetchRequest,
 } from 'h1codec/web';
+import { send } from '../../docs/examples/fetch-client.ts';
 import { forwardTo } from '../../docs/examples/fetch-forward.ts';
 import { bytes, text } from './byte-strings.ts';
-import { send } from './manual-send.ts';
 import { ask, connectFetch } from './transport.ts';
 
 export function expectSame(got, wanted) {
@@ -182,7 +182,7 @@ export const FETCH_CHECKS = {
     );
   },
 
-  async "the manual's send completes a large upload to an echo"() {
+  async 'send completes a large upload to an echo'() {
     const body = new Uint8Array(15 * 2 ** 20);
     const { readable, writable } = respondWith((given) => new Response(given.body));
     // As a socket does, this takes a large write only piece by piece.
@@ -199,7 +199,7 @@ export const FETCH_CHECKS = {
     expectSame((await echo.arrayBuffer()).byteLength, body.length);
   },
 
-  async "the manual's send fails with its request, but not with a write that was refused"() {
+  async 'send fails with its request, but not with a write that was refused'() {
     const { stream, controller } = openStream('a');
     const aborted = [];
     const writable = new WritableStream({ abort: ({ code }) => void aborted.push(code) });
@@ -222,6 +222,74 @@ export const FETCH_CHECKS = {
     await settle();
     answer.controller.enqueue(bytes('HTTP/1.1 413 \r\nContent-Length: 0\r\n\r\n'));
     expectSame((await early).status, 413);
+  },
+
+  async "send fails with its signal's reason, and closes the socket"() {
+    for (const [when, reply] of [
+      ['at once'],
+      ['before the head', 'HTTP/1.1 2'],
+      ['inside the body', 'HTTP/1.1 200 OK\r\nContent-Length: 9\r\n\r\npart'],
+      ['inside a body that the close ends', 'HTTP/1.1 200 OK\r\n\r\npart'],
+      ['inside a coded body', 'HTTP/1.1 200 OK\r\nContent-Encoding: gzip\r\n\r\n\x1f\x8b\b\0'],
+    ]) {
+      const [answer, source] = [reply ? openStream(reply) : openStream(), openStream('a')];
+      const seen = { writes: 0, closes: 0 };
+      const writable = new WritableStream({ write: () => void seen.writes++ });
+      const socket = { readable: answer.stream, writable, close: () => void seen.closes++ };
+      const aborter = new AbortController();
+      const abort = () => aborter.abort(Object.assign(new Error(), { code: when }));
+      if (reply) settle().then(abort);
+      else abort();
+      const init = { method: 'POST', body: source.stream, duplex: 'half', signal: aborter.signal };
+      const sent = send(socket, new Request('http://a.test/', init));
+      // Not `text()`, which in a browser fails with an error of its own.
+      const read = sent.then(({ body }) => body.pipeTo(new WritableStream()));
+      expectSame(await failureOf(read), when);
+      await settle();
+      expectSame(
+        [when, seen.writes > 0, seen.closes > 0, answer.cancelled, source.cancelled],
+        [when, Boolean(reply), true, true, true],
+      );
+    }
+  },
+
+  async 'send leaves a socket unlocked if it can be used again, and its signal is then spent'() {
+    const { readable, writable } = respondWith(
+      ({ url }) => new Response(url, { headers: url.endsWith('3') ? { Connection: 'close' } : {} }),
+    );
+    const aborter = new AbortController();
+    for (const [url, init] of [
+      ['http://a.test/1', { signal: aborter.signal }],
+      ['http://a.test/2', {}],
+      ['http://a.test/3', {}],
+    ]) {
+      expectSame(await (await send({ readable, writable }, new Request(url, init))).text(), url);
+      await settle();
+      expectSame(readable.locked, url.endsWith('3'));
+      aborter.abort();
+    }
+  },
+
+  async 'onError hears of an onRefusal that gives a Response or a promise, or throws'() {
+    for (const [onRefusal, words] of [
+      [() => new Response('no'), 'got a Response'],
+      [async () => ({ body: 'no' }), 'got a promise'],
+      [() => JSON.parse('{'), 'JSON'],
+    ]) {
+      for (const [wire, status, path] of [
+        [request('PUT /a', 'Expect: more\r\n'), 417, '/a'],
+        [request('TRACE /a'), 501, '/'],
+        ['\0', 400, '/'],
+      ]) {
+        const heard = [];
+        const onError = (error, { url }) =>
+          heard.push([error.message.includes(words), new URL(url).pathname]);
+        const peer = connectFetch(() => new Response(), { onRefusal, onError });
+        peer.send(wire);
+        await settle();
+        expectSame([peer.wire().slice(9, 12), heard], [`${status}`, [[true, path]]]);
+      }
+    }
   },
 
   async 'an empty body frees the socket at once, and can still be read'() {

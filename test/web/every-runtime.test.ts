@@ -1,5 +1,3 @@
-import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { AS_MEANT_CHECKS } from '../support/as-meant.ts';
 import { createCodingOrigin } from '../support/coding-origin.ts';
@@ -11,8 +9,3 @@ const CHECKS = { ...FETCH_CHECKS, ...SERVER_SIDE_CHECKS, ...AS_MEANT_CHECKS };
 for (const [name, check] of Object.entries(CHECKS)) {
   test(name, async (t) => check((await listen(t, createCodingOrigin())).url));
 }
-
-test("the send that is checked is the manual's", () => {
-  const code = readFileSync('test/support/manual-send.ts', 'utf8');
-  assert.ok(readFileSync('docs/web.md', 'utf8').includes(`\`\`\`ts\n${code}\`\`\``));
-});

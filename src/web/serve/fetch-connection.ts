@@ -6,6 +6,7 @@ import { checkFunction, expected } from '../../syntax/arguments.js';
 import { ignore, Wakeup } from '../wakeup.js';
 import { Exchange, type Host } from './exchange.js';
 import { Outlet, type Transport } from './outlet.js';
+import { checkPages } from './refusal-page.js';
 import { checkScheme } from './to-request.js';
 
 /** Reading on while a handler works is how a lost peer gets noticed. It stops at this much. */
@@ -15,7 +16,7 @@ const WAITING_BYTES = 64 * 1024;
 export interface RespondOptions extends Omit<DecodeOptions, 'copy' | 'chunkEvents'> {
   /** Of each request's URL. Default: `'http'`. */
   scheme?: 'http' | 'https';
-  /** Hears what the handler throws, and why a response's body failed. Nothing is logged without it. */
+  /** Hears what the handler throws, why a body failed, and of a misused `onRefusal`. Default: no log. */
   onError?: (error: unknown, request: Request) => void;
   /** Say `Date.now`: each answer that has no Date gets one. */
   clock?: () => number;
@@ -53,13 +54,16 @@ export class FetchConnection {
     transport: Transport,
     options: RespondOptions & { timeouts?: Timeouts } = {},
   ) {
-    const { scheme, onError = ignore, timeouts, ...rest } = options;
+    const { scheme: givenScheme, onError = ignore, timeouts, ...rest } = options;
     if (typeof handler !== 'function')
       throw new TypeError(expected('handler', 'a function, such as app.fetch', handler));
     for (const name of ['write', 'close', 'reset'] as const) {
       if (typeof transport?.[name] !== 'function')
         throw new TypeError(expected(`transport.${name}`, 'a function', transport?.[name]));
     }
+    const scheme = checkScheme(givenScheme);
+    if (typeof rest.onRefusal === 'function')
+      rest.onRefusal = checkPages(rest.onRefusal, onError, scheme);
     const connection = new ServerConnection({
       ...rest,
       timeouts: timeouts && {
@@ -75,7 +79,7 @@ export class FetchConnection {
     this.outlet = new Outlet(connection, transport, advance, abort);
     this.host = {
       connection,
-      scheme: checkScheme(scheme),
+      scheme,
       handler,
       onError: checkFunction('onError', onError),
       onRefusal: rest.onRefusal,

@@ -1,0 +1,69 @@
+// Sends a Request over a socket that is a pair of Web Streams, as on workerd and Deno.
+import { decodeFetchResponse, encodeFetchRequest } from 'h1codec/web';
+
+export interface StreamSocket {
+  readonly readable: ReadableStream;
+  readonly writable: WritableStream;
+  close?(): void | Promise<void>;
+}
+
+/** Until the body has ended, the request's signal closes the socket, and fails this or the body. */
+export function send(
+  socket: StreamSocket,
+  request: Request,
+  { decompress = true } = {},
+): Promise<Response> {
+  const source = encodeFetchRequest(request).getReader();
+  const writer = socket.writable.getWriter();
+  let isUploading = true;
+  let reader: ReadableStreamDefaultReader | null = null;
+  const lock = (): ReadableStreamDefaultReader => (reader ??= socket.readable.getReader());
+  let toCaller: ReadableStreamDefaultController;
+
+  function fail(reason: unknown): void {
+    toCaller.error(reason);
+    source.cancel(reason).catch(() => {});
+    close(reason).catch(() => {});
+  }
+
+  /** On workerd, only `close` ends a read that is waiting, and it must come first. */
+  async function close(reason: unknown): Promise<void> {
+    if (socket.close) await socket.close();
+    else writer.abort(reason).catch(() => {});
+    await lock().cancel(reason);
+  }
+
+  const download = new ReadableStream(
+    {
+      start: (controller) => void (toCaller = controller),
+      async pull(controller): Promise<void> {
+        const { done, value } = await lock().read();
+        if (done) return controller.close();
+        controller.enqueue(value);
+        // This piece may be the last, and the socket then free for another request.
+        lock().releaseLock();
+        reader = null;
+      },
+      cancel: (reason) => lock().cancel(reason),
+    },
+    { highWaterMark: 0 },
+  );
+
+  // Not pipeTo: on workerd and Bun 1.3 its signal does not reach a source that is waiting.
+  async function upload(): Promise<void> {
+    for (let piece; !(piece = await source.read()).done; ) {
+      // After a failed write, an early answer may still come.
+      await writer.write(piece.value).catch((error) => source.cancel(error));
+    }
+    isUploading = false;
+    writer.releaseLock();
+  }
+
+  if (request.signal.aborted) fail(request.signal.reason);
+  request.signal.addEventListener('abort', () => {
+    if (download.locked || isUploading) fail(request.signal.reason);
+  });
+  // Not awaited: a server may answer, and even stop reading, before it has the whole request.
+  upload().catch(fail);
+  return decodeFetchResponse(download, { method: request.method, decompress });
+}
