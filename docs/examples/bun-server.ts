@@ -1,4 +1,4 @@
-// A Fetch handler on Bun.listen. Copy this file and fetch-socket.ts.
+// A Fetch handler on Bun.listen. Copy this file, fetch-socket.ts and fetch-app.ts.
 // Run: bun docs/examples/bun-server.ts [port]
 import type { Socket } from 'bun';
 import { app } from './fetch-app.ts';

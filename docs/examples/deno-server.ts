@@ -1,4 +1,4 @@
-// A Fetch handler on Deno.listen. Copy this file and fetch-socket.ts.
+// A Fetch handler on Deno.listen. Copy this file, fetch-socket.ts and fetch-app.ts.
 // Run: deno run --allow-net=127.0.0.1 docs/examples/deno-server.ts [port]
 import { app } from './fetch-app.ts';
 import { onSignal, type Peer, serveFetch, type Wire } from './fetch-socket.ts';

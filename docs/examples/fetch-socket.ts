@@ -30,7 +30,7 @@ const WRITES_PER_TURN = 64;
 export function serveFetch(
   handler: (request: Request, env: Env) => Response | Promise<Response>,
   wire: Wire,
-  { drainMs = 8000, ...options }: Options = {},
+  { drainMs = 8000, clock = Date.now, ...options }: Options = {},
 ): Peer {
   let drainTimer: ReturnType<typeof setTimeout> | undefined;
   let endedSides = 0;
@@ -55,7 +55,7 @@ export function serveFetch(
       },
     },
     {
-      clock: Date.now,
+      clock,
       onError: (error) => console.error(error),
       onRefusal: ({ status, error }) =>
         console.error(`refused with ${status}`, error?.message ?? ''),
@@ -66,7 +66,7 @@ export function serveFetch(
 
   // One timer that looks at the deadline costs less than a new one for each request.
   const timer = setInterval(() => {
-    const late = Date.now() >= connection.deadline ? connection.timeOut() : null;
+    const late = clock() >= connection.deadline ? connection.timeOut() : null;
     if (late === 'lingerMs') close();
     else if (late && connection.state === 'broken') console.error(`dropped at ${late}`);
   }, 250);

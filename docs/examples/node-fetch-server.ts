@@ -1,4 +1,4 @@
-// A Fetch handler on node:net. Copy this file and fetch-socket.ts.
+// A Fetch handler on node:net. Copy this file, fetch-socket.ts and fetch-app.ts.
 // Run: node --import tsx docs/examples/node-fetch-server.ts [port]
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Socket } from 'node:net';

@@ -66,8 +66,9 @@ class Relay {
       client.flush();
       try {
         moved = this.forward() || this.backward();
-      } catch {
+      } catch (error) {
         // The origin sent what cannot be passed on, such as a 205 with content.
+        console.error(`${error}`);
         this.giveUp(502);
       }
     }
@@ -118,12 +119,13 @@ class Relay {
   }
 
   private connect(): Link<ClientConnection> {
-    const { host, port } = this.options;
-    const origin = new Link(connect({ host, port, noDelay: true }), new ClientConnection());
+    const { host, port, allow } = this.options;
+    const socket = connect({ host, port, noDelay: true });
+    const origin = new Link(socket, new ClientConnection({ allow }));
     origin.onChange = () => this.pump();
-    origin.socket.on('timeout', () => {
+    socket.on('timeout', () => {
       if (origin === this.origin) this.giveUp(504);
-      origin.socket.destroy();
+      socket.destroy();
     });
     return origin;
   }
@@ -165,7 +167,8 @@ class Relay {
     const { state } = origin.connection;
     // Ending an answer skips the rest of the upload, which an origin that has not refused it still wants.
     const isWanted = state === 'waiting' && (response as ResponseHead).status < 400;
-    if (isWanted && Date.now() < this.client.connection.deadline) return false;
+    if (isWanted && (this.options.clock ?? Date.now)() < this.client.connection.deadline)
+      return false;
     if (response?.upgrade && state === 'switched')
       this.client.connection.respond({ status: 101, headers: passedOn(response) });
     else if (response?.upgrade) this.giveUp(502);
@@ -187,8 +190,10 @@ class Relay {
   private giveUp(status: number): void {
     const { request: head = null, response } = this.exchange ?? {};
     const error = this.origin?.connection.error ?? null;
-    if (response && !response.upgrade) this.client.connection.abort();
-    else refuse(this.client.connection, { status, error, head }, this.options);
+    if (response && !response.upgrade) {
+      console.error(`reset in place of ${status}`, error?.message ?? '');
+      this.client.connection.abort();
+    } else refuse(this.client.connection, { status, error, head }, this.options);
     this.dropOrigin();
   }
 

@@ -20,6 +20,7 @@ export function refuse(to: ServerConnection, refusal: Refusal, { onRefusal }: Op
   const plain = textResponse(`${statusText(status)}\n`, { status });
   try {
     const page = (onRefusal ?? logRefusal)(refusal);
+    if (page instanceof Promise) page.catch(console.error);
     to.respond(page?.headers || page?.body ? { ...page, status } : plain);
   } catch {
     to.respond(plain);
@@ -94,14 +95,11 @@ export class Link<C extends ServerConnection | ClientConnection = ServerConnecti
   }
 }
 
-/**
- * Its `close` gives the open requests `drainMs` to finish. For TLS, pass it the sockets of a TLS server:
- * `tls.createServer(keys, (socket) => server.emit('connection', socket))`. Then listen on the TLS
- * server, and close both: the TLS server's callback tells when the last socket has gone.
- */
+/** Its `close` gives the open requests `drainMs` to finish. For TLS, see section 7 of server.md. */
 export class DrainingServer extends Server {
   private readonly links = new Set<Link>();
   private readonly drainMs: number;
+  private readonly clock: () => number;
   private timer: NodeJS.Timeout | undefined;
   private isClosing = false;
 
@@ -112,6 +110,7 @@ export class DrainingServer extends Server {
     const options = { ...defaults, ...given, timeouts };
     new ServerConnection(options); // A wrong option throws here, and not at the first client.
     this.drainMs = drainMs;
+    this.clock = options.clock;
     this.on('connection', (socket) => {
       const link = new Link(socket, new ServerConnection(options));
       accept(link);
@@ -139,7 +138,7 @@ export class DrainingServer extends Server {
   }
 
   private sweep(): void {
-    const now = Date.now();
+    const now = this.clock();
     for (const link of this.links) {
       // Its owner may have held back the end of an answer until now.
       if (now >= link.connection.deadline) link.onChange();

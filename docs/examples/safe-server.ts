@@ -46,12 +46,12 @@ export function createSafeServer(handler: Handler, { drainMs = 8000, ...given }:
       } catch (error) {
         console.error(error);
         const page = await options.onRefusal({ status: 500, error: null, head: request });
-        return page ? connection.respond({ ...page, status: 500 }) : fail();
+        return page?.headers || page?.body ? connection.respond({ ...page, status: 500 }) : fail();
       }
     }
 
     const timer = setInterval(() => {
-      const late = Date.now() >= connection.deadline ? connection.timeOut() : null;
+      const late = options.clock() >= connection.deadline ? connection.timeOut() : null;
       if (connection.state === 'broken') console.error(`dropped at ${late}`);
       if (connection.state === 'broken' || late === 'lingerMs') socket.destroy();
       else step();

@@ -308,3 +308,10 @@ test('an origin that falls silent while it is held back is dropped once the clie
     [true, true],
   );
 });
+
+test('what a switch has admitted is passed on', async (t) => {
+  const origin = rawOrigin((socket) => socket.end('HTTP/1.1 204 \r\n\r\n'));
+  const { port } = await start(t, origin, { allow: { controlsInValues: true, anyTarget: true } });
+  const wire = await exchange(port, get('A: \x01').replace('GET /', 'M-SEARCH *'));
+  assert.match(wire, /^HTTP\/1.1 204/);
+});

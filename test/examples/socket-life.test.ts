@@ -119,10 +119,21 @@ for (const [name, create] of Object.entries(EXAMPLES)) {
     });
 
     test('an onRefusal that fails leaves the plain answer', async (t) => {
-      for (const onRefusal of [assert.fail, () => ({ headers: { A: '\n' } })]) {
+      for (const onRefusal of [
+        assert.fail,
+        async () => assert.fail(),
+        () => 1,
+        () => ({ headers: { A: '\n' } }),
+      ]) {
         const wire = await exchange((await start(t, { onRefusal })).port, at('/throw'));
         assert.match(wire, /^HTTP\/1.1 50[02] .*(Error|Gateway)\n$/s);
       }
+    });
+
+    test('its timer reads the clock that it was given', async (t) => {
+      const client = open(t, (await start(t, { clock: () => performance.now() })).port, '');
+      await sleep(600);
+      assert.match(await readAll(client.end(get())), /^HTTP\/1.1 200/);
     });
 
     if (!isProxy) {

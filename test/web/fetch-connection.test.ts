@@ -423,3 +423,17 @@ test('a streamed refusal outlasts the upload that it stopped, unless it echoes t
   assert.deepEqual([await peers[0].ended, await peers[1].ended, errors], ['close', 'reset', []]);
   assert.deepEqual(statuses(peers[0]), [413]);
 });
+
+test("an abort from inside the transport's close leaves a whole answer's signal alone", async () => {
+  let signal = null;
+  const handler = (request) => {
+    signal = request.signal;
+    return new Response('hi');
+  };
+  const transport = { write() {}, close: () => connection.abort(), reset: assert.fail };
+  const connection = new FetchConnection(handler, transport);
+  connection.push(bytes(get()));
+  connection.end();
+  await settle();
+  assert.deepEqual([connection.state, signal.aborted], ['closed', false]);
+});

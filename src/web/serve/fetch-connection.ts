@@ -114,7 +114,8 @@ export class FetchConnection {
     this.reason ??= reason;
     this.connection.abort();
     this.outlet.end('broken');
-    this.exchange?.abort(reason);
+    // A transport may say so from inside its `close`, when the last answer is whole.
+    if (this.outlet.ending === 'broken' || !this.exchange?.isComplete) this.exchange?.abort(reason);
     this.advance();
   }
 
