@@ -31,6 +31,8 @@ const HABITS: readonly string[] = [
 /** As people and tools save messages. */
 const SAVED: readonly string[] = [
   '### a\nPOST http://a/\n  ?b=1\n  &c HTTP/1.1\n#D: e\n\n{}\n\n> {%\n f\n%}\n<> g.json\n> ./h.js\n\n###\n',
+  '  PUT http://a/\n  B: c\n\n{}\n\n?? status == 200\n{{@response\n d\n}}\n\nGET /e\n',
+  'PUT http://a/\nContent-Type: multipart/a; boundary=b\n\n--b\nC: d\n\ne\r\n\n--b\n\n--b--\n',
   '@a = b\n< {% c %}\nPUT {{a}}/d\nHost: {{e}}\n\n< ./f.json',
   'HTTP/1.1 302 \r\nLocation: /\r\n\r\nHTTP/1.1 200 OK\r\nContent-Encoding: gzip\r\nTrailer: a, b\r\n\r\ntext',
   '\xef\xbb\xbf# a\n\nPOST https://a.test/b \nContent-Length: -1\n\n{}\n\n###\nGET /c',
@@ -117,6 +119,13 @@ export const DICTIONARY: readonly Uint8Array[] = [
     'Proxy-Connection: close\r\n',
   ],
   ...[
+    '\n?? a\n',
+    '\n{{\n',
+    '\n}}\n',
+    '\n\nGET /2\n',
+    'Content-Type: multipart/a; boundary=b\n',
+    '\n--b\n',
+    '\n--b--',
     'ICY ',
     'RTSP/1.0',
     'Connection: keep-alive\r\n',

@@ -76,10 +76,15 @@ export function checkSaved(scenario: Scenario): SavedResult<Message> {
     assert.deepEqual([message, repairs], [sound, []]);
   if (marked !== null) assert.deepEqual(marked.kind === 'message' && marked.message, message);
   if (message.framing !== 'chunked' && !/UTF-16|undid the chunks/.test(repairs.join())) {
-    const start = file.lastIndexOf(message.body);
+    const [text, body] = [file, Buffer.from(message.body)].map((bytes) => {
+      const whole = bytes.toString('latin1');
+      // A multipart body may gain line ends.
+      return /body's parts/.test(repairs.join()) ? whole.replace(/[\r\n]/g, '') : whole;
+    });
+    const start = text.lastIndexOf(body);
     assert.ok(start >= 0, 'the body was changed');
     if (!/after the request/.test(repairs.join()))
-      assert.match(file.toString('latin1', start + message.body.length), /^[ \t\r\n]*$/);
+      assert.match(text.slice(start + body.length), /^[ \t\r\n]*$/);
   }
   if (sound === null && 'target' in message && /set Content-Length/.test(repairs.join())) {
     const isBare =

@@ -1,4 +1,5 @@
-// The syntax of editors' `.http` files, known just well enough never to take it for content.
+// The `.http` files of JetBrains, REST Client and httpYac, known just well enough never to take their
+// syntax for content.
 import { Fault, type Objection } from '../../decode/fault.js';
 import type { ParseErrorCode } from '../../message/errors.js';
 import { quote, quoteUrl } from '../../syntax/quote.js';
@@ -10,6 +11,10 @@ export const SEPARATOR = /^###/;
 export const QUERY_PART = /^[ \t]+[?&]/;
 
 const SCRIPT_AFTER = /^[ \t]*>[ \t]*\{%/;
+/** httpYac's assertion, and the first and last lines of its script. */
+const ASSERTION = /^\?\? /;
+const BLOCK_START = /^[ \t]*\{\{(@\w[^{}]*)?$/;
+const BLOCK_END = /^[ \t]*\}\}$/;
 const SCRIPT_BEFORE = /^<[ \t]*(\{%|\S+\.js$)/;
 /** A script's file, a saved response, or a file for the response. A quoted sentence is none. */
 const REFERENCE =
@@ -32,7 +37,19 @@ const OF_VARIABLES: readonly ParseErrorCode[] = [
 
 /** An editor takes such a line for the end of the request. */
 export function endsRequest(text: string): boolean {
-  return SEPARATOR.test(text) || SCRIPT_AFTER.test(text) || REFERENCE.test(text);
+  return [SEPARATOR, SCRIPT_AFTER, REFERENCE, ASSERTION, BLOCK_START].some((it) => it.test(text));
+}
+
+/** A line of httpYac's own, in a script's place. */
+export const beginsScript = (text: string): boolean =>
+  ASSERTION.test(text) || BLOCK_START.test(text);
+export const endsScript = (text: string): boolean => ASSERTION.test(text) || BLOCK_END.test(text);
+
+/** However faulty, it has a method and more, a path or URL after its first word, or a version. */
+export function mayBeRequestLine(text: string): boolean {
+  return /^([A-Z-]+|get|head|post|put|patch|delete|options)[ \t]|^\S+[ \t]+(\/|\w+:\/\/)|[ \t]HTTP\//.test(
+    text,
+  );
 }
 
 /** What an editor has after a request, up to the file's end. */
@@ -50,12 +67,13 @@ export function findTail(lines: Lines, from: number, expected: Expected): Tail |
   let start = from;
   let repair: string | null = null;
   let hasComments = false;
-  let isInScript = false;
+  let scriptEnd: RegExp | null = null;
   for (let line = lines.at(from); line.start < line.next; line = lines.at(line.next)) {
     const text = lines.textOf(line);
     const mayBeContent = expected === 'prose' && repair === null;
-    if (isInScript || SCRIPT_AFTER.test(text)) {
-      isInScript = !text.endsWith('%}');
+    scriptEnd ??= SCRIPT_AFTER.test(text) ? /%\}$/ : BLOCK_START.test(text) ? BLOCK_END : null;
+    if (scriptEnd !== null || ASSERTION.test(text)) {
+      if (scriptEnd?.test(text)) scriptEnd = null;
       repair = "skipped an editor's script after the request";
     } else if (mayBeContent && AS_IN_PROSE.test(text)) start = line.next;
     else if (REFERENCE.test(text)) repair = "skipped an editor's file reference after the request";
@@ -65,7 +83,14 @@ export function findTail(lines: Lines, from: number, expected: Expected): Tail |
   }
   if (hasComments && expected === 'nothing' && start === from)
     repair ??= 'skipped comments after the request';
-  return repair === null || isInScript ? null : { start, repair };
+  return repair === null || scriptEnd !== null ? null : { start, repair };
+}
+
+const IF_CONTENT = 'if that line is part of the body, give the true Content-Length';
+
+export function scriptFault({ start }: Line): Fault {
+  const cause = "an editor's script has no end, or text after it, and begins";
+  return new Fault(start, ['body-not-allowed', cause, `remove it or, ${IF_CONTENT}`]);
 }
 
 /** For a body that has no true length to vouch for it. */
@@ -73,19 +98,15 @@ export function refuseEditorLines(lines: Lines, from: number): void {
   let beginsBlock = true;
   for (let line = lines.at(from); line.start < line.next; line = lines.at(line.next)) {
     const text = lines.textOf(line);
-    const remedy = 'if that line is part of the body, give the true Content-Length';
-    if (SCRIPT_AFTER.test(text) || /^<[ \t]*\{%/.test(text)) {
-      const cause = "an editor's script has no end, or text after it, and begins";
-      throw new Fault(line.start, ['body-not-allowed', cause, `remove it or, ${remedy}`]);
-    }
+    if (SCRIPT_AFTER.test(text) || /^<[ \t]*\{%/.test(text)) throw scriptFault(line);
     if (BODY_FILE.test(text)) {
       const cause = `${quoteUrl(text)} says that the body is in another file,`;
-      throw new Fault(line.start, ['body-not-allowed', cause, `paste that in or, ${remedy}`]);
+      throw new Fault(line.start, ['body-not-allowed', cause, `paste that in or, ${IF_CONTENT}`]);
     }
     const name = beginsBlock ? DEFINITION.exec(text)?.[1] : undefined;
     if (name !== undefined) {
       const cause = `the editor's variable ${quote(name)} is defined`;
-      throw new Fault(line.start, ['body-not-allowed', cause, `remove it or, ${remedy}`]);
+      throw new Fault(line.start, ['body-not-allowed', cause, `remove it or, ${IF_CONTENT}`]);
     }
     beginsBlock = isEmpty(line) || COMMENT.test(text);
   }
@@ -97,9 +118,10 @@ export function explain(lines: Lines, code: ParseErrorCode, position: number): O
   if (!isOfTarget && !OF_VARIABLES.includes(code)) return null;
   const line = isOfTarget ? firstLine(lines) : lines.around(position);
   const text = lines.textOf(line);
-  if (SCRIPT_BEFORE.test(text))
+  if (SCRIPT_BEFORE.test(text) || BLOCK_START.test(text))
     return [code, "an editor's script comes before the request", 'remove it, since it is not run'];
-  if (/^[?&]/.test(text)) return [code, 'a line of the query is not indented', 'indent it'];
+  if (code === 'invalid-header-name' && /^[?&]/.test(text))
+    return [code, 'a line of the query is not indented', 'indent it'];
   const name = DEFINITION.exec(text)?.[1];
   if (name !== undefined) {
     const remedy = 'remove that line, and fill in its value where it is used';
@@ -109,7 +131,16 @@ export function explain(lines: Lines, code: ParseErrorCode, position: number): O
   const isCause = isOfTarget
     ? /^\S+[ \t]+\{\{/.test(text)
     : line.start + (variable?.index ?? 0) <= position;
-  if (variable === null || !isCause) return null;
+  if (variable === null || !isCause) {
+    // The parser has its own words for a response, another protocol or another encoding.
+    const isOther = /^(HTTP\/|ICY |SSH-|.?\0)/.test(text) || mayBeRequestLine(text.trimStart());
+    if (isOther || line.start !== firstLine(lines).start) return null;
+    return [
+      code,
+      'the first line is no request line, and fails',
+      'begin with one, such as GET http://a.test/',
+    ];
+  }
   // In a URL's query or user info, only an editor's own `{{$name}}` is sure to be no secret.
   const isInSecret = /[?#&]/.test(text.slice(0, variable.index)) || text.includes('@');
   const isNamed = !isInSecret || variable[0].startsWith('{{$');

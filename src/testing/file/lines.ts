@@ -82,4 +82,10 @@ export class Lines {
   }
 }
 
+/** The line without this indentation, if it has it. */
+export function unindent(lines: Lines, line: Line, indent: string): Line {
+  const start = line.start + indent.length;
+  return start < line.end && lines.text(line.start, start) === indent ? { ...line, start } : line;
+}
+
 export const isEmpty = (line: Line): boolean => line.start === line.end;

@@ -9,12 +9,23 @@ import { Lines } from '../file/lines.js';
 import { readChunks } from './chunks.js';
 import { Draft } from './draft.js';
 import type { SavedFields } from './fields.js';
-import { dropBlankRest, dropRest, refuseSecondMessage, runsIntoResponse } from './head.js';
+import {
+  dropBlankRest,
+  dropRest,
+  refuseSecondMessage,
+  refuseUnpartedRequest,
+  runsIntoResponse,
+} from './head.js';
+import { keepContent } from './multipart.js';
 import { isLaterVersion, type StartLine } from './start-line.js';
 
 const TRAILER_BYTES = 16 * 1024;
 const LENGTH = 'Content-Length';
 const CODINGS = 'Transfer-Encoding';
+const PROSE = /^text\/(plain|(x-)?markdown)/i;
+const HOLDS_MESSAGES = /^(multipart\/|message\/|application\/http)/i;
+
+const typeOf = (fields: SavedFields): string => fields.values('Content-Type').join();
 
 export function mendBody(file: Lines, fields: SavedFields, start: StartLine): Draft {
   const { method, status, version } = start;
@@ -81,8 +92,8 @@ function withoutTail(file: Lines, fields: SavedFields, method: string, length: n
 }
 
 function expectedBody(fields: SavedFields, method: string): Expected {
-  const type = fields.values('Content-Type').join();
-  if (/^text\/(plain|(x-)?markdown)/i.test(type)) return 'prose';
+  const type = typeOf(fields);
+  if (PROSE.test(type)) return 'prose';
   const needsNone = /^(GET|HEAD|DELETE|OPTIONS)$/.test(method) && /^$|json/i.test(type);
   return needsNone ? 'nothing' : 'data';
 }
@@ -91,20 +102,22 @@ function keepToClose(body: Draft, fields: SavedFields): void {
   const { lines } = body;
   const from = fields.blankLine.next;
   if (runsIntoResponse(lines, fields)) refuseSecondMessage(lines, from);
-  body.keep(from, lines.bytes.length);
+  keepContent(body, from, typeOf(fields));
 }
 
 /** With no true length, the body is the rest of the file, unless that holds something else too. */
 function keepRest(body: Draft, fields: SavedFields, length: number, isRequest: boolean): void {
   const { lines } = body;
   const from = fields.blankLine.next;
-  const fileEnd = lines.bytes.length;
-  if (length > 0 && from + length < fileEnd) refuseSecondMessage(lines, from + length);
+  const type = typeOf(fields);
+  if (length > 0 && from + length < lines.bytes.length) refuseSecondMessage(lines, from + length);
   refuseSecondMessage(lines, from);
   if (isRequest) refuseEditorLines(lines, from);
+  if (isRequest && !PROSE.test(type) && !HOLDS_MESSAGES.test(type))
+    refuseUnpartedRequest(lines, from);
   refuseLooseTrailer(lines, fields);
-  body.keep(from, fileEnd);
-  setLength(fields, fileEnd - from);
+  keepContent(body, from, type);
+  setLength(fields, body.size);
 }
 
 /** Negative if there is none, or no readable one. */

@@ -2,7 +2,7 @@ import { sliceTrimmed } from '../../syntax/byte-string.js';
 import { isBlank } from '../../syntax/bytes.js';
 import { splitTokens } from '../../syntax/control-fields.js';
 import { COMMENT } from '../file/editor-syntax.js';
-import { isEmpty, type Line } from '../file/lines.js';
+import { isEmpty, type Line, unindent } from '../file/lines.js';
 import type { Draft } from './draft.js';
 
 /** A field line and its folds. */
@@ -28,16 +28,18 @@ export class SavedFields {
     private readonly draft: Draft,
     start: number,
     endsEarly?: (text: string) => boolean,
+    indent = '',
   ) {
     const { lines } = draft;
     let line = lines.at(start);
     let isInComment = false;
     for (; !isEmpty(line); line = lines.at(line.next)) {
-      const whole = lines.textOf(line);
-      if (endsEarly?.(whole)) {
+      if (endsEarly?.(lines.textOf(line))) {
         line = { ...line, end: line.start, lineEnd: line.start, next: line.start };
         break;
       }
+      line = unindent(lines, line, indent);
+      const whole = lines.textOf(line);
       // A fold belongs to the line before it, also if that is a comment.
       const isFold = isBlank(lines.bytes[line.start]);
       if (!isFold) isInComment = endsEarly !== undefined && COMMENT.test(whole);

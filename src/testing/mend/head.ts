@@ -1,8 +1,17 @@
 // Finds where in a file a message begins, and that it is the only one.
 import { Fault } from '../../decode/fault.js';
 import type { Head } from '../../message/types.js';
-import { COMMENT, endsRequest, QUERY_PART, SEPARATOR } from '../file/editor-syntax.js';
-import { isEmpty, type Line, type Lines } from '../file/lines.js';
+import {
+  beginsScript,
+  COMMENT,
+  endsRequest,
+  endsScript,
+  mayBeRequestLine,
+  QUERY_PART,
+  SEPARATOR,
+  scriptFault,
+} from '../file/editor-syntax.js';
+import { isEmpty, type Line, type Lines, unindent } from '../file/lines.js';
 import { Draft } from './draft.js';
 import { SavedFields } from './fields.js';
 import { STATUS_LINE } from './start-line.js';
@@ -36,7 +45,12 @@ function findStartLine(draft: Draft, start: number): Line {
 
 export function readRequestHead(draft: Draft): SavedHead {
   const { lines } = draft;
-  const startLine = findStartLine(draft, 0);
+  const first = findStartLine(draft, 0);
+  const [, blanks, rest] = /^([ \t]*)(.*)/s.exec(lines.textOf(first)) as string[];
+  // The headers may be indented as far, without being folds.
+  const indent = mayBeRequestLine(rest) ? blanks : '';
+  if (indent !== '') draft.repairs.add("dropped the head's indentation");
+  const startLine = unindent(lines, first, indent);
   const queryParts: Line[] = [];
   let line = lines.at(startLine.next);
   for (; ; line = lines.at(line.next)) {
@@ -46,7 +60,7 @@ export function readRequestHead(draft: Draft): SavedHead {
       draft.repairs.add('skipped comments in the head');
     else break;
   }
-  return { startLine, queryParts, fields: new SavedFields(draft, line.start, endsRequest) };
+  return { startLine, queryParts, fields: new SavedFields(draft, line.start, endsRequest, indent) };
 }
 
 /** `curl -i` also saves the heads that came before the response. */
@@ -103,14 +117,30 @@ export function refuseSecondMessage(lines: Lines, from: number): void {
       (STATUS_LINE.test(text) ||
         SECOND_REQUEST.test(text) ||
         (isParted && (AFTER_SEPARATOR.test(text) || LOOSE_REQUEST.test(text))));
-    if (start !== null && (isStart || text === '###')) {
-      const remedy =
-        'keep one in a file or, if it is part of the body, give the true Content-Length';
-      const cause = isStart ? 'a second message begins' : 'a line of ### parts the file';
-      throw new Fault(start, ['several-messages', cause, remedy]);
-    }
+    if (start !== null && isStart) throw secondMessage(start);
+    if (start !== null && text === '###')
+      throw secondMessage(start, 'a line of ### parts the file');
     if (!isSkipped) [start, isParted] = [null, false];
   }
+}
+
+/** httpYac needs no `###`: a blank line or a script parts a body from the next request. */
+export function refuseUnpartedRequest(lines: Lines, from: number): void {
+  let script: Line | null = null;
+  let isParted = true;
+  for (let line = lines.at(from); line.start < line.next; line = lines.at(line.next)) {
+    const text = lines.textOf(line);
+    if (isParted && (SECOND_REQUEST.test(text.trimStart()) || STATUS_LINE.test(text)))
+      throw secondMessage(line.start);
+    if (beginsScript(text)) script ??= line;
+    isParted = isEmpty(line) || endsScript(text) || (isParted && COMMENT.test(text));
+  }
+  if (script !== null) throw scriptFault(script);
+}
+
+function secondMessage(at: number, cause = 'a second message begins'): Fault {
+  const remedy = 'keep one in a file or, if it is part of the body, give the true Content-Length';
+  return new Fault(at, ['several-messages', cause, remedy]);
 }
 
 /** Returns whether only blanks and line ends follow the message, which are then dropped. */

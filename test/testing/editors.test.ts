@@ -1,0 +1,142 @@
+// The rules for httpYac's files, typed forms and indented requests.
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import fc from 'fast-check';
+import { parseSavedRequest, parseSavedResponse } from 'h1codec/testing';
+import { toFetchRequest } from 'h1codec/web';
+import { bodyText, bytes } from '../support/decode.ts';
+import { check } from '../support/properties.ts';
+
+const posting = (type, body) => `POST http://a.test/\nContent-Type: ${type}\n\n${body}`;
+const json = (rest) => posting('application/json', `{"a":1}\n${rest}`);
+const bodyOf = (file) => bodyText(parseSavedRequest(file).message);
+const SCRIPTS = [
+  '?? status == 200\n',
+  '{{\n  a();\n\nGET /b\n}}\n',
+  '{{@response\n}}',
+  '?? a\n# b\n{{\n}}\n\n?? c',
+];
+
+test("httpYac's assertions and scripts after a request are skipped", () => {
+  for (const script of SCRIPTS) {
+    for (const [file, body] of [
+      [`GET http://a.test/\n\n${script}`, ''],
+      [`GET http://a.test/\n${script}`, ''],
+      [`GET http://a.test/\r\nA: b\r\n${script.replaceAll('\n', '\r\n')}`, ''],
+      [json(script), '{"a":1}\n'],
+      [json(`\n${script}`), '{"a":1}\n'],
+    ]) {
+      const { message, repairs } = parseSavedRequest(file);
+      assert.deepEqual([file, bodyText(message)], [file, body]);
+      assert.match(repairs.join(), /script after the request/);
+    }
+  }
+});
+
+test('such a script is an error before the request, without its end, or with text after it', () => {
+  for (const file of [
+    '{{\na()\n}}\nGET http://a/',
+    '{{@request\n}}\nGET http://a/',
+    json('\n{{\na()\n'),
+    json('?? a\nmore'),
+  ])
+    assert.match(parseSavedRequest(file).error.message, /editor's script/);
+});
+
+test('a request line after a body and a blank line begins a second message', () => {
+  for (const before of ['\n', '\n# two\n', '?? status == 200\n', '\n{{\n}}\n']) {
+    for (const second of [
+      'GET http://a.test/2',
+      'PUT /2 HTTP/1.1\nHost: a',
+      '  GET {{b}}/2',
+      'HTTP/1.1 200 OK',
+    ]) {
+      const { code, offset } = parseSavedRequest(json(before + second)).error;
+      assert.deepEqual([code, offset], ['several-messages', json(before).length]);
+    }
+  }
+});
+
+test('those lines are content in prose, in a message, or under a true length', () => {
+  const body = 'a\n\nGET http://a.test/2\n?? b\n{{\nc\n';
+  for (const type of ['text/plain', 'message/http', 'application/http', 'multipart/mixed'])
+    assert.equal(bodyOf(posting(type, body)), body);
+  for (const text of [body, ...SCRIPTS])
+    assert.equal(bodyOf(posting(`a/b\nContent-Length: ${text.length}`, text)), text);
+  for (const text of ['{{name}}', '{{name}}\n', '{{@name}}', '??'])
+    assert.equal(bodyOf(posting('application/json', text)), text);
+});
+
+test("a form typed with LF is read by formData, with each part's content unchanged", async () => {
+  const piece = fc.constantFrom('a', '\n', '\r\n', '\r', '--', '-X', ' ', '\xff');
+  const content = fc.array(piece, { maxLength: 6 }).map((pieces) => pieces.join(''));
+  const forms = [];
+  const parts = fc.array(content, { minLength: 1, maxLength: 3 });
+  check(
+    parts,
+    fc.constantFrom('XY', '"XY"; a=c'),
+    fc.constantFrom('', '\n', '\n\n', '\n\n?? a\n'),
+    (...form) => void forms.push(form),
+  );
+  for (const [contents, boundary, ending] of forms) {
+    const head = 'Content-Disposition: form-data; name="a"; filename="f"\nContent-Type: a/b';
+    const body = `${contents.map((text) => `--XY\n${head}\n\n${text}\n`).join('')}--XY--${ending}`;
+    const { message } = parseSavedRequest(
+      bytes(posting(`multipart/form-data; boundary=${boundary}`, body)),
+    );
+    const files = (await toFetchRequest(message).formData()).getAll('a');
+    const read = files.map(async (file) =>
+      Buffer.from(await file.arrayBuffer()).toString('latin1'),
+    );
+    assert.deepEqual(await Promise.all(read), contents);
+  }
+});
+
+test('a part may have no content and no blank line of its own', async () => {
+  const body = '--b\nContent-Disposition: form-data; name="a"\n\n--b--\n';
+  const { message } = parseSavedRequest(posting('multipart/form-data; boundary=b', body));
+  assert.deepEqual([...(await toFetchRequest(message).formData())], [['a', '']]);
+});
+
+test("a response's parts are mended too, but none that have CRLF or a true length", () => {
+  const [type, typed] = ['multipart/mixed; boundary=b', '--b\nA: b\n\nc\nd\n--b--\n'];
+  const sound = '--b\r\nA: b\r\n\r\nc\nd\r\n--b--\r\n';
+  const { message } = parseSavedResponse(`HTTP/1.1 200 OK\nContent-Type: ${type}\n\n${typed}`);
+  assert.equal(bodyText(message), sound);
+  assert.equal(bodyOf(posting(type, sound)), sound);
+  assert.equal(bodyOf(posting(`${type}\nContent-Length: ${typed.length}`, typed)), typed);
+  assert.equal(bodyOf(posting(type, 'no\ndelimiter\n')), 'no\ndelimiter\n');
+});
+
+test('a first line that is no request line is called so', () => {
+  for (const line of [
+    'proto < ./a.proto',
+    'hello world',
+    'https://a.test/',
+    '{"a": 1}',
+    '?? a',
+    '  import a',
+  ])
+    assert.match(
+      parseSavedRequest(`# a\n${line}\n\nGET http://a/`).error.message,
+      /is no request line/,
+    );
+  for (const [line, words] of [
+    ['GET /a b', /%20/],
+    ['purge http://a/a b', /%20/],
+    ['HTTP/1.1 200 OK', /a response stands/],
+  ])
+    assert.match(parseSavedRequest(line).error.message, words);
+});
+
+test('an indented request line is read, and so are headers that are indented as far', () => {
+  const { message } = parseSavedRequest('POST http://a.test/?b\nA: b\n\n  c');
+  for (const head of [
+    '  POST http://a.test/?b\nA: b',
+    '# a\n\tPOST http://a.test/\n\t  ?b\n\t# c\n\tA: b',
+  ]) {
+    const result = parseSavedRequest(`${head}\n\n  c`);
+    assert.deepEqual(result.message, message);
+    assert.match(result.repairs.join(), /indentation/);
+  }
+});
