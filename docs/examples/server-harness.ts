@@ -1,5 +1,5 @@
-// Tests someone else's server with generated requests, cut into arbitrary writes. Copy this file, and
-// call `checkValid` and `checkInvalid` with your server's port. By itself it tests node:http.
+// Tests someone else's server with generated requests, cut into arbitrary writes. Import or copy it,
+// and call `checkValid` and `checkInvalid` with your server's port. By itself it tests node:http.
 // Run: npx tsx docs/examples/server-harness.ts
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
@@ -8,7 +8,13 @@ import { type AddressInfo, connect } from 'node:net';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import * as fc from 'fast-check';
-import { type HttpRequest, type HttpResponse, ResponseDecoder } from 'h1codec';
+import {
+  type HttpRequest,
+  type HttpResponse,
+  RequestDecoder,
+  ResponseDecoder,
+  serializeRequest,
+} from 'h1codec';
 import {
   cutIntoReads,
   type InvalidRequest,
@@ -30,7 +36,8 @@ export interface Settings
 async function ask(
   { port, waitMs = 2000 }: Settings,
   method: string,
-  writes: Uint8Array[],
+  wire: Uint8Array,
+  sizes = [wire.length],
 ): Promise<HttpResponse | null> {
   const socket = connect({ host: '127.0.0.1', port, noDelay: true });
   // A server that is not there must not pass for one that refuses.
@@ -56,16 +63,19 @@ async function ask(
   socket.on('error', () => {});
   // Our side stays open: at an EOF, node:http drops any answer that comes after an `await`.
   async function send(): Promise<void> {
-    for (const bytes of writes) await nextTurn(socket.write(bytes));
+    let at = 0;
+    for (const size of sizes) await nextTurn(socket.write(wire.subarray(at, (at += size))));
   }
   const [response] = await Promise.all([answer, send()]).finally(() => socket.destroy());
   return response;
 }
 
+/** The writes are kept as their sizes, so that a counterexample shows its bytes once. */
 function inWrites<T extends { wire: Uint8Array }>(
   requests: fc.Arbitrary<T>,
-): fc.Arbitrary<[T, Uint8Array[]]> {
-  return requests.chain((request) => fc.tuple(fc.constant(request), cutIntoReads(request.wire)));
+): fc.Arbitrary<[T, number[]]> {
+  const sizesOf = (reads: Uint8Array[]): number[] => reads.map((read) => read.length);
+  return requests.chain((it) => fc.tuple(fc.constant(it), cutIntoReads(it.wire).map(sizesOf)));
 }
 
 /** Fails if a request gets no answer, or if `judge` throws at one. */
@@ -74,27 +84,51 @@ export function checkValid(
   requests: fc.Arbitrary<ValidRequest>,
   judge: (response: HttpResponse, request: HttpRequest) => void,
 ): Promise<void> {
-  const property = fc.asyncProperty(inWrites(requests), async ([{ message }, writes]) => {
-    const response = await ask(settings, message.method, writes);
+  const property = fc.asyncProperty(inWrites(requests), async ([{ message, wire }, sizes]) => {
+    const response = await ask(settings, message.method, wire, sizes);
     assert.ok(response, 'the server closed without an answer');
     judge(response, message);
   });
   return fc.assert(property, settings);
 }
 
-/** Fails unless each request gets a status of 400 or more, or a close. */
+/** Fails unless each request gets a status of 400 or more, or a close. A 404 or 405 fails too. */
 export function checkInvalid(
   settings: Settings,
   requests: fc.Arbitrary<InvalidRequest>,
 ): Promise<void> {
-  const property = fc.asyncProperty(inWrites(requests), async ([, writes]) => {
-    const response = await ask(settings, 'POST', writes);
+  const reached = new Set<string>();
+
+  /** A server may refuse a faulty body before it says 404. So each route gets one sound request. */
+  async function probe(wire: Uint8Array): Promise<void> {
+    const decoder = new RequestDecoder();
+    decoder.push(wire);
+    const event = decoder.next();
+    if (event?.kind !== 'head') return;
+    const { method, target, headers } = event.head;
+    if (reached.has(`${method} ${target}`)) return;
+    checkAim(await ask(settings, method, serializeRequest({ method, target, headers })));
+    reached.add(`${method} ${target}`);
+  }
+
+  const property = fc.asyncProperty(inWrites(requests), async ([{ wire, code }, sizes]) => {
+    const response = await ask(settings, 'POST', wire, sizes);
     assert.ok(
       response === null || response.status >= 400,
       `it was answered with ${response?.status}`,
     );
+    // These faults change where a request goes.
+    if (!/method|target|host|version/.test(code)) checkAim(response);
+    await probe(wire);
   });
   return fc.assert(property, settings);
+}
+
+function checkAim(response: HttpResponse | null): void {
+  assert.ok(
+    response?.status !== 404 && response?.status !== 405,
+    `the aim is wrong: it got ${response?.status}; give the methods, host and paths of a real route`,
+  );
 }
 
 // What node:http is known to do differently. Take a filter away to see fast-check find a case.

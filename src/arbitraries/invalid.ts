@@ -3,7 +3,7 @@ import * as fc from 'fast-check';
 import type { ParseErrorCode } from '../message/errors.js';
 import { checkOptions } from '../syntax/arguments.js';
 import type { Bytes } from '../syntax/bytes.js';
-import { type Aim, checkAim } from './aim.js';
+import { type Aim, checkAim, givenLines, without } from './aim.js';
 import { join, LETTERS, oneOf, ordinaryLines, textOf } from './pieces.js';
 import { sampleOf } from './printing.js';
 
@@ -124,32 +124,40 @@ interface Flawed {
 }
 
 /** Each kind of fault is as likely as any other, however many spellings it has. */
-function anyFlaw(flaws: Flaw[]): Arbitrary<Flawed> {
+function anyFlaw(flaws: Flaw[], headers?: Aim['headers']): Arbitrary<Flawed> {
   return fc
-    .tuple(oneOf(...flaws), fc.noBias(fc.nat(59)), ordinaryLines(3), ordinaryLines(3))
-    .map(([[code, choices, status = 400], pick, before, after]) => {
+    .tuple(
+      oneOf(...flaws),
+      fc.noBias(fc.nat(59)),
+      ordinaryLines(3),
+      ordinaryLines(3),
+      givenLines(headers),
+    )
+    .map(([[code, choices, status = 400], pick, before, after, given]) => {
       const flaw = choices[pick % choices.length];
       const { lines = '', body = '' } = flaw;
-      return { code, status, flaw, rest: join([...before, lines, ...after, '\r\n', body]).wire };
+      const head = [...without(before, given), ...given, lines, ...without(after, given)];
+      return { code, status, flaw, rest: join([...head, '\r\n', body]).wire };
     });
 }
 
 /**
  * Requests with one fault each, among them the spellings that smuggling uses. None depends on a
  * configurable limit. The RFCs let a lenient server admit a few, such as `bare-lf` and `obs-fold`.
- * To reach a real server's routes, give its `host` and `paths`.
+ * To reach a real server's routes, give its `host` and `paths`, and the `headers` without which a route
+ * leaves its body unread. With `paths`, the method is POST unless `methods` is given.
  *
  * @example
  * fc.assert(fc.property(invalidRequest(), ({ wire, status }) => myStatusFor(wire) === status));
  */
 export function invalidRequest(options: Aim = {}): Arbitrary<InvalidRequest> {
-  checkOptions(options, ['host', 'paths']);
+  checkOptions(options, ['methods', 'host', 'paths', 'headers']);
   checkAim(options);
-  const { host = 'a.test', paths } = options;
+  const { host = 'a.test', paths, headers, methods = paths ? ['POST'] : ['POST', 'PUT'] } = options;
   return fc
     .tuple(
-      anyFlaw([...requestFlaws(), ...sharedFlaws()]),
-      oneOf('POST', 'PUT'),
+      anyFlaw([...requestFlaws(), ...sharedFlaws()], headers),
+      oneOf(...methods),
       paths ? oneOf(...paths) : textOf(LETTERS, 0, 12).map((text) => `/${text}`),
     )
     .map(([{ code, status, flaw, rest }, usualMethod, path]) => {

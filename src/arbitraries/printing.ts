@@ -9,7 +9,11 @@ function printedAs<T extends object>(value: T, print: () => string): T {
   return Object.defineProperty(value, toStringMethod, { value: print });
 }
 
-const asText = (bytes: Bytes): string => quoteWhole(toByteString(bytes, 0, bytes.length));
+/** Every backslash of `quoteWhole` begins an escape, so these two can be found and shortened. */
+function asText(bytes: Bytes): string {
+  const literal = quoteWhole(toByteString(bytes, 0, bytes.length));
+  return literal.replaceAll('\\x22', '\\"').replaceAll('\\x5C', '\\\\');
+}
 
 export function printable(bytes: Bytes): Bytes {
   return printedAs(bytes, () => asText(bytes));

@@ -1,11 +1,10 @@
 import type { Arbitrary } from 'fast-check';
 import * as fc from 'fast-check';
-import { HeaderList, type HeadersInput } from '../message/header-list.js';
 import type { Framing, HttpRequest } from '../message/types.js';
 import { checkOptions, expected, isBytes } from '../syntax/arguments.js';
 import { toByteString, toUtf8ByteString } from '../syntax/byte-string.js';
-import { ByteClass, type Bytes, isToken, skipIn } from '../syntax/bytes.js';
-import { type Aim, checkAim, checkArbitrary, checkList } from './aim.js';
+import type { Bytes } from '../syntax/bytes.js';
+import { type Aim, checkAim, checkArbitrary, givenLines, without } from './aim.js';
 import { anyBody, partsOf } from './bodies.js';
 import {
   anyCase,
@@ -13,7 +12,6 @@ import {
   anyLine,
   anyOrder,
   anyVersion,
-  CONTROL_NAME,
   DIGITS,
   type FieldLine,
   join,
@@ -61,10 +59,23 @@ function anyHost(): Arbitrary<string> {
     .map(([host, suffix]) => host + suffix);
 }
 
-/** pchar, "/" and the given others. A "%" stands for an escape. */
+/** Any byte, in either case, or the UTF-8 of a character. */
+function anyEscape(): Arbitrary<string> {
+  const byte = textOf(`${DIGITS}ABCDEFabcdef`, 2, 2).map((digits) => `%${digits}`);
+  const character = fc.string({ unit: 'binary', minLength: 1, maxLength: 1 });
+  const usual = oneOf('%2F', '%20', '%25', '%00', '%FF');
+  return fc.oneof({ withCrossShrink: true }, usual, byte, character.map(encodeURIComponent));
+}
+
+/** pchar, "/" and the given others. */
 function uriText(others: string): Arbitrary<string> {
-  const alphabet = `${LETTERS}${DIGITS}-._~!$&'()*+,;=:@%///${others}`;
-  return textOf(alphabet, 0, 24).map((text) => text.replaceAll('%', '%2F'));
+  const character = textOf(`${LETTERS}${DIGITS}-._~!$&'()*+,;=:@///${others}`, 1, 1);
+  const piece = fc.oneof(
+    { withCrossShrink: true },
+    { arbitrary: character, weight: 11 },
+    { arbitrary: anyEscape(), weight: 1 },
+  );
+  return fc.array(piece, { maxLength: 24, size: 'max' }).map((pieces) => pieces.join(''));
 }
 
 function anyTarget(paths?: readonly string[]): Arbitrary<(method: string, host: string) => Target> {
@@ -94,21 +105,6 @@ function rareLine(name: string, value: Arbitrary<string>): Arbitrary<FieldLine[]
   return mostly(fc.constant<FieldLine[]>([]), line);
 }
 
-/** The caller's fields, each in some legal spelling. */
-function givenLines(headers: Arbitrary<HeadersInput>): Arbitrary<FieldLine[]> {
-  return fc.tuple(headers, anyLine()).map(([given, spell]) =>
-    Array.from(new HeaderList(given), ([name, value]) => {
-      if (!isToken(name) || CONTROL_NAME.test(name))
-        throw new TypeError(
-          expected('headers', 'a name that the generator does not set itself', name),
-        );
-      if (skipIn(ByteClass.Value, value, 0) < value.length || /^[ \t]|[ \t]$/.test(value))
-        throw new TypeError(expected('headers', 'a valid value', value));
-      return spell(name, value);
-    }),
-  );
-}
-
 function asContent(body: unknown): string {
   if (typeof body === 'string') return toUtf8ByteString(body);
   if (isBytes(body)) return toByteString(body, 0, body.length);
@@ -126,17 +122,11 @@ function asContent(body: unknown): string {
  * fc.assert(fc.property(validRequest(), ({ wire, message }) => myParse(wire).path === message.path));
  */
 export function validRequest(
-  options: Aim & {
-    methods?: readonly string[];
-    headers?: Arbitrary<HeadersInput>;
-    body?: Arbitrary<Uint8Array | string>;
-  } = {},
+  options: Aim & { body?: Arbitrary<Uint8Array | string> } = {},
 ): Arbitrary<ValidRequest> {
   checkOptions(options, ['methods', 'host', 'paths', 'headers', 'body']);
   const { methods, host, paths, headers, body: content } = options;
-  checkList('methods', methods, 'methods', isToken);
   checkAim(options);
-  checkArbitrary('headers', headers);
   checkArbitrary('body', content);
   // CONNECT has neither a path nor a body.
   const usual = paths || content ? USUAL_METHODS : [...USUAL_METHODS, 'CONNECT'];
@@ -161,7 +151,7 @@ export function validRequest(
       hostLine: anyLine(),
       leading: leadingLines(),
       order: anyOrder(),
-      given: headers ? givenLines(headers) : fc.constant<FieldLine[]>([]),
+      given: givenLines(headers),
     })
     .map((chosen) => {
       const { method, framing, upgrade, expect, stays, protocol } = chosen;
@@ -172,8 +162,7 @@ export function validRequest(
       const parts = chosen.target(method, authority);
       const isLegacyChunked = framing === 'chunked' && version === '1.0';
       const body = chosen.body(isConnect ? 'none' : isLegacyChunked ? 'length' : framing);
-      const taken = new Set(chosen.given.map(({ name }) => name.toLowerCase()));
-      const others = chosen.others.filter(({ name }) => !taken.has(name.toLowerCase()));
+      const others = without(chosen.others, chosen.given);
       const lines = chosen.order([
         chosen.hostLine('Host', authority),
         ...chosen.connection(version, stays, upgrade.length > 0 ? ['Upgrade'] : []),

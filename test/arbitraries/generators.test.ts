@@ -159,3 +159,27 @@ test('wrong arguments throw', () => {
   assert.throws(() => validResponse({ interim: 0 }), TypeError);
   assert.throws(() => cutIntoReads('abc'), TypeError);
 });
+
+test('an invalid request has the given method and headers, and still its one fault', () => {
+  const headers = fc.constant({ 'Content-Type': 'application/json' });
+  check(invalidRequest({ methods: ['PATCH'], headers }), ({ wire, code }) => {
+    const text = Buffer.from(wire).toString('latin1');
+    assert.equal(parseRequest(wire).error.code, code);
+    assert.ok(code === 'invalid-method' || text.startsWith('PATCH '));
+    assert.deepEqual(text.match(/(?<=\ncontent-type:[ \t]*)\S.*?(?=[ \t]*\r)/gi), [
+      'application/json',
+    ]);
+  });
+});
+
+test('a query or a path may hold any escape', () => {
+  const messages = fc
+    .sample(validRequest(), { seed: 1, numRuns: 1000 })
+    .map(({ message }) => message);
+  for (const part of ['query', 'path']) {
+    const all = messages.map((message) => message[part]).join(' ');
+    for (const escaped of [/%FF/, /%[a-f]\d/, /%00/, /%F\d(%[89AB].){3}/])
+      assert.match(all, escaped);
+    assert.doesNotMatch(all, /%(?![\da-f]{2})/i);
+  }
+});

@@ -74,3 +74,25 @@ test('it fails when an invalid request is accepted', async (t) => {
     causedBy(/with 200/),
   );
 });
+
+test('it fails when its aim is wrong, whether the server says so early or late', async (t) => {
+  const requests = invalidRequest({ paths: ['/usres'] }).filter(nodeRefuses);
+  for (const status of [404, 405]) {
+    const early = await listen(
+      t,
+      createServer((_, response) => response.writeHead(status).end()),
+    );
+    const late = await serve(t, (response) => response.writeHead(status).end());
+    for (const { port } of [early, late])
+      await assert.rejects(checkInvalid({ ...late, port }, requests), causedBy(/aim is wrong/));
+  }
+});
+
+test('a counterexample shows its bytes once, as a readable literal', async (t) => {
+  const settings = { ...(await serve(t, (response) => response.end())), endOnFailure: false };
+  const requests = validRequest({ methods: ['POST'], body: fc.constant('{"name":"\\\\"}') });
+  const { message } = await checkValid(settings, requests.filter(nodeReads), () =>
+    assert.fail(),
+  ).catch((error) => error);
+  assert.equal(message.split(String.raw`{\"name\":\"\\\\\"}`).length, 2, message);
+});
