@@ -6,9 +6,13 @@ import { rollup } from 'rollup';
 
 const MODULES = 'dist/modules';
 const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));
-const entries = Object.values(exports).flatMap(
+const exported = Object.values(exports).flatMap(
   (entry) => entry.default?.default.slice('./dist/'.length, -'.js'.length) ?? [],
 );
+const examples = exported.filter((name) => name.startsWith('examples/'));
+const entries = exported.filter((name) => !examples.includes(name));
+const inputOf = (names) => Object.fromEntries(names.map((name) => [name, `${MODULES}/${name}.js`]));
+const MAPPED = { sourcemap: true, sourcemapExcludeSources: true };
 
 /**
  * A function declaration can be reassigned, so V8 checks it at each call, which costs the codec about
@@ -17,23 +21,27 @@ const entries = Object.values(exports).flatMap(
 const asConstants = (code) =>
   code.replace(/^(export )?function (\w+)\(/gm, '$1const $2 = function (');
 
+/** An example that is imported must never start by itself, even from inside someone's bundle. */
+const withoutMain = (code) => code.replace(/^if \(import\.meta\.url .*/ms, '');
+
 /** Hands Rollup the maps that tsc wrote too, so that the bundle's lead back to src/. */
 const loader = {
   name: 'tsc-output',
   load: (file) => ({
-    code: asConstants(readFileSync(file, 'utf8')),
+    code: withoutMain(asConstants(readFileSync(file, 'utf8'))),
     map: readFileSync(`${file}.map`, 'utf8'),
   }),
 };
 
 function onwarn(warning) {
-  throw new Error(warning.message);
+  // The part of an example that `withoutMain` drops has imports of its own.
+  if (warning.code !== 'UNUSED_EXTERNAL_IMPORT') throw new Error(warning.message);
 }
 
 async function writeEntries() {
   execSync(`tsc --outDir ${MODULES} --declarationDir dist`, { stdio: 'inherit' });
   const bundle = await rollup({
-    input: Object.fromEntries(entries.map((name) => [name, `${MODULES}/${name}.js`])),
+    input: inputOf(entries),
     external: ['fast-check'],
     plugins: [loader],
     onwarn,
@@ -46,8 +54,7 @@ async function writeEntries() {
         ? 'core'
         : null,
     minifyInternalExports: false,
-    sourcemap: true,
-    sourcemapExcludeSources: true,
+    ...MAPPED,
   };
   await bundle.write({ ...output, dir: 'dist' });
   await bundle.write({ ...output, dir: 'dist/cjs', format: 'cjs' });
@@ -64,18 +71,34 @@ function copyDeclarations() {
   }
 }
 
-/** A copy of the example that a test runner loads without a transform. It is no entry. */
-async function writeTestDouble() {
-  const flags =
-    '--ignoreConfig --noCheck --noResolve --target es2022 --module es2022 --rootDir docs/examples';
-  execSync(`tsc docs/examples/test-double.ts ${flags} --outDir ${MODULES}`, { stdio: 'inherit' });
-  const external = /^(node:|h1codec)/;
-  const bundle = await rollup({ input: `${MODULES}/test-double.js`, external, onwarn });
-  await bundle.write({ file: 'dist/test-double.cjs', format: 'cjs', generatedCode: 'es2015' });
+/** They are built against the entries, as a user's copy would be. */
+async function writeExamples() {
+  const flags = `--ignoreConfig --strict --skipLibCheck --target es2022 --module nodenext --types node
+    --sourceMap --declaration --declarationMap --rootDir docs --outDir ${MODULES} --declarationDir dist`;
+  const files = examples.map((name) => `docs/${name}.ts`).join(' ');
+  execSync(`tsc ${files} ${flags.replace(/\s+/g, ' ')}`, { stdio: 'inherit' });
+  const external = /^(node:|h1codec|fast-check)/;
+  const treeshake = { moduleSideEffects: 'no-external' };
+  for (const name of examples) {
+    const input = inputOf([name]);
+    const bundle = await rollup({ input, external, treeshake, plugins: [loader], onwarn });
+    // dist/cjs has a package.json of its own, so there the package cannot find itself by name.
+    const paths = (id) => id.replace(/^h1codec(.*)/, '..$1/index.js');
+    await bundle.write({ ...MAPPED, dir: 'dist' });
+    await bundle.write({ ...MAPPED, dir: 'dist/cjs', format: 'cjs', paths });
+    // A copy to change, which a test runner loads without a transform.
+    if (name.endsWith('test-double'))
+      await bundle.write({
+        dir: 'dist',
+        entryFileNames: 'test-double.cjs',
+        format: 'cjs',
+        generatedCode: 'es2015',
+      });
+  }
 }
 
 rmSync('dist', { recursive: true, force: true });
 await writeEntries();
+await writeExamples();
 copyDeclarations();
-await writeTestDouble();
 rmSync(MODULES, { recursive: true });

@@ -1,9 +1,11 @@
 // A test double: it gives canned answers in order, and records the requests it was sent.
+// Import it as h1codec/examples/test-double, or copy it.
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
 import {
+  type BodyInput,
   type DecodeOptions,
   HeaderList,
   type HttpRequest,
@@ -19,18 +21,23 @@ export type Answer = ResponseInput | Uint8Array | { file: string | URL };
 
 export interface Delivery {
   send?: Answer;
+  /** In place of the answer's body. The head leaves at once, and then each piece when it comes. */
+  stream?: Iterable<BodyInput> | AsyncIterable<BodyInput>;
   /** Waits this long first. */
   delayMs?: number;
   /** Plays as soon as the request's head has come, before its body is read, and with no 100. */
   at?: 'head';
-  /** Sends `dripBytes` (1) at a time, with this pause before each. */
+  /** Sends `dripBytes` (1) at a time, or a `stream` piece by piece, with this pause before each. */
   dripMs?: number;
   dripBytes?: number;
-  /** What to do afterwards, in place of going on or closing. */
+  /** What to do afterwards, in place of going on, closing or a stream's last chunk. */
   end?: 'hang' | 'reset';
 }
 
 export type Canned = Answer | Delivery | 'hang' | 'reset';
+
+type Responder = (request: RecordedRequest) => Canned | Promise<Canned>;
+export type Entry = Canned | Responder;
 
 export interface RecordedRequest extends HttpRequest {
   text(): string;
@@ -40,15 +47,16 @@ export interface RecordedRequest extends HttpRequest {
 export interface TestDouble {
   readonly url: string;
   readonly requests: readonly RecordedRequest[];
-  /** Rejects if a canned answer could not be written; its request got a 500. */
+  /** Rejects if an answer could not be made or written; its request got a 500 or a reset. */
   close(): Promise<void>;
 }
 
 interface Step extends Omit<Delivery, 'send'> {
   answer?(method: string): ResponseInput | Uint8Array;
+  responder?: Responder;
 }
 
-const DELIVERY_KEYS = ['send', 'delayMs', 'at', 'dripMs', 'dripBytes', 'end'];
+const DELIVERY_KEYS = ['send', 'stream', 'delayMs', 'at', 'dripMs', 'dripBytes', 'end'];
 const RESPONSE_KEYS = ['status', 'reason', 'version', 'headers', 'body', 'trailers'];
 /** A parsed response has these too. */
 const PARSED_KEYS = ['framing', 'contentLength', 'keepAlive', 'upgrade'];
@@ -81,11 +89,17 @@ function checkKeys(entry: object, known: string[], otherwise: string): void {
   throw new TypeError(`${stray}: the test double would ignore this; ${hint}`);
 }
 
+function isIterable(value: unknown): boolean {
+  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return false;
+  return Symbol.iterator in value || Symbol.asyncIterator in value;
+}
+
 function toAnswer(send: unknown): Step['answer'] {
   if (typeof send !== 'object' || send === null)
     throw new TypeError(`${send}: expected a response, bytes or { file }`);
   // Not `instanceof`, which fails for a Buffer under jsdom.
   if (ArrayBuffer.isView(send)) return () => send as Uint8Array;
+  if ('then' in send) throw new TypeError('got a promise; await it, or write () => promise');
   if ('file' in send) {
     checkKeys(
       send,
@@ -95,16 +109,22 @@ function toAnswer(send: unknown): Step['answer'] {
     return readSaved(send.file as string);
   }
   checkKeys(send, [...RESPONSE_KEYS, ...PARSED_KEYS], `a response has ${RESPONSE_KEYS.join(', ')}`);
+  const { body } = send as ResponseInput;
+  if (body != null && typeof body !== 'string' && !ArrayBuffer.isView(body)) {
+    const hint = isIterable(body) && !Array.isArray(body) ? '{ stream }' : 'jsonResponse(value)';
+    throw new TypeError(`body: expected a string or bytes; write ${hint}`);
+  }
   return () => send;
 }
 
-function toStep(canned: Canned): Step {
+function toStep(canned: Entry): Step {
+  if (typeof canned === 'function') return { responder: canned };
   if (canned === 'hang' || canned === 'reset') return { end: canned };
   if (!DELIVERY_KEYS.some((key) => Object.hasOwn(Object(canned), key)))
     return { answer: toAnswer(canned) };
   checkKeys(canned, DELIVERY_KEYS, 'put the answer under send, as in { send: answer, delayMs }');
   const { send, ...delivery } = canned as Delivery;
-  const { end, at, delayMs, dripMs, dripBytes } = delivery;
+  const { stream, end, at, delayMs, dripMs, dripBytes } = delivery;
   if (![undefined, 'hang', 'reset'].includes(end))
     throw new TypeError(`end: expected 'hang' or 'reset'`);
   if (![undefined, 'head'].includes(at)) throw new TypeError(`at: expected 'head'`);
@@ -114,7 +134,22 @@ function toStep(canned: Canned): Step {
   }
   if (dripBytes !== undefined && dripMs === undefined)
     throw new TypeError('dripBytes: needs dripMs');
-  return send === undefined && end ? delivery : { ...delivery, answer: toAnswer(send) };
+  if (stream === undefined)
+    return send === undefined && end ? delivery : { ...delivery, answer: toAnswer(send) };
+  if (!isIterable(stream))
+    throw new TypeError("stream: expected pieces, such as ['a', 'b'] or what a generator returns");
+  if (ArrayBuffer.isView(send) || dripBytes !== undefined)
+    throw new TypeError('stream: goes neither with bytes under send, nor with dripBytes');
+  return { ...delivery, answer: toAnswer(send ?? {}) };
+}
+
+async function consult(responder: Responder, request: RecordedRequest): Promise<Step> {
+  const step = toStep(await responder(request));
+  if (step.responder || step.at)
+    throw new TypeError(
+      "a function has the whole request; return neither at: 'head' nor a function",
+    );
+  return step;
 }
 
 /** The methods are not enumerable, so the request still equals a parsed one. */
@@ -132,12 +167,46 @@ async function deliver(socket: Socket, bytes: Uint8Array, step: Step): Promise<v
   }
 }
 
-/** `options` are the decoder's limits and switches. By default a body has no limit. */
+async function flush(socket: Socket, connection: ServerConnection, step: Step = {}): Promise<void> {
+  for (let out; (out = connection.takeOutput()); ) await deliver(socket, out, step);
+}
+
+async function sendStream(
+  socket: Socket,
+  connection: ServerConnection,
+  { status, reason, version, headers, body, trailers }: ResponseInput,
+  { stream = [], dripMs, end }: Step,
+): Promise<void> {
+  // The length of a body that the stream replaces is not the stream's.
+  const fields = [...new HeaderList(headers)].filter(
+    ([name]) => !(body?.length && /^content-length$/i.test(name)),
+  );
+  connection.begin({ status, reason, version, headers: fields });
+  try {
+    await flush(socket, connection);
+    for await (const piece of stream) {
+      if (dripMs !== undefined) await sleep(dripMs);
+      connection.write(piece);
+      await flush(socket, connection);
+      if (!socket.writable) return;
+    }
+    if (end === undefined) connection.finish(trailers);
+  } catch (error) {
+    connection.abort();
+    throw error;
+  }
+}
+
+/**
+ * A function in place of the list answers every request. `options` are the decoder's limits and
+ * switches. By default a body has no limit.
+ */
 export async function startTestDouble(
-  responses: readonly Canned[],
+  entries: readonly Entry[] | Responder,
   options: DecodeOptions = {},
 ): Promise<TestDouble> {
-  const steps = responses.map(toStep);
+  const steps = typeof entries === 'function' ? [] : entries.map(toStep);
+  const otherwise = toStep(typeof entries === 'function' ? entries : NONE_LEFT);
   const settings = {
     ...options,
     maxBodyBytes: options.maxBodyBytes ?? Infinity,
@@ -154,40 +223,44 @@ export async function startTestDouble(
   const uploading = new Set<Socket>();
   const errors: unknown[] = [];
 
-  async function flush(socket: Socket, connection: ServerConnection, step: Step): Promise<void> {
-    for (let out = connection.takeOutput(); out; out = connection.takeOutput()) {
-      await deliver(socket, out, step);
-    }
-  }
-
   /** Plays an entry, and returns what is left open: the request, the connection or nothing. */
   async function play(
     socket: Socket,
     connection: ServerConnection,
-    method: string,
+    request: RecordedRequest,
     entry = 0,
   ): Promise<'request' | 'connection' | null> {
-    const [step = toStep(NONE_LEFT)] = steps.splice(entry, 1);
-    const answer = step.answer?.(method);
-    const isRaw = ArrayBuffer.isView(answer);
+    const [next = otherwise] = steps.splice(entry, 1);
+    let step = next;
+    let isRaw = false;
     let isInterim = false;
-    if (step.delayMs) await sleep(step.delayMs);
     try {
-      if (isRaw) await deliver(socket, answer, step);
-      else if (answer) {
+      if (step.responder) step = await consult(step.responder, request);
+      if (step.delayMs) await sleep(step.delayMs);
+      const answer = step.answer?.(request.method);
+      isRaw = ArrayBuffer.isView(answer);
+      if (ArrayBuffer.isView(answer)) await deliver(socket, answer, step);
+      else if (answer && step.stream) {
+        const stream = request.method === 'HEAD' ? [] : step.stream;
+        await sendStream(socket, connection, answer, { ...step, stream });
+      } else if (answer) {
+        const isFinal = (answer.status ?? 200) >= 200 || answer.status === 101;
+        if (!isFinal && next === otherwise)
+          throw new TypeError('a function in place of the list must give a final answer');
         connection.respond(answer);
-        isInterim = (answer.status ?? 200) < 200 && answer.status !== 101;
+        isInterim = !isFinal;
       }
     } catch (error) {
       errors.push(error);
       connection.respond(textResponse(`${error}\n`, { status: 500 }));
     }
     await flush(socket, connection, step);
-    if (step.end === 'reset') {
+    const end = connection.state === 'broken' ? 'reset' : step.end;
+    if (end === 'reset') {
       await sleep(RESET_DELAY_MS);
       if (!socket.destroyed) socket.resetAndDestroy();
-    } else if (isRaw && step.end !== 'hang') socket.end();
-    if (isRaw || step.end !== undefined) return null;
+    } else if (isRaw && end !== 'hang') socket.end();
+    if (isRaw || end !== undefined) return null;
     return isInterim ? 'request' : 'connection';
   }
 
@@ -204,7 +277,7 @@ export async function startTestDouble(
     while (open === 'request' && steps[uploading.size]?.at === 'head') {
       const bodiless = { ...head, body: new Uint8Array(0), trailers: new HeaderList() };
       if (place < 0) place = requests.push(toRecorded(bodiless)) - 1;
-      open = await play(socket, connection, head.method, uploading.size);
+      open = await play(socket, connection, requests[place], uploading.size);
     }
     if (open !== 'request') return open !== null;
     uploading.add(socket);
@@ -212,9 +285,10 @@ export async function startTestDouble(
     for (; request === null && connection.error === null; request = connection.nextRequest()) yield;
     uploading.delete(socket);
     if (request === null) return true;
-    requests[place < 0 ? requests.length : place] = toRecorded(request);
-    await flush(socket, connection, {});
-    while (open === 'request') open = await play(socket, connection, head.method);
+    const recorded = toRecorded(request);
+    requests[place < 0 ? requests.length : place] = recorded;
+    await flush(socket, connection);
+    while (open === 'request') open = await play(socket, connection, recorded);
     return open !== null;
   }
 
@@ -230,7 +304,7 @@ export async function startTestDouble(
         goesOn = value;
         exchange = answerOne(socket, connection);
       }
-      await flush(socket, connection, {});
+      await flush(socket, connection);
       if (goesOn && connection.state === 'closed') socket.end();
     }
     if (goesOn) socket.end();

@@ -5,6 +5,7 @@ import type { Timeouts } from './timeouts.js';
 /** Those that are not the decoder's. */
 export const OWN_OPTIONS: readonly string[] = ['allocate', 'clock', 'timeouts', 'onRefusal'];
 
+/** Options of a `ServerConnection`: the decoder's limits and switches, and these. */
 export interface ServerOptions extends ConnectionOptions {
   /** Say `Date.now`: each final answer that has no Date gets one. */
   clock?: () => number;

@@ -3,7 +3,7 @@ import { join } from '../encode/output.js';
 import { textResponse } from '../encode/responses.js';
 import { serializeResponse } from '../encode/serialize.js';
 import { HeaderList } from '../message/header-list.js';
-import { expected } from '../syntax/arguments.js';
+import { expected, isBytes } from '../syntax/arguments.js';
 import { fromByteString, toUtf8 } from '../syntax/byte-string.js';
 import { Byte, type Bytes } from '../syntax/bytes.js';
 import { Field, identifyField, isFramingField } from '../syntax/control-fields.js';
@@ -23,6 +23,14 @@ type Part = Uint8Array | string;
 const STOCK_BODY = 'This response is faulty.\n';
 const CHUNKED = 'Transfer-Encoding: chunked\r\n';
 const LAST_CHUNK = '0\r\n\r\n';
+
+const INSTEAD: Record<string, string> = {
+  file: 'parseSavedResponse(readFileSync(file)).message',
+  json: 'jsonResponse(value)',
+  data: 'jsonResponse(value)',
+  send: '{ send: faultyResponse(fault, response) }',
+  stream: "{ stream, end: 'reset' } for the test double",
+};
 
 const lengthOf = (body: Uint8Array): string => `Content-Length: ${body.length}\r\n`;
 const halfOf = (body: Uint8Array): Uint8Array => body.subarray(0, Math.floor(body.length / 2));
@@ -51,6 +59,7 @@ export function faultyResponse(
   response: ResponseInput = textResponse(STOCK_BODY),
 ): Bytes {
   checkResponse('response', response);
+  checkContent(response);
   if (fault === 'not-http') return fromByteString('SSH-2.0-NotHttp\r\n');
   if (!Object.hasOwn(ENDINGS, fault)) {
     const names = [...Object.keys(ENDINGS), 'not-http'].join(', ');
@@ -69,6 +78,16 @@ export function faultyResponse(
   const head = serializeResponse({ status, reason, headers, body }, { request });
   const pieces = [head.subarray(0, afterLines(head, 1 + headers.length)), ...parts];
   return join(pieces.map((part) => (typeof part === 'string' ? toUtf8(part) : part) as Bytes));
+}
+
+/** Other ways to give a body would be passed over, and the stock text cut in its place. */
+function checkContent(response: ResponseInput): void {
+  const key = Object.keys(INSTEAD).find((name) => name in response);
+  if (key !== undefined && response.body === undefined)
+    throw new TypeError(`response: ${key} is not read; write ${INSTEAD[key]}`);
+  const { body } = response;
+  if (body != null && typeof body !== 'string' && !isBytes(body))
+    throw new TypeError(`${expected('body', 'bytes or a string', body)}; write ${INSTEAD.json}`);
 }
 
 function afterLines(head: Uint8Array, count: number): number {

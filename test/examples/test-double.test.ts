@@ -5,7 +5,9 @@ import http from 'node:http';
 import { connect } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { PassThrough } from 'node:stream';
 import { after, test } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { runInNewContext } from 'node:vm';
 import { jsonResponse, parseRequest, parseResponse } from 'h1codec';
 import { faultyResponse } from 'h1codec/testing';
@@ -222,4 +224,101 @@ test('an entry at the head plays while an earlier upload is still on its way', a
   assert.match(await exchange(port, head, { end: false }), /^HTTP\/1.1 413 /);
   first.write('hi');
   assert.match(String(await once(first, 'data')), /^HTTP\/1.1 201 /);
+});
+
+test('a body that is no text or bytes throws at once, and says what to write', async () => {
+  for (const [entry, words] of [
+    [{ body: { id: 7 } }, /write jsonResponse/],
+    [{ send: { body: [7] }, delayMs: 1 }, /write jsonResponse/],
+    [{ body: new ReadableStream() }, /write { stream }/],
+    [{ stream: 'a' }, /expected pieces/],
+    [{ stream: function* () {} }, /expected pieces/],
+    [{ stream: [], send: bytes('a') }, /neither/],
+    [{ stream: [], status: 200 }, /under send/],
+    [Promise.resolve({}), /promise/],
+  ])
+    await assert.rejects(startTestDouble([entry]), words);
+});
+
+test('a function gets the whole request, and can hold its answer back', async (t) => {
+  let release = null;
+  const held = new Promise((resolve) => {
+    release = resolve;
+  });
+  const { url } = await start(t, [() => held, (request) => jsonResponse(request.json())]);
+  const first = fetch(url).then((response) => response.text());
+  assert.equal(await Promise.race([first, sleep(100, 'held')]), 'held');
+  assert.equal(await (await fetch(url, { method: 'PUT', body: '[7]' })).text(), '[7]');
+  release({ send: { body: 'late' }, delayMs: 1 });
+  assert.equal(await first, 'late');
+});
+
+test('a function in place of the list answers every request', async (t) => {
+  const { url } = await start(t, ({ path }) => (path === '/c' ? 'reset' : { body: path }));
+  for (const path of ['/a', '/b']) assert.equal(await CLIENTS.fetch(url + path), path);
+  await assert.rejects(fetch(`${url}/c`));
+});
+
+test('a function that throws or gives a wrong entry gets a 500, and close rejects', async () => {
+  for (const [entry, words] of [
+    [() => assert.fail('thrown'), /thrown/],
+    [async () => assert.fail('rejected'), /rejected/],
+    [() => {}, /expected a response/],
+    [() => ({ body: {} }), /jsonResponse/],
+    [() => ({ send: {}, at: 'head' }), /whole request/],
+    [() => ({ status: 103 }), /final answer/],
+  ]) {
+    const double = await startTestDouble(entry);
+    assert.equal((await fetch(double.url)).status, 500);
+    await assert.rejects(double.close(), words);
+  }
+});
+
+test("a stream's head leaves at once, and each piece when it comes", async (t) => {
+  const stream = new PassThrough();
+  const send = { headers: { 'Content-Length': 3 }, body: 'old', trailers: { A: 'b' } };
+  const { url, port } = await start(t, [
+    { send, stream },
+    { send, stream: ['a', bytes('b')] },
+    { stream },
+  ]);
+  const reader = (await fetch(url)).body.getReader();
+  for (const piece of ['one', 'two']) {
+    stream.write(piece);
+    assert.equal(`${Buffer.from((await reader.read()).value)}`, piece);
+  }
+  stream.end();
+  assert.equal((await reader.read()).done, true);
+  const wire = await exchange(port, get() + get().replace('GET', 'HEAD'));
+  assert.match(wire, /\r\n1\r\na\r\n1\r\nb\r\n0\r\nA: b\r\n\r\nHTTP\/1.1 200 [^0]*\r\n\r\n$/);
+});
+
+test('dripMs pauses before each piece, and end comes in place of the last chunk', async (t) => {
+  for (const end of ['hang', 'reset']) {
+    const { port } = await start(t, [{ stream: ['ab', 'cd'], dripMs: 50, end }]);
+    const reads = [];
+    const socket = connect(port, '127.0.0.1').on('data', (read) => reads.push(`${read}`));
+    socket.write(get());
+    const ending = await Promise.race([
+      once(socket, 'error').then(() => 'reset'),
+      sleep(700, 'hang'),
+    ]);
+    assert.deepEqual([ending, reads.slice(1)], [end, ['2\r\nab\r\n', '2\r\ncd\r\n']]);
+  }
+});
+
+test('an endless stream is let go when its client leaves, and one that fails resets', async () => {
+  const released = new PassThrough();
+  function* endless() {
+    try {
+      for (;;) yield 'piece';
+    } finally {
+      released.end();
+    }
+  }
+  const double = await startTestDouble([{ stream: endless(), dripMs: 1 }, { stream: ['a', 7] }]);
+  await (await fetch(double.url)).body.cancel();
+  await released.toArray();
+  await assert.rejects(CLIENTS.fetch(double.url));
+  await assert.rejects(double.close(), TypeError);
 });

@@ -99,6 +99,29 @@ test('imports point one way, and only the generators import a package', () => {
   }
 });
 
+test('the five entries load nothing of Node, and no example', async () => {
+  for (const format of ['dist', 'dist/cjs']) {
+    const files = readdirSync(format, { recursive: true }).filter(
+      (path) => /(?<!^examples.*)\.js$/.test(path) && !path.startsWith('cjs'),
+    );
+    assert.ok(files.length > Object.keys(ENTRIES).length);
+    for (const file of files)
+      assert.doesNotMatch(
+        readFileSync(`${format}/${file}`, 'utf8'),
+        /(from |import |require\()'(node:|.*examples)/,
+        file,
+      );
+  }
+});
+
+test('each example that can be imported exports exactly its public names', async () => {
+  for (const [name, values] of [
+    ['test-double', 'startTestDouble'],
+    ['server-harness', 'checkInvalid checkValid nodeReads nodeRefuses'],
+  ])
+    assert.equal(Object.keys(await import(`../../dist/examples/${name}.js`)).join(' '), values);
+});
+
 test('a bundle holds only what it uses', async () => {
   const bundleOf = async (names, entry = '') => {
     const code = `export { ${names} } from ${JSON.stringify(resolve(`dist${entry}/index.js`))};`;

@@ -13,7 +13,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { after, test } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { blocksOf, PAGES, programsOf, promisedBy } from '../support/manual.ts';
@@ -22,7 +22,8 @@ const scratch = mkdtempSync(join(tmpdir(), 'h1codec-package-'));
 after(() => rmSync(scratch, { recursive: true }));
 
 function run(cwd, command, ...args) {
-  const { status, stdout, stderr } = spawnSync(command, args, { cwd, encoding: 'utf8' });
+  const { NODE_TEST_CONTEXT, ...env } = process.env;
+  const { status, stdout, stderr } = spawnSync(command, args, { cwd, env, encoding: 'utf8' });
   assert.equal(status, 0, `${command} ${args.join(' ')}\n${stdout}${stderr}`);
   return stdout;
 }
@@ -103,7 +104,6 @@ function installForRunner(name) {
   writeFileSync(join(folder, 'package.json'), '{}');
   symlinkSync(resolve('node_modules/fast-check'), join(folder, 'node_modules/fast-check'));
   const readme = readFileSync('README.md', 'utf8');
-  run(folder, ...readme.match(/^cp \S+ \./m)[0].split(' '));
   writeFileSync(
     join(folder, 'user.http'),
     'HTTP/2 200 \r\ncontent-type: application/json\r\n\r\n{"id":7}',
@@ -114,7 +114,8 @@ function installForRunner(name) {
 }
 
 const tool = (name) => resolve(`test/package/node_modules/.bin/${name}`);
-const SUITE_SIZE = 5;
+const asModule = (code) => code.replace(/const (.*) = require\((.*)\);/g, 'import $1 from $2;');
+const SUITE_SIZE = 7;
 
 test('the suite passes under Jest, with no settings', () => {
   const { folder, suite } = installForRunner('jest');
@@ -124,16 +125,53 @@ test('the suite passes under Jest, with no settings', () => {
 
 test('the suite passes under Vitest, in the node and jsdom environments', () => {
   const { folder, suite } = installForRunner('vitest');
-  const imports = suite.replace(/const (.*) = require\((.*)\);/g, 'import $1 from $2;');
+  const imports = asModule(suite);
   writeFileSync(join(folder, 'built.test.js'), imports);
-  copyFileSync(
-    join(folder, 'node_modules/h1codec/docs/examples/test-double.ts'),
-    join(folder, 'double.ts'),
-  );
-  writeFileSync(join(folder, 'source.test.js'), imports.replace('test-double.cjs', 'double.ts'));
+  for (const copy of ['docs/examples/test-double.ts', 'dist/test-double.cjs']) {
+    copyFileSync(join(folder, 'node_modules/h1codec', copy), join(folder, basename(copy)));
+    const code = imports.replace('h1codec/examples/test-double', `./${basename(copy)}`);
+    writeFileSync(join(folder, `${basename(copy)}.test.js`), code);
+  }
   for (const environment of ['node', 'jsdom']) {
     const args = ['run', '--globals', '--reporter=json', `--environment=${environment}`];
-    assert.equal(JSON.parse(run(folder, tool('vitest'), ...args)).numPassedTests, 2 * SUITE_SIZE);
+    assert.equal(JSON.parse(run(folder, tool('vitest'), ...args)).numPassedTests, 3 * SUITE_SIZE);
+  }
+});
+
+test('the suite passes under node:test, by require and by import', () => {
+  const { folder, suite } = installForRunner('node-test');
+  const expect = JSON.stringify(resolve('test/package/node_modules/expect/build/index.js'));
+  const code = `const { test } = require('node:test');\nconst { expect } = require(${expect});\n${suite}`;
+  writeFileSync(join(folder, 'suite.cjs'), code);
+  writeFileSync(join(folder, 'suite.mjs'), asModule(code));
+  for (const args of [
+    ['suite.mjs'],
+    ['suite.cjs'],
+    ['--no-experimental-require-module', 'suite.cjs'],
+  ]) {
+    const printed = run(folder, process.execPath, '--test-reporter=tap', ...args);
+    assert.match(printed, new RegExp(`# pass ${SUITE_SIZE}\n`));
+  }
+});
+
+test('the fuzzing guide passes a sound Express route, and fails a faulty one or a wrong aim', () => {
+  const folder = install('express', tarball);
+  symlinkSync(resolve('node_modules/fast-check'), join(folder, 'node_modules/fast-check'));
+  symlinkSync(resolve('test/package/node_modules/express'), join(folder, 'node_modules/express'));
+  copyFileSync('test/package/express-app.js', join(folder, 'app.js'));
+  const [, valid, invalid] = programsOf('docs/fuzzing.md').map(({ code }) => code);
+  for (const [code, path, outcome] of [
+    [valid, '/users', /^passed/],
+    [invalid, '/users', /^passed/],
+    [invalid, '/own-parser', /^passed/],
+    [valid, '/decodes', /got 500/],
+    [invalid, '/usres', /aim is wrong/],
+  ]) {
+    const script = code
+      .replace('/users', path)
+      .replace('port: 8080', 'port: globalThis.port, seed: 1');
+    writeFileSync(join(folder, 'script.js'), script);
+    assert.match(run(folder, process.execPath, 'app.js'), outcome, path);
   }
 });
 
@@ -197,7 +235,7 @@ test("the manual's code type-checks against the installed package, and its JavaS
     }),
   );
   assert.ok(files.length >= 10);
-  for (const name of ['safe-server.ts', 'node-client.ts', 'server-harness.ts', 'test-double.ts'])
+  for (const name of ['safe-server.ts', 'node-client.ts'])
     copyFileSync(join(folder, 'node_modules/h1codec/docs/examples', name), join(folder, name));
   // Node's types alone, and no library check skipped: the strictest setting that users have.
   const compilerOptions = {

@@ -11,6 +11,9 @@ import {
   ResponseEncoder,
   serializeResponse,
 } from 'h1codec';
+import { invalidRequest } from 'h1codec/arbitraries';
+import { checkInvalid, nodeRefuses } from 'h1codec/examples/server-harness';
+import { type Entry, startTestDouble, type TestDouble } from 'h1codec/examples/test-double';
 import { type FieldValue, parseMediaType, withoutHopByHop } from 'h1codec/fields';
 import { faultyResponse, parseSavedResponse, type SavedResult } from 'h1codec/testing';
 import {
@@ -77,3 +80,10 @@ export const type: FieldValue = request.headers.toObject()['content-type'];
 parseMediaType(type);
 export const saved: SavedResult<HttpResponse> = parseSavedResponse(faultyResponse('not-http'));
 new FetchConnection(() => new Response(), { write() {}, close() {}, reset() {} }).push(anyBytes);
+
+const entry: Entry = async (given) => ({ stream: [given.text(), anyBytes], end: 'hang' });
+export const double: Promise<TestDouble> = startTestDouble([entry, { status: 204 }, 'reset']);
+startTestDouble(({ path }) => ({ body: path }));
+// @ts-expect-error: a body is text or bytes.
+startTestDouble([{ body: { id: 7 } }]);
+checkInvalid({ port: 1 }, invalidRequest({ paths: ['/a'] }).filter(nodeRefuses));

@@ -53,3 +53,13 @@ test('what could not have the fault, or is unsafe, throws', () => {
   assert.throws(() => faultyResponse('toString'), /one of truncated-head, .*not-http/);
   assert.throws(() => faultyResponse('truncated-body', { body: 1 }), TypeError);
 });
+
+test('a body that is given in another way throws, and says what to write', () => {
+  for (const [response, words] of [
+    [{ file: 'user.http' }, /write parseSavedResponse/],
+    [{ status: 201, json: {} }, /write jsonResponse/],
+    [{ body: { id: 7 } }, /write jsonResponse/],
+    [{ send: {}, delayMs: 1 }, /send: faultyResponse/],
+  ])
+    assert.throws(() => faultyResponse('truncated-body', response), words);
+});
