@@ -23,7 +23,7 @@ function installRuntimes(): void {
 function onOtherRuntimes(): void {
   installRuntimes();
   for (const [name, ...flags] of [['node'], ['deno', 'run', '--allow-all', '--no-lock'], ['bun']]) {
-    for (const file of ['parse/main.ts', 'parse/sweep.ts'])
+    for (const file of ['parse/main.ts', 'parse/sweep.ts', 'bodies.ts'])
       run(here(`../test/runtimes/node_modules/.bin/${name}`), [...flags, here(file)]);
   }
 }
@@ -41,8 +41,10 @@ const PARTS: Record<string, () => void> = {
   parse: () => onNode('parse/main.ts'),
   shapes: () => onNode('parse/sweep.ts'),
   bundled: onBundle,
+  edge: () => onNode('parse/without-buffer.ts'),
   import: () => onNode('import.ts'),
   serialize: () => onNode('serialize.ts'),
+  bodies: () => onNode('bodies.ts'),
   server: () => onNode('server/main.ts'),
   idle: () => onNode('idle.ts', ['--expose-gc']),
   size: () => onNode('size.ts'),

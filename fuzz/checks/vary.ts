@@ -1,6 +1,7 @@
 import type { DecodeOptions } from 'h1codec';
 import { splice } from '../engine/mutate.ts';
 import type { Random } from './random.ts';
+import type { Input } from './round-trip.ts';
 import { LIMITS, type Scenario } from './scenario.ts';
 
 /** How much of the input the decoder scans at first, and at most, and the longest line that fits. */
@@ -35,4 +36,30 @@ export function vary(scenario: Scenario, random: Random): Scenario {
     wire: varied,
     options: random(4) === 0 ? options : { ...options, ...NO_LIMITS },
   };
+}
+
+const SCRIPTS = [
+  'plain text ',
+  'déjà vu ',
+  'Привет ',
+  '你好世界',
+  '😀',
+  '\ud83d',
+  '\ude00',
+  '\0\x7f',
+];
+/** In code units, near which the serializer takes another way with a text. */
+const TEXT_LENGTHS = [48, 1400, 4096, 2 ** 14, 2 ** 16];
+const TOO_LONG_TO_KEEP = Math.floor(2 ** 22 / 3);
+
+/** Now and then gives a message a long text in up to three scripts, with lone surrogates among them. */
+export function varyBody(input: Input, random: Random): Input {
+  if (random(10) > 0) return input;
+  const near = random(100) > 0 ? TEXT_LENGTHS[random(TEXT_LENGTHS.length)] : TOO_LONG_TO_KEEP;
+  const length = random(2) ? near - 2 + random(5) : random(2 * near);
+  const unit = Array.from({ length: 1 + random(3) }, () => SCRIPTS[random(SCRIPTS.length)]).join(
+    '',
+  );
+  const headers = input.headers.filter(([name]) => !/^content-length$/i.test(name));
+  return { ...input, headers, body: 'a'.repeat(random(4)).padEnd(length, unit) };
 }

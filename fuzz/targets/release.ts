@@ -5,7 +5,7 @@ import { parseFirst } from '../checks/outcome.ts';
 import { type Random, randomFrom, seededRandom } from '../checks/random.ts';
 import { type Input, splitUnchecked } from '../checks/round-trip.ts';
 import { readScenario } from '../checks/scenario.ts';
-import { vary } from '../checks/vary.ts';
+import { vary, varyBody } from '../checks/vary.ts';
 import { type Codec, importCommit, RELEASE } from '../release/build.ts';
 import { type Corrections, IN_WRITING } from '../release/corrections.ts';
 import { driveDecoder, parseOnce } from '../release/decoding.ts';
@@ -48,7 +48,7 @@ export function fuzz(data: Uint8Array): void {
     const [request, response] = splitUnchecked(scenario);
     inputs.push(side === 'request' ? request : response);
   }
-  for (const input of inputs) {
+  for (const input of inputs.map((given) => varyBody(given, random))) {
     const options = anyEncodeOptions(random);
     const seed = random(2 ** 32);
     compare(input, IN_WRITING, seed, (codec, choose) => writeWhole(codec, input, options, choose));

@@ -2,6 +2,7 @@ import { parseFirst } from '../checks/outcome.ts';
 import { randomFrom } from '../checks/random.ts';
 import { checkRoundTrip, checkSerializer, splitUnchecked } from '../checks/round-trip.ts';
 import { readScenario } from '../checks/scenario.ts';
+import { varyBody } from '../checks/vary.ts';
 
 export function fuzz(data: Uint8Array): void {
   const scenario = readScenario('response', data);
@@ -11,5 +12,6 @@ export function fuzz(data: Uint8Array): void {
     if (result.kind === 'message')
       checkRoundTrip(result.message, methods[0], randomFrom(data), options.allow);
   }
-  for (const input of splitUnchecked(scenario)) checkSerializer(input);
+  const random = randomFrom(data);
+  for (const input of splitUnchecked(scenario)) checkSerializer(varyBody(input, random));
 }

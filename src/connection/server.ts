@@ -1,8 +1,8 @@
 import { Fault } from '../decode/fault.js';
 import type { DecodeEvent } from '../decode/results.js';
 import { ServerDecoder } from '../decode/steered-decoder.js';
+import { checkBody } from '../encode/body.js';
 import { type BodyInput, checkResponse, type ResponseInput } from '../encode/inputs.js';
-import { bodySize } from '../encode/output.js';
 import { planResponse } from '../encode/plan.js';
 import { type ParseError, refuse } from '../message/errors.js';
 import { HeaderList, type HeadersInput } from '../message/header-list.js';
@@ -132,8 +132,8 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     const { exchange } = this;
     if (this.phase === Phase.Streaming && exchange !== null) {
       const isTunnel = this.isOpeningTunnel;
-      if (isTunnel && bodySize(chunk) > 0) this.decline(exchange);
-      else if (exchange.status === 205 && bodySize(chunk) > 0) refuseResetContent();
+      if (isTunnel && checkBody(chunk).length > 0) this.decline(exchange);
+      else if (exchange.status === 205 && checkBody(chunk).length > 0) refuseResetContent();
     }
     super.write(chunk);
     this.noteWait();

@@ -2,10 +2,11 @@ import { refuse } from '../message/errors.js';
 import type { HeadersInput } from '../message/header-list.js';
 import { checkBytes } from '../syntax/arguments.js';
 import type { Bytes } from '../syntax/bytes.js';
+import { checkBody, withBody } from './body.js';
 import { flattenTrailers } from './fields.js';
 import type { BodyInput, EncodeOptions, RequestInput, ResponseInput } from './inputs.js';
 import { checkEncodeOptions, checkMessage, checkResponse } from './inputs.js';
-import { bodySize, type Emit, output, outputParts } from './output.js';
+import { type Emit, output, outputParts } from './output.js';
 import {
   type Plan,
   type Planner,
@@ -82,14 +83,13 @@ export abstract class Encoder<H extends object> {
   }
 
   private emitPiece<T>(emit: Emit<T>, chunk: BodyInput): T {
-    const length = bodySize(chunk);
-    const size = this.admit(length);
-    const isChunked = this.plan.framing === 'chunked';
-    const out = withScratch((start) =>
-      emit(start, this.allocate, size > 0 ? chunk : '', size, isChunked),
-    );
-    this.written += length;
-    return out;
+    return withBody(checkBody(chunk), (start, content, length) => {
+      const size = this.admit(length);
+      const isChunked = this.plan.framing === 'chunked';
+      const out = emit(start, this.allocate, size > 0 ? content : '', size, isChunked);
+      this.written += length;
+      return out;
+    });
   }
 }
 

@@ -1,40 +1,16 @@
 import { expected, isBytes, unshared } from '../syntax/arguments.js';
 import { writeUtf8 } from '../syntax/byte-string.js';
 import { type Bytes, NO_BYTES } from '../syntax/bytes.js';
+import { Text } from './body.js';
 import { type Trailers, writeTrailers } from './fields.js';
 import type { BodyInput, EncodeOptions } from './inputs.js';
 import { theScratch, writeText } from './scratch.js';
 
 type Allocate = EncodeOptions['allocate'];
 
-/** Up to this length, a loop writes ASCII faster than a call of the TextEncoder. */
-const SHORT_TEXT = 48;
+const WORTH_A_VIEW = 4096;
 const NODE_POOL: unknown = /* @__PURE__ */ (() =>
   (globalThis as { Buffer?: { allocUnsafe?: unknown } }).Buffer?.allocUnsafe)();
-const NON_ASCII = /[^\0-\x7f]/;
-
-const COUNTED_AT_ONCE = 16 * 1024;
-let discarded: Uint8Array | undefined;
-
-/** The platform encodes a text several times as fast as a loop or a pattern can measure it. */
-function utf8Length(text: string): number {
-  if (text.length <= SHORT_TEXT && !NON_ASCII.test(text)) return text.length;
-  discarded ??= new Uint8Array(3 * (COUNTED_AT_ONCE + 1));
-  let length = 0;
-  for (let start = 0, end = 0; start < text.length; start = end) {
-    end = Math.min(text.length, start + COUNTED_AT_ONCE);
-    // A surrogate pair stays together.
-    if ((text.codePointAt(end - 1) as number) > 0xffff) end++;
-    length += writeUtf8(text.slice(start, end), discarded);
-  }
-  return length;
-}
-
-export function bodySize(body: BodyInput): number {
-  if (typeof body === 'string') return utf8Length(body);
-  if (!isBytes(body)) throw new TypeError(expected('body', 'a Uint8Array or a string', body));
-  return body.length;
-}
 
 function allocateOutput(size: number, allocate: Allocate): Uint8Array {
   if (allocate === undefined || size === 0) return new Uint8Array(size);
@@ -68,7 +44,7 @@ export function output(
 ): Bytes {
   const scratch = theScratch();
   if (isChunked) openChunk(size);
-  const isShortAscii = typeof body === 'string' && size === body.length && size <= SHORT_TEXT;
+  const isShortAscii = typeof body === 'string' && size <= Text.Short;
   if (isShortAscii) writeText(body);
   const apart = isShortAscii ? 0 : size;
   const split = scratch.top;
@@ -78,6 +54,13 @@ export function output(
   // This spares filling the new array with zeros.
   if (apart === 0 && allocate === undefined) return new Uint8Array(all);
   const at = split - start;
+  // So does this: a long body is copied with the bytes before it, which the head then overwrites.
+  const isLong = size > WORTH_A_VIEW && typeof body !== 'string';
+  if (isLong && allocate === undefined && !isChunked && body.byteOffset >= at) {
+    const copy = new Uint8Array(new Uint8Array(body.buffer, body.byteOffset - at, at + size));
+    copy.set(all);
+    return copy;
+  }
   const out = allocateOutput(all.length + apart, allocate);
   out.set(all);
   if (apart > 0) {

@@ -1,10 +1,10 @@
 import type { Bytes } from '../syntax/bytes.js';
+import { checkBody, withBody } from './body.js';
 import { flattenTrailers } from './fields.js';
 import type { EncodeOptions, RequestInput, ResponseInput } from './inputs.js';
 import { checkEncodeOptions, checkMessage, checkResponse } from './inputs.js';
-import { bodySize, type Emit, output } from './output.js';
+import { type Emit, output } from './output.js';
 import { type Planner, planRequest, planResponse } from './plan.js';
-import { withScratch } from './scratch.js';
 
 /**
  * The bytes of a whole response. It adds the framing header, and Connection where the request calls
@@ -50,12 +50,12 @@ export function serialize<M extends RequestInput | ResponseInput, T>(
   emit: Emit<T>,
 ): T {
   const { body = '' } = message;
-  const length = bodySize(body);
+  checkBody(body);
   const lines = flattenTrailers(message.trailers);
-  return withScratch((start) => {
+  return withBody(body, (start, content, length) => {
     const plan = planner(message, { length, hasTrailers: lines.length > 0 }, options);
     if (plan.omitsBody) return emit(start, options.allocate);
     const trailers = { lines, allowed: plan.allowed };
-    return emit(start, options.allocate, body, length, plan.framing === 'chunked', trailers);
+    return emit(start, options.allocate, content, length, plan.framing === 'chunked', trailers);
   });
 }

@@ -71,8 +71,9 @@ export function faultyResponse(
     return !isFramingField(field) && field !== Field.Connection;
   });
   const { status, reason, body: given = '' } = response;
-  const body = given.length === 0 && fault !== 'truncated-head' ? STOCK_BODY : given;
-  const parts = ENDINGS[fault](typeof body === 'string' ? toUtf8(body) : body);
+  const content = given.length === 0 && fault !== 'truncated-head' ? STOCK_BODY : given;
+  const body = typeof content === 'string' ? toUtf8(content) : content;
+  const parts = ENDINGS[fault](body);
   // The serializer checks all that the caller gave. Its answer to HEAD is the head alone.
   const request = { method: 'HEAD', version: '1.1', keepAlive: true } as const;
   const head = serializeResponse({ status, reason, headers, body }, { request });
