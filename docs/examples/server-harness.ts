@@ -78,16 +78,16 @@ function inWrites<T extends { wire: Uint8Array }>(
   return requests.chain((it) => fc.tuple(fc.constant(it), cutIntoReads(it.wire).map(sizesOf)));
 }
 
-/** Fails if a request gets no answer, or if `judge` throws at one. */
+/** Fails if a request gets no answer, or if `judge` throws or gives false at one. */
 export function checkValid(
   settings: Settings,
   requests: fc.Arbitrary<ValidRequest>,
-  judge: (response: HttpResponse, request: HttpRequest) => void,
+  judge: (response: HttpResponse, request: HttpRequest) => unknown,
 ): Promise<void> {
   const property = fc.asyncProperty(inWrites(requests), async ([{ message, wire }, sizes]) => {
     const response = await ask(settings, message.method, wire, sizes);
     assert.ok(response, 'the server closed without an answer');
-    judge(response, message);
+    assert.ok((await judge(response, message)) !== false, 'the judge gave false');
   });
   return fc.assert(property, settings);
 }
@@ -105,9 +105,12 @@ export function checkInvalid(
     decoder.push(wire);
     const event = decoder.next();
     if (event?.kind !== 'head') return;
-    const { method, target, headers } = event.head;
+    const { method, target } = event.head;
+    // Under a type, an empty body may be refused before the route is looked for.
+    const headers = [...event.head.headers].filter(([name]) => !/^(content|transfer)-/i.test(name));
     if (reached.has(`${method} ${target}`)) return;
-    checkAim(await ask(settings, method, serializeRequest({ method, target, headers })));
+    const response = await ask(settings, method, serializeRequest({ method, target, headers }));
+    checkAim(response, `a sound ${method} ${target} without a body`);
     reached.add(`${method} ${target}`);
   }
 
@@ -118,16 +121,16 @@ export function checkInvalid(
       `it was answered with ${response?.status}`,
     );
     // These faults change where a request goes.
-    if (!/method|target|host|version/.test(code)) checkAim(response);
+    if (!/method|target|host|version/.test(code)) checkAim(response, 'it');
     await probe(wire);
   });
   return fc.assert(property, settings);
 }
 
-function checkAim(response: HttpResponse | null): void {
+function checkAim(response: HttpResponse | null, subject: string): void {
   assert.ok(
     response?.status !== 404 && response?.status !== 405,
-    `the aim is wrong: it got ${response?.status}; give the methods, host and paths of a real route`,
+    `the aim is wrong: ${subject} got ${response?.status}; give the methods, host and paths of a real route`,
   );
 }
 

@@ -3,7 +3,8 @@
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
-import { setTimeout } from 'node:timers/promises';
+import { Readable } from 'node:stream';
+import { setImmediate, setTimeout } from 'node:timers/promises';
 import {
   type BodyInput,
   type DecodeOptions,
@@ -65,10 +66,11 @@ const HINTS: [keys: RegExp, hint: string][] = [
   [/delay|wait|latency/i, 'write { send: answer, delayMs }'],
 ];
 const NONE_LEFT = textResponse('No canned response is left\n', { status: 500 });
+const AS_GIVEN = { objectMode: true, highWaterMark: 0 };
 /** Lets the client read what came before a reset, which would otherwise overtake it. */
 const RESET_DELAY_MS = 20;
 // Not the global one, and taken now, so that a test's fake timers do not stop the double.
-const wait = setTimeout;
+const [wait, nextTurn] = [setTimeout, setImmediate];
 const sleep = (milliseconds: number): Promise<void> =>
   wait(milliseconds, undefined, { ref: false });
 
@@ -100,6 +102,8 @@ function toAnswer(send: unknown): Step['answer'] {
   // Not `instanceof`, which fails for a Buffer under jsdom.
   if (ArrayBuffer.isView(send)) return () => send as Uint8Array;
   if ('then' in send) throw new TypeError('got a promise; await it, or write () => promise');
+  if ('bodyUsed' in send) throw new TypeError('got a Response; write { status, headers, body }');
+  if (isIterable(send)) throw new TypeError('got pieces; write { stream }');
   if ('file' in send) {
     checkKeys(
       send,
@@ -178,14 +182,19 @@ async function sendStream(
   { stream = [], dripMs, end }: Step,
 ): Promise<void> {
   // The length of a body that the stream replaces is not the stream's.
+  const replaced = body == null ? null : `${Buffer.byteLength(body)}`;
   const fields = [...new HeaderList(headers)].filter(
-    ([name]) => !(body?.length && /^content-length$/i.test(name)),
+    ([name, value]) => !(/^content-length$/i.test(name) && value === replaced),
   );
   connection.begin({ status, reason, version, headers: fields });
+  // Leaving the loop ends a generator, but a stream that is idle must be destroyed.
+  const pieces = 'getReader' in stream ? Readable.fromWeb(stream as never, AS_GIVEN) : stream;
+  const stop = (): void => void (pieces as Partial<Readable>).destroy?.();
+  socket.on('close', stop);
   try {
     await flush(socket, connection);
-    for await (const piece of stream) {
-      if (dripMs !== undefined) await sleep(dripMs);
+    for await (const piece of pieces) {
+      await (dripMs === undefined ? nextTurn() : sleep(dripMs));
       connection.write(piece);
       await flush(socket, connection);
       if (!socket.writable) return;
@@ -193,7 +202,9 @@ async function sendStream(
     if (end === undefined) connection.finish(trailers);
   } catch (error) {
     connection.abort();
-    throw error;
+    if (socket.writable) throw error;
+  } finally {
+    socket.off('close', stop);
   }
 }
 
@@ -205,6 +216,8 @@ export async function startTestDouble(
   entries: readonly Entry[] | Responder,
   options: DecodeOptions = {},
 ): Promise<TestDouble> {
+  if (typeof entries !== 'function' && !Array.isArray(entries))
+    throw new TypeError('expected a list of entries, or a function');
   const steps = typeof entries === 'function' ? [] : entries.map(toStep);
   const otherwise = toStep(typeof entries === 'function' ? entries : NONE_LEFT);
   const settings = {

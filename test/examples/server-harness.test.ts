@@ -96,3 +96,9 @@ test('a counterexample shows its bytes once, as a readable literal', async (t) =
   ).catch((error) => error);
   assert.equal(message.split(String.raw`{\"name\":\"\\\\\"}`).length, 2, message);
 });
+
+test('a judge may give false, or reject', async (t) => {
+  const settings = await serve(t, (response) => response.end());
+  for (const judge of [({ status }) => status === 201, async () => assert.fail()])
+    await assert.rejects(checkValid(settings, users, judge));
+});

@@ -236,6 +236,8 @@ test('a body that is no text or bytes throws at once, and says what to write', a
     [{ stream: [], send: bytes('a') }, /neither/],
     [{ stream: [], status: 200 }, /under send/],
     [Promise.resolve({}), /promise/],
+    [new Response('a'), /got a Response/],
+    [new ReadableStream(), /write { stream }/],
   ])
     await assert.rejects(startTestDouble([entry]), words);
 });
@@ -321,4 +323,22 @@ test('an endless stream is let go when its client leaves, and one that fails res
   await released.toArray();
   await assert.rejects(CLIENTS.fetch(double.url));
   await assert.rejects(double.close(), TypeError);
+});
+
+test('close cancels a stream that is idle', async () => {
+  let cancels = 0;
+  const start = (controller) => controller.enqueue('a');
+  const streams = [new ReadableStream({ start, cancel: () => void cancels++ }), new PassThrough()];
+  const double = await startTestDouble(streams.map((stream) => ({ stream })));
+  const { value } = await (await fetch(double.url)).body.getReader().read();
+  await fetch(double.url);
+  await double.close();
+  await sleep(20);
+  assert.deepEqual([`${Buffer.from(value)}`, cancels, streams[1].destroyed], ['a', 1, true]);
+});
+
+test('a saved head can go before a stream', async (t) => {
+  const send = save('events.http', 'HTTP/2 200\ncontent-type: text/event-stream\n\n');
+  const { url } = await start(t, [{ send, stream: new Blob(['a', 'b']).stream() }]);
+  assert.equal(await CLIENTS.fetch(url), 'ab');
 });

@@ -14,6 +14,8 @@ const SCRIPTS = [
   '?? status == 200\n',
   '{{\n  a();\n\nGET /b\n}}\n',
   '{{@response\n}}',
+  '{{+response\n}}',
+  '  ?? status == 200',
   '?? a\n# b\n{{\n}}\n\n?? c',
 ];
 
@@ -50,6 +52,8 @@ test('a request line after a body and a blank line begins a second message', () 
       'PUT /2 HTTP/1.1\nHost: a',
       '  GET {{b}}/2',
       'HTTP/1.1 200 OK',
+      'GET a.test/2?q={{$randomInt 1 5}}',
+      'get http://a.test/2',
     ]) {
       const { code, offset } = parseSavedRequest(json(before + second)).error;
       assert.deepEqual([code, offset], ['several-messages', json(before).length]);
@@ -61,6 +65,8 @@ test('those lines are content in prose, in a message, or under a true length', (
   const body = 'a\n\nGET http://a.test/2\n?? b\n{{\nc\n';
   for (const type of ['text/plain', 'message/http', 'application/http', 'multipart/mixed'])
     assert.equal(bodyOf(posting(type, body)), body);
+  assert.equal(bodyOf(posting('text/plain', ' M a\n?? b\n?? status == 200\n?? c')), ' M a\n?? b\n');
+  assert.equal(bodyOf(posting('a/b', 'FROM a\n\nWORKDIR /b\n')), 'FROM a\n\nWORKDIR /b\n');
   for (const text of [body, ...SCRIPTS])
     assert.equal(bodyOf(posting(`a/b\nContent-Length: ${text.length}`, text)), text);
   for (const text of ['{{name}}', '{{name}}\n', '{{@name}}', '??'])

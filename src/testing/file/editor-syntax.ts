@@ -8,21 +8,24 @@ import { isEmpty, type Line, type Lines } from './lines.js';
 export const COMMENT = /^[ \t]*(#|\/\/)/;
 export const SEPARATOR = /^###/;
 /** A line that goes on with the request's target. */
-export const QUERY_PART = /^[ \t]+[?&]/;
+export const QUERY_PART = /^[ \t]+(?!\?\? )[?&]/;
 
 const SCRIPT_AFTER = /^[ \t]*>[ \t]*\{%/;
 /** httpYac's assertion, and the first and last lines of its script. */
-const ASSERTION = /^\?\? /;
-const BLOCK_START = /^[ \t]*\{\{(@\w[^{}]*)?$/;
+const ASSERTION = /^[ \t]*\?\? /;
+const BLOCK_START = /^[ \t]*\{\{(\+?\w*|\+?@\w[^{}]*)$/;
 const BLOCK_END = /^[ \t]*\}\}$/;
 const SCRIPT_BEFORE = /^<[ \t]*(\{%|\S+\.js$)/;
 /** A script's file, a saved response, or a file for the response. A quoted sentence is none. */
 const REFERENCE =
   /^(>[ \t]+(\.{1,2}[/\\].*|\S+\.[cm]?[jt]s)|(<>|>>!?)[ \t]+((\.{1,2}[/\\]|\{\{).*|\S+\.\w+))$/;
-/** What Markdown has too: a heading, or a quote such as `> Node.js`. */
-const AS_IN_PROSE = /^(###+[ \t]+[^#]|>[ \t]+[^/\\]+$)/;
+/** What prose has too: a heading, a quote such as `> Node.js`, or a `??` that asserts nothing. */
+const AS_IN_PROSE =
+  /^(###+[ \t]+[^#]|>[ \t]+[^/\\]+$|[ \t]*\?\? (?!(status|header|body|duration|js|xpath) ))/;
 const BODY_FILE =
   /^[ \t]*<(@\w*)?(\.{1,2}[/\\]|[ \t]+(\.{0,2}[/\\]|[a-z]:[/\\]|~\/|\{\{|[^<>\s][^<>]*\.[a-z]\w*$))/i;
+const FURTHER_REQUEST =
+  /^((GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS|TRACE|QUERY|PURGE|PROPFIND|MKCOL) +[^\s/]*\/\S*|([A-Z-]+|get|post|put|patch|delete) +(http|ws)s?:\/\/\S+|\S+ +\S+ +HTTP\/[\d.]+)$/;
 const DEFINITION = /^@([\w.-]+)[ \t]*=/;
 const VARIABLE = /\{\{[^{}]+\}\}/;
 
@@ -44,6 +47,11 @@ export function endsRequest(text: string): boolean {
 export const beginsScript = (text: string): boolean =>
   ASSERTION.test(text) || BLOCK_START.test(text);
 export const endsScript = (text: string): boolean => ASSERTION.test(text) || BLOCK_END.test(text);
+
+/** Behind a body, where `WORKDIR /app` is none. A variable stands for a path or a URL. */
+export function isFurtherRequest(text: string): boolean {
+  return FURTHER_REQUEST.test(text.trimStart().replace(new RegExp(VARIABLE, 'g'), '/'));
+}
 
 /** However faulty, it has a method and more, a path or URL after its first word, or a version. */
 export function mayBeRequestLine(text: string): boolean {
@@ -72,11 +80,12 @@ export function findTail(lines: Lines, from: number, expected: Expected): Tail |
     const text = lines.textOf(line);
     const mayBeContent = expected === 'prose' && repair === null;
     scriptEnd ??= SCRIPT_AFTER.test(text) ? /%\}$/ : BLOCK_START.test(text) ? BLOCK_END : null;
-    if (scriptEnd !== null || ASSERTION.test(text)) {
+    if (scriptEnd === null && mayBeContent && AS_IN_PROSE.test(text)) start = line.next;
+    else if (scriptEnd !== null || ASSERTION.test(text)) {
       if (scriptEnd?.test(text)) scriptEnd = null;
       repair = "skipped an editor's script after the request";
-    } else if (mayBeContent && AS_IN_PROSE.test(text)) start = line.next;
-    else if (REFERENCE.test(text)) repair = "skipped an editor's file reference after the request";
+    } else if (REFERENCE.test(text))
+      repair = "skipped an editor's file reference after the request";
     else if (SEPARATOR.test(text)) repair ??= 'skipped a line of ### after the request';
     else if (COMMENT.test(text) && !mayBeContent) hasComments = true;
     else if (!isEmpty(line)) [start, repair] = [line.next, null];
@@ -137,7 +146,7 @@ export function explain(lines: Lines, code: ParseErrorCode, position: number): O
     if (isOther || line.start !== firstLine(lines).start) return null;
     return [
       code,
-      'the first line is no request line, and fails',
+      'the first line is no request line; it goes wrong',
       'begin with one, such as GET http://a.test/',
     ];
   }

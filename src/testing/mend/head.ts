@@ -6,6 +6,7 @@ import {
   COMMENT,
   endsRequest,
   endsScript,
+  isFurtherRequest,
   mayBeRequestLine,
   QUERY_PART,
   SEPARATOR,
@@ -130,7 +131,7 @@ export function refuseUnpartedRequest(lines: Lines, from: number): void {
   let isParted = true;
   for (let line = lines.at(from); line.start < line.next; line = lines.at(line.next)) {
     const text = lines.textOf(line);
-    if (isParted && (SECOND_REQUEST.test(text.trimStart()) || STATUS_LINE.test(text)))
+    if (isParted && (isFurtherRequest(text) || STATUS_LINE.test(text)))
       throw secondMessage(line.start);
     if (beginsScript(text)) script ??= line;
     isParted = isEmpty(line) || endsScript(text) || (isParted && COMMENT.test(text));
