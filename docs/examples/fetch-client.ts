@@ -7,8 +7,8 @@ export interface StreamSocket {
   close?(): void | Promise<void>;
 }
 
-/** Until the body has ended, the request's signal closes the socket, and fails this or the body. */
-export function send(
+/** Until the whole answer has come, the request's signal closes the socket, and fails this or the body. */
+export async function send(
   socket: StreamSocket,
   request: Request,
   { decompress = true } = {},

@@ -1,6 +1,8 @@
 // A client on any Node socket, for one request at a time. It streams in both directions.
 import type { Socket } from 'node:net';
-import { type BodyInput, type Bytes, ClientConnection, type RequestInput } from 'h1codec';
+import { Readable } from 'node:stream';
+import type { BodyInput, Bytes, RequestInput, ResponseHead } from 'h1codec';
+import { ClientConnection } from 'h1codec';
 
 export interface RequestOptions {
   /** In place of the request's `body`. */
@@ -15,7 +17,7 @@ export class HttpClient {
   private isSending = false;
   private reason: unknown;
   private wake = (): void => {};
-  private forgetSignal = (): void => {};
+  private letGo = (): void => {};
 
   constructor(socket: Socket) {
     this.socket = socket;
@@ -27,16 +29,25 @@ export class HttpClient {
   /** Read the body to its end before you make the next request. */
   async request(request: RequestInput, { upload, signal }: RequestOptions = {}) {
     const { connection } = this;
+    // A stream's error reaches the caller through `send`, and must not end the process before that.
+    const stream = upload instanceof Readable ? upload.on('error', () => {}) : null;
     const abort = (): void => this.close(signal?.reason);
-    if (signal?.aborted) abort();
-    signal?.throwIfAborted();
-    if (connection.error) throw connection.error;
-    if (connection.state === 'waiting')
-      throw new Error('the last body has not been read to its end');
-    if (upload) connection.begin(request);
-    else connection.send(request);
+    try {
+      if (connection.state === 'waiting') throw new Error('read the last body to its end first');
+      if (signal?.aborted) abort();
+      signal?.throwIfAborted();
+      if (connection.error) throw connection.error;
+      if (upload) connection.begin(request);
+      else connection.send(request);
+    } catch (error) {
+      stream?.destroy();
+      throw error;
+    }
     signal?.addEventListener('abort', abort);
-    this.forgetSignal = () => signal?.removeEventListener('abort', abort);
+    this.letGo = () => {
+      signal?.removeEventListener('abort', abort);
+      stream?.destroy();
+    };
     this.send(upload).catch((error) => this.close(error));
 
     for (;;) {
@@ -45,10 +56,8 @@ export class HttpClient {
       const { head } = event;
       if (head.upgrade) this.close(new Error('the server has switched to another protocol'));
       else if (head.status >= 200) {
-        const body = this.readBody();
-        // Nobody need read an empty body.
-        const isEmpty = head.framing === 'none' || head.contentLength === 0;
-        if (isEmpty && !this.isSending) await body.next();
+        const body = this.readBody(head);
+        await body.next();
         return { ...head, body };
       }
     }
@@ -57,7 +66,7 @@ export class HttpClient {
   /** A request that is open fails with the reason. */
   close(reason: unknown = new Error('the connection has been closed')): void {
     this.reason ??= reason;
-    this.forgetSignal();
+    this.letGo();
     this.connection.abort();
     this.socket.destroy();
     this.wake();
@@ -65,15 +74,14 @@ export class HttpClient {
 
   private async send(upload?: AsyncIterable<BodyInput>): Promise<void> {
     this.isSending = true;
-    // Not awaited: a file stream that fails before anyone reads it would end the process.
-    const headSent = this.flush();
+    await this.flush();
     for await (const piece of upload ?? []) {
       if (!this.socket.writable) return;
       this.connection.write(piece);
       await this.flush();
     }
     if (upload) this.connection.finish();
-    await Promise.all([headSent, this.flush()]);
+    await this.flush();
     this.isSending = false;
     this.wake();
   }
@@ -114,17 +122,20 @@ export class HttpClient {
     }
   }
 
-  private async *readBody(): AsyncGenerator<Bytes> {
+  /** `request` takes the first step. That ends an empty body, and puts any other inside the `try`. */
+  private async *readBody({ status, framing, contentLength }: ResponseHead): AsyncGenerator<Bytes> {
     const { connection } = this;
     try {
+      if (framing !== 'none' && contentLength !== 0) yield new Uint8Array(0);
       for (let event; (event = await this.nextEvent()).kind === 'data'; ) yield event.bytes;
-      // If the server answered early but kept the connection open, finish the upload.
+      // If the server answered early and neither refused nor closed, finish the upload.
       while (this.isSending && connection.state !== 'closed') {
+        if (status >= 400 && connection.state !== 'idle') return;
         if (connection.state === 'broken') throw this.reason;
         await this.readOrWait();
       }
     } finally {
-      this.forgetSignal();
+      this.letGo();
       if (connection.state === 'idle') this.watch();
       else this.close();
     }

@@ -17,9 +17,10 @@ export function quote(text: string): string {
 
 /** For what may be a URL, whose user info, query and fragment may hold a secret. */
 export function quoteUrl(text: string): string {
-  // A password may hold any delimiter, so nothing that could come before an "@" is shown.
-  const mayHaveUser = text.includes('@') && !/^(\/|https?:\/\/)/.test(text);
-  return quote(mayHaveUser ? '...@...' : text.replace(/(\/\/|[?#]).+/s, '$1...'));
+  const shown = text.replace(/([?#]).+/s, '$1...');
+  // A password may hold any delimiter, so outside a path an "@" counts wherever it stands.
+  const [upToAt] = /^.*@/s.exec(/^\/[^/]/.test(text) ? shown : text) ?? [];
+  return quote(upToAt && /:|\/\/|^[^/]*$/.test(upToAt) ? '...@...' : shown);
 }
 
 /** As a JavaScript string literal. */

@@ -3,6 +3,7 @@ import { getEventListeners, once } from 'node:events';
 import { createReadStream } from 'node:fs';
 import http from 'node:http';
 import { createServer } from 'node:net';
+import { PassThrough } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -124,7 +125,7 @@ test('a signal is let go when its answer has ended, and an empty body need not b
     assert.equal((await client.request(GET, { signal })).status, status);
   assert.deepEqual(getEventListeners(signal, 'abort'), []);
   const { body } = await client.request(GET);
-  await assert.rejects(client.request(GET), /not been read/);
+  await assert.rejects(client.request(GET), /read the last body/);
   assert.equal(await text(body), 'b');
 });
 
@@ -148,5 +149,43 @@ test('an idle connection that is closed or reset is idle no more', async (t) => 
     const { client, peer } = await pair(t);
     await sleep(50, peer[ending]());
     assert.notEqual(client.connection.state, 'idle');
+  }
+});
+
+test('an upload stream is destroyed, and its error contained, when its request fails', async (t) => {
+  const { client } = await pair(t);
+  const uploads = [new PassThrough(), createReadStream('absent')];
+  const stalled = client.request(PUT, { upload: uploads[0], signal: AbortSignal.timeout(50) });
+  await assert.rejects(client.request(PUT, { upload: uploads[1] }), /read the last body/);
+  await assert.rejects(stalled, { name: 'TimeoutError' });
+  assert.ok(uploads.every(({ destroyed }) => destroyed));
+});
+
+test('an empty answer to an upload frees the connection', async (t) => {
+  const server = http.createServer((request, response) =>
+    request.resume().on('end', () => response.writeHead(204).end()),
+  );
+  const client = new HttpClient((await SOCKET_KINDS.TCP(t, server))());
+  t.after(() => client.close());
+  async function* upload() {
+    yield 'hi';
+    await sleep(50);
+  }
+  await client.request(
+    { ...PUT, headers: { ...headers, 'Content-Length': 2 } },
+    { upload: upload() },
+  );
+  assert.equal((await client.request(GET)).status, 204);
+});
+
+test('a refusal ends an upload, and so does a body that is left before its first piece', async (t) => {
+  for (const [reply, leave] of [
+    [ok('no').replace('200 OK', '413 '), async (body) => assert.equal(await text(body), 'no')],
+    [ok('', 9), (body) => body.return()],
+  ]) {
+    const { client, peer, closed } = await pair(t);
+    peer.once('data', () => peer.write(reply));
+    await leave((await client.request(PUT, { upload: stalling() })).body);
+    await closed;
   }
 });

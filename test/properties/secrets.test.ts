@@ -28,7 +28,7 @@ const target = fc
     fc.oneof(
       fc.constantFrom('', '*', 'a', 'http://a.test', 'http://[a]', 'a.test:443', '{{host}}'),
       fc
-        .tuple(fc.constantFrom('http://', 'WS://', '//', 'http:/', 'a'), userInfo)
+        .tuple(fc.constantFrom('http://', 'WS://', '//', 'http:/', 'a:'), userInfo)
         .map(([scheme, user]) => `${scheme}${user}@a.test:443`),
     ),
     spoiled(fc.constantFrom('', '/', '/a/b')),
@@ -82,7 +82,9 @@ test('such an error still names the cause and the place', () => {
   for (const [call, words] of [
     [parse('http://ada:hunter2@a.test/'), /^the target has user info, .* at byte 40;/],
     [parse('/a?token=hunter2\x01'), /^target "\/a\?\.\.\." is followed by "\\x01" at byte 20;/],
-    [write('http://ada:hunter2@a.test/'), /^target "http:\/\/\.\.\." has user info/],
+    [write('http://ada:hunter2@a.test/'), /^target "\.\.\.@\.\.\." has user info/],
+    [write('http://a.test/a b'), /^target "http:\/\/a.test\/a b" has " " at index 15$/],
+    [write('users/@me'), /^target "users\/@me" starts with neither/],
     [write('/a#hunter2 '), /^target "\/a#\.\.\." has " " at index 10$/],
     [() => parseSavedRequest('GET http://a.test/?a\n&hunter2\n'), /query is not indented at byte/],
   ])

@@ -207,6 +207,13 @@ export const AS_MEANT_CHECKS = {
     );
   },
 
+  'so is that of a fetched body that reads as an empty br stream'(origin) {
+    const dimensions = { content: ['semicolon'], coding: ['br'], source: ['fetched', 'copied'] };
+    return checkEach({ ...dimensions, framing: ['length', 'chunked'], method: ['GET'] }, (given) =>
+      judgeCoded(origin, given, {}),
+    );
+  },
+
   'so is that of binary bytes that were left coded, where their coding has a signature'(origin) {
     const content = ['image', 'wide', 'noise'];
     const dimensions = { content, coding: ['gzip', 'deflate', 'zstd'], source: ['left coded'] };

@@ -29,6 +29,7 @@ const CONTENTS = {
   // These begin as deflate does, and as an empty br stream.
   port: ['text/plain', Buffer.from('8080')],
   digit: ['text/plain', Buffer.from('1')],
+  semicolon: ['text/plain', Buffer.from(';')],
   wide: ['text/plain', Buffer.from(`\ufeff${text}`, 'utf16le')],
   noise: ['application/octet-stream', noise],
   events: ['text/event-stream', Buffer.from('data: é\n\n'.repeat(9))],

@@ -29,7 +29,9 @@ function faultAt(section: Section, at: number, objection: Objection): Fault {
 
 /** One that is not a path may be user info, which a bad byte has cut off before its "@". */
 export function nameTarget(target: string): string {
-  return /^(\/|\*$)/.test(target) ? `target ${quoteUrl(target)}` : 'the target';
+  return /^(\/|\*$)/.test(target) && !target.includes('//')
+    ? `target ${quoteUrl(target)}`
+    : 'the target';
 }
 
 /** A fault in what a line means is raised by its LF. Its value lies from `start` to `end`. */

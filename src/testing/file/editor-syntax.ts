@@ -151,7 +151,8 @@ export function explain(lines: Lines, code: ParseErrorCode, position: number): O
     ];
   }
   // In a URL's query or user info, only an editor's own `{{$name}}` is sure to be no secret.
-  const isInSecret = /[?#&]/.test(text.slice(0, variable.index)) || text.includes('@');
+  const mayBeUser = text.includes('@', variable.index) && !/^\S+[ \t]+\{\{\w+\}\}\//.test(text);
+  const isInSecret = mayBeUser || /[?#&]/.test(text.slice(0, variable.index));
   const isNamed = !isInSecret || variable[0].startsWith('{{$');
   const subject = isNamed ? `the editor's variable ${quote(variable[0])}` : "an editor's variable";
   return [code, `${subject} makes the message invalid`, 'fill in its value'];

@@ -42,7 +42,8 @@ export async function isDecoded(
   await body.readTo(SIGNATURE_BYTES);
   if (body.size === 0) return length < 0 ? Boolean(url) || isCopy(headers) : length > 0;
   // An empty br stream is one byte, which reads as text.
-  if (coding === 'br' && (length === 1 || shortText(body) === ';')) return length > body.size;
+  const isOwnEmpty = shortText(body) === ';' && !url && !isCopy(headers);
+  if (coding === 'br' && (length === 1 || isOwnEmpty)) return length > body.size;
   if (isUnsigned(coding)) {
     if (isText(body.peek())) return true;
     return !(url && undoes === 'never') && judgeUnsigned(response, coding, body, length);
