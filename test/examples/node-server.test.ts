@@ -163,7 +163,7 @@ test('a request that trickles in is cut off, but a slow handler is not', async (
   const { port } = await start(t, () => sleep(500, { body: 'slow' }), {
     timeouts: { idleMs: 300, requestMs: 100 },
   });
-  assert.match(await exchange(port, get()), /slow$/);
+  assert.match(await exchange(port, get('Connection: close'), { end: false }), /slow$/);
   const socket = connect(port, '127.0.0.1').on('error', () => {});
   const trickle = setInterval(() => socket.write('A'), 20);
   t.after(() => clearInterval(trickle));

@@ -4,7 +4,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { test } from 'node:test';
+import { describe, test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { chromium } from 'playwright-core';
 import { app } from '../../docs/examples/node-app.ts';
@@ -77,41 +77,46 @@ const DENO_FLAGS = [
 ];
 const NODE_SERVERS = ['node-fetch-server.ts', 'node-app.ts'];
 
-for (const [name, command, flags, servers] of [
+const RUNTIMES = [
   ['this Node', process.execPath, ['--import', 'tsx'], NODE_SERVERS],
   ['the newest Node', installed('node'), [], NODE_SERVERS],
   ['Deno', installed('deno'), DENO_FLAGS, ['deno-server.ts', 'node-fetch-server.ts']],
   ['Bun', bunOf('bun'), ['--no-install'], ['bun-server.ts']],
   ['Bun 1.3', bunOf('bun-1.3'), ['--no-install'], ['bun-server.ts']],
-]) {
-  const start = (t, ...args) => firstLineOf(t, command, [...flags, ...args]);
+];
 
-  test(`${name} passes the wire cases and the Fetch checks`, needs(command, name), async (t) => {
-    const { url } = await listen(t, createCodingOrigin());
-    const result = JSON.parse(await start(t, here('print-portable.ts'), url));
-    assert.deepEqual([result.cases, result.failures], [cases, []]);
-  });
+// Much of their time is spent waiting for a timeout.
+describe('the runtimes that have sockets', { concurrency: 2 }, () => {
+  for (const [name, command, flags, servers] of RUNTIMES) {
+    const start = (t, ...args) => firstLineOf(t, command, [...flags, ...args]);
 
-  for (const server of servers) {
-    test(`${name} runs ${server} for real clients`, needs(command, name), async (t) => {
-      const { line: url, child } = await launch(t, command, [...flags, example(server), '0']);
-      await checkServer(url);
-      const checks = [checkRefusedUpload(new URL(url).port)];
-      if (server !== 'node-app.ts') {
-        const other = await launch(t, command, [
-          ...flags,
-          here('fetch-server-under-test.ts'),
-          server,
-        ]);
-        const port = Number(other.line);
-        const timers = checkTimersAndEndings(port, server !== 'deno-server.ts');
-        checks.push(timers.then(() => checkLeavingAndAborting(port, other.child)));
-      }
-      await Promise.all(checks);
-      await checkDraining(new URL(url).port, child);
+    test(`${name} passes the wire cases and the Fetch checks`, needs(command, name), async (t) => {
+      const { url } = await listen(t, createCodingOrigin());
+      const result = JSON.parse(await start(t, here('print-portable.ts'), url));
+      assert.deepEqual([result.cases, result.failures], [cases, []]);
     });
+
+    for (const server of servers) {
+      test(`${name} runs ${server} for real clients`, needs(command, name), async (t) => {
+        const { line: url, child } = await launch(t, command, [...flags, example(server), '0']);
+        await checkServer(url);
+        const checks = [checkRefusedUpload(new URL(url).port)];
+        if (server !== 'node-app.ts') {
+          const other = await launch(t, command, [
+            ...flags,
+            here('fetch-server-under-test.ts'),
+            server,
+          ]);
+          const port = Number(other.line);
+          const timers = checkTimersAndEndings(port, server !== 'deno-server.ts');
+          checks.push(timers.then(() => checkLeavingAndAborting(port, other.child)));
+        }
+        await Promise.all(checks);
+        await checkDraining(new URL(url).port, child);
+      });
+    }
   }
-}
+});
 
 const workerdConfig = (origin) => `
 using Workerd = import "/workerd/workerd.capnp";
