@@ -134,6 +134,11 @@ export abstract class Connection<H extends Head, M> {
   protected take(most?: number): Bytes | null {
     const { output } = this;
     if (output === null) return null;
+    // The usual answer is one piece, with nothing to cut or join.
+    if (output.length === 1 && output[0].length <= (most ?? Infinity)) {
+      this.output = null;
+      return output[0];
+    }
     const bytes = takeJoined(output, most ?? worthJoining(output), this.allocate);
     if (output.length === 0) this.output = null;
     return bytes;
