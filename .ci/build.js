@@ -34,8 +34,7 @@ const loader = {
 };
 
 function onwarn(warning) {
-  // The part of an example that `withoutMain` drops has imports of its own.
-  if (warning.code !== 'UNUSED_EXTERNAL_IMPORT') throw new Error(warning.message);
+  throw new Error(warning.message);
 }
 
 async function writeEntries() {
@@ -79,9 +78,11 @@ async function writeExamples() {
   execSync(`tsc ${files} ${flags.replace(/\s+/g, ' ')}`, { stdio: 'inherit' });
   const external = /^(node:|h1codec|fast-check)/;
   const treeshake = { moduleSideEffects: 'no-external' };
+  // The part of an example that `withoutMain` drops has imports of its own.
+  const unlessUnused = (warning) => warning.code === 'UNUSED_EXTERNAL_IMPORT' || onwarn(warning);
+  const options = { external, treeshake, plugins: [loader], onwarn: unlessUnused };
   for (const name of examples) {
-    const input = inputOf([name]);
-    const bundle = await rollup({ input, external, treeshake, plugins: [loader], onwarn });
+    const bundle = await rollup({ input: inputOf([name]), ...options });
     // dist/cjs has a package.json of its own, so there the package cannot find itself by name.
     const paths = (id) => id.replace(/^h1codec(.*)/, '..$1/index.js');
     await bundle.write({ ...MAPPED, dir: 'dist' });
