@@ -31,10 +31,7 @@ const DEFAULTS: Required<Timeouts> = {
   graceMs: 0,
 };
 
-/** A server's connections all have the same timeouts, and so share one object. */
-let shared = DEFAULTS;
-
-export function resolveTimeouts(given: Timeouts): Readonly<Required<Timeouts>> {
+export function resolveTimeouts(given: Timeouts): Required<Timeouts> {
   checkObject('timeouts', given);
   const timeouts = { ...DEFAULTS };
   for (const [name, value] of Object.entries(given)) {
@@ -47,6 +44,13 @@ export function resolveTimeouts(given: Timeouts): Readonly<Required<Timeouts>> {
     timeouts[name as keyof Timeouts] = value;
   }
   if (given.keepAliveMs === undefined) timeouts.keepAliveMs = timeouts.idleMs;
+  return timeouts;
+}
+
+let shared = DEFAULTS;
+
+/** A server's connections all have the same timeouts, and so keep one object between them. */
+export function share(timeouts: Required<Timeouts>): Readonly<Required<Timeouts>> {
   const names = Object.keys(DEFAULTS) as (keyof Timeouts)[];
   if (names.some((name) => timeouts[name] !== shared[name])) shared = timeouts;
   return shared;

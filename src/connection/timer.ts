@@ -1,4 +1,4 @@
-import { resolveTimeouts, type Timeouts } from './timeouts.js';
+import { resolveTimeouts, share, type Timeouts } from './timeouts.js';
 
 /** What a server waits for. From `FirstByte` on, it is input that the client owes. */
 export const enum Wait {
@@ -38,7 +38,7 @@ export class PeerTimer {
   private isSending = false;
 
   constructor(given: Timeouts, clock: (() => number) | undefined) {
-    this.timeouts = resolveTimeouts(given);
+    this.timeouts = share(resolveTimeouts(given));
     if (clock === undefined)
       throw new TypeError('timeouts: needs the option clock, such as Date.now');
     this.clock = clock;

@@ -86,8 +86,11 @@ export function toFetchRequest(
   checkOptions(options, ['scheme', 'signal']);
   const body = mayHaveBody(request) && request.framing !== 'none' ? request.body : null;
   const scheme = checkScheme(options.scheme);
-  // The platform's own error would quote the query.
-  if (refusalOf(request) === 400)
+  try {
+    return makeRequest(request, scheme, body ?? null, options.signal);
+  } catch (error) {
+    if (refusalOf(request) !== 400) throw error;
+    // The platform's own error would quote the query.
     throw new TypeError(`Fetch cannot hold the host ${quote(request.host ?? '')}`);
-  return makeRequest(request, scheme, body ?? null, options.signal);
+  }
 }
