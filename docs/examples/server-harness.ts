@@ -106,9 +106,9 @@ export function checkInvalid(
     const event = decoder.next();
     if (event?.kind !== 'head') return;
     const { method, target } = event.head;
+    if (reached.has(`${method} ${target}`)) return;
     // Under a type, an empty body may be refused before the route is looked for.
     const headers = [...event.head.headers].filter(([name]) => !/^(content|transfer)-/i.test(name));
-    if (reached.has(`${method} ${target}`)) return;
     const response = await ask(settings, method, serializeRequest({ method, target, headers }));
     checkAim(response, `a sound ${method} ${target} without a body`);
     reached.add(`${method} ${target}`);

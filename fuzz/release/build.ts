@@ -16,10 +16,7 @@ export function hasCommit(commit: string): boolean {
 }
 
 /** Builds a commit in a temporary folder, by its own script but with this checkout's tools. */
-export async function withBuild<T>(
-  commit: string,
-  use: (dist: string) => T | Promise<T>,
-): Promise<T> {
+export async function importCommit(commit: string): Promise<Codec> {
   if (!hasCommit(commit)) throw new Error(`this clone has no commit ${commit}; fetch its history`);
   const folder = mkdtempSync(join(tmpdir(), 'h1codec-commit-'));
   try {
@@ -27,12 +24,8 @@ export async function withBuild<T>(
     execFileSync('tar', ['-xf', 'tree.tar'], { cwd: folder });
     symlinkSync(join(root, 'node_modules'), join(folder, 'node_modules'));
     execFileSync('npm', ['run', '--silent', 'build'], { cwd: folder, stdio: 'inherit' });
-    return await use(join(folder, 'dist'));
+    return await import(pathToFileURL(join(folder, 'dist/index.js')).href);
   } finally {
     rmSync(folder, { recursive: true });
   }
-}
-
-export function importCommit(commit: string): Promise<Codec> {
-  return withBuild(commit, (dist) => import(pathToFileURL(join(dist, 'index.js')).href));
 }

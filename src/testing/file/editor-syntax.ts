@@ -40,7 +40,9 @@ const OF_VARIABLES: readonly ParseErrorCode[] = [
 
 /** An editor takes such a line for the end of the request. */
 export function endsRequest(text: string): boolean {
-  return [SEPARATOR, SCRIPT_AFTER, REFERENCE, ASSERTION, BLOCK_START].some((it) => it.test(text));
+  return (
+    SEPARATOR.test(text) || SCRIPT_AFTER.test(text) || REFERENCE.test(text) || beginsScript(text)
+  );
 }
 
 /** A line of httpYac's own, in a script's place. */
@@ -50,7 +52,7 @@ export const endsScript = (text: string): boolean => ASSERTION.test(text) || BLO
 
 /** Behind a body, where `WORKDIR /app` is none. A variable stands for a path or a URL. */
 export function isFurtherRequest(text: string): boolean {
-  return FURTHER_REQUEST.test(text.trimStart().replace(new RegExp(VARIABLE, 'g'), '/'));
+  return FURTHER_REQUEST.test(text.trimStart().split(VARIABLE).join('/'));
 }
 
 /** However faulty, it has a method and more, a path or URL after its first word, or a version. */

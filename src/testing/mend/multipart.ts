@@ -10,8 +10,8 @@ export function keepContent(body: Draft, from: number, type: string): void {
   const [, quoted, boundary = quoted] = (/^multipart\//i.test(type) && BOUNDARY.exec(type)) || [];
   const isTyped = lines.style === '\n' && boundary !== undefined;
   let kept = from;
-  const rest = isTyped ? lines.text(from, Infinity) : '';
-  for (const [at, missing] of findGaps(rest, `--${boundary}`)) {
+  const gaps = isTyped ? findGaps(lines.text(from, Infinity), `--${boundary}`) : [];
+  for (const [at, missing] of gaps) {
     body.keep(kept, from + at);
     body.insert(missing, from + at);
     body.repairs.add("made the line ends CRLF around the body's parts");

@@ -109,7 +109,7 @@ function outerCoding(headers: Headers): string | undefined {
   return codings.slice(-1).find(isCompression);
 }
 
-function isCopy(headers: Headers): boolean {
+export function isCopy(headers: Headers): boolean {
   return HOP_BY_HOP.some((name) => headers.has(name));
 }
 

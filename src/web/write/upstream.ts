@@ -3,7 +3,7 @@
 import { HOP_BY_HOP } from '../../syntax/control-fields.js';
 import { listOf, OF_CODED_BYTES } from '../read/decompress.js';
 import type { BodySource } from './body-source.js';
-import { isDecoded } from './coding-evidence.js';
+import { isCopy, isDecoded } from './coding-evidence.js';
 
 /** What `decodeFetchResponse` made. It looks like a copy of a fetched one, but its label is true. */
 export const trulyLabelled: WeakSet<Response> = /* @__PURE__ */ new WeakSet();
@@ -12,7 +12,7 @@ export const trulyLabelled: WeakSet<Response> = /* @__PURE__ */ new WeakSet();
 export function mayBeForwarded(response: Response, coding: string | undefined): boolean {
   if (response.url) return true;
   if (coding === undefined || trulyLabelled.has(response)) return false;
-  return ['date', ...HOP_BY_HOP].some((name) => response.headers.has(name));
+  return response.headers.has('date') || isCopy(response.headers);
 }
 
 /** The names of the fields that are not true of this response as we send it. */
