@@ -54,6 +54,12 @@ test('a request line after a body and a blank line begins a second message', () 
       'HTTP/1.1 200 OK',
       'GET a.test/2?q={{$randomInt 1 5}}',
       'get http://a.test/2',
+      'http://a.test/2',
+      'GET http://a.test/2?q=a b',
+      'GET localhost:3000',
+      'PROPPATCH /2',
+      'GRAPHQL {{host}}/2',
+      'get /2',
     ]) {
       const { code, offset } = parseSavedRequest(json(before + second)).error;
       assert.deepEqual([code, offset], ['several-messages', json(before).length]);
@@ -71,6 +77,28 @@ test('those lines are content in prose, in a message, or under a true length', (
     assert.equal(bodyOf(posting(`a/b\nContent-Length: ${text.length}`, text)), text);
   for (const text of ['{{name}}', '{{name}}\n', '{{@name}}', '??'])
     assert.equal(bodyOf(posting('application/json', text)), text);
+});
+
+test("code and markup that only resemble httpYac's lines stay whole", () => {
+  for (const [type, body] of [
+    ['text/markdown', 'Hello\n\n{{Infobox\n| a = b\n}}\n\n# Title\n'],
+    ['text/html', '<p>\n  {{\n    user.name\n  }}\n'],
+    ['text/html', '<p>\n  {{\n    user.name\n  }}\n</p>\n'],
+    ['application/javascript', 'const a = b\n  ?? c;\n'],
+    ['application/javascript', 'const a = b\n  ?? status;\nf(a);\n'],
+    ['application/json', '{\n\nnull // a\n\n"a": "GET /b"\n}\n'],
+    ['text/uri-list', 'http://a.test/\n\nhttp://b.test/\n'],
+  ])
+    assert.equal(bodyOf(posting(type, body)), body);
+});
+
+test("after an indented request, an editor's lines may be indented as far", () => {
+  const indented = (file) => parseSavedRequest(file.replace(/^(?=.)/gm, '  '));
+  for (const tail of [...SCRIPTS, '> ./check.js', '>> out.json', '###']) {
+    assert.equal(bodyText(indented(`GET http://a.test/\n${tail}`).message), '');
+    assert.equal(bodyText(indented(json(`\n${tail}`)).message), '  {"a":1}\n');
+  }
+  assert.equal(indented(json('###\nb.test:80/')).error.code, 'several-messages');
 });
 
 test("a form typed with LF is read by formData, with each part's content unchanged", async () => {
@@ -98,6 +126,16 @@ test("a form typed with LF is read by formData, with each part's content unchang
   }
 });
 
+test('blanks after a delimiter, or on the line before a part, do not spoil a form', async () => {
+  const body = '--b \nContent-Disposition: form-data; name="a"\n \t\nx \n \ny\n--b--\t';
+  for (const ending of ['', '\n']) {
+    const { message } = parseSavedRequest(
+      posting('multipart/form-data; boundary=b', body + ending),
+    );
+    assert.deepEqual([...(await toFetchRequest(message).formData())], [['a', 'x \n \ny']]);
+  }
+});
+
 test('a part may have no content and no blank line of its own', async () => {
   const body = '--b\nContent-Disposition: form-data; name="a"\n\n--b--\n';
   const { message } = parseSavedRequest(posting('multipart/form-data; boundary=b', body));
@@ -122,6 +160,8 @@ test('a first line that is no request line is called so', () => {
     '{"a": 1}',
     '?? a',
     '  import a',
+    'A simple request',
+    'get all users',
   ])
     assert.match(
       parseSavedRequest(`# a\n${line}\n\nGET http://a/`).error.message,

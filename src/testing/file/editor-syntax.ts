@@ -11,21 +11,23 @@ export const SEPARATOR = /^###/;
 export const QUERY_PART = /^[ \t]+(?!\?\? )[?&]/;
 
 const SCRIPT_AFTER = /^[ \t]*>[ \t]*\{%/;
-/** httpYac's assertion, and the first and last lines of its script. */
-const ASSERTION = /^[ \t]*\?\? /;
-const BLOCK_START = /^[ \t]*\{\{(\+?\w*|\+?@\w[^{}]*)$/;
+/** httpYac's own lines. A body's code may have an indented `??` or `{{`, which is none of them. */
+const SURE_ASSERTION = /^[ \t]*\?\? (status|header|body|duration|js|xpath) /;
+const isAssertion = (text: string): boolean => text.startsWith('?? ') || SURE_ASSERTION.test(text);
+const BLOCK_START = /^(\{\{|[ \t]*\{\{(\+\w*|\+?@\w[^{}]*))$/;
 const BLOCK_END = /^[ \t]*\}\}$/;
 const SCRIPT_BEFORE = /^<[ \t]*(\{%|\S+\.js$)/;
 /** A script's file, a saved response, or a file for the response. A quoted sentence is none. */
 const REFERENCE =
   /^(>[ \t]+(\.{1,2}[/\\].*|\S+\.[cm]?[jt]s)|(<>|>>!?)[ \t]+((\.{1,2}[/\\]|\{\{).*|\S+\.\w+))$/;
 /** What prose has too: a heading, a quote such as `> Node.js`, or a `??` that asserts nothing. */
-const AS_IN_PROSE =
-  /^(###+[ \t]+[^#]|>[ \t]+[^/\\]+$|[ \t]*\?\? (?!(status|header|body|duration|js|xpath) ))/;
+const AS_IN_PROSE = /^(###+[ \t]+[^#]|>[ \t]+[^/\\]+$|\?\? )/;
 const BODY_FILE =
   /^[ \t]*<(@\w*)?(\.{1,2}[/\\]|[ \t]+(\.{0,2}[/\\]|[a-z]:[/\\]|~\/|\{\{|[^<>\s][^<>]*\.[a-z]\w*$))/i;
 const FURTHER_REQUEST =
   /^((GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS|TRACE|QUERY|PURGE|PROPFIND|MKCOL) +[^\s/]*\/\S*|([A-Z-]+|get|post|put|patch|delete) +(http|ws)s?:\/\/\S+|\S+ +\S+ +HTTP\/[\d.]+)$/;
+/** No line of JSON looks so, and so there a URL alone or a rare method is enough. */
+const REQUEST_AFTER_JSON = /^(https?:\/\/\S+$|([A-Z-]{3,}|get|post|put|patch|delete) +\S*(\/|:\d))/;
 const DEFINITION = /^@([\w.-]+)[ \t]*=/;
 const VARIABLE = /\{\{[^{}]+\}\}/;
 
@@ -46,18 +48,18 @@ export function endsRequest(text: string): boolean {
 }
 
 /** A line of httpYac's own, in a script's place. */
-export const beginsScript = (text: string): boolean =>
-  ASSERTION.test(text) || BLOCK_START.test(text);
-export const endsScript = (text: string): boolean => ASSERTION.test(text) || BLOCK_END.test(text);
+export const beginsScript = (text: string): boolean => isAssertion(text) || BLOCK_START.test(text);
+export const endsScript = (text: string): boolean => isAssertion(text) || BLOCK_END.test(text);
 
 /** Behind a body, where `WORKDIR /app` is none. A variable stands for a path or a URL. */
-export function isFurtherRequest(text: string): boolean {
-  return FURTHER_REQUEST.test(text.trimStart().split(VARIABLE).join('/'));
+export function isFurtherRequest(text: string, isAfterJson: boolean): boolean {
+  const filled = text.trimStart().split(VARIABLE).join('/');
+  return FURTHER_REQUEST.test(filled) || (isAfterJson && REQUEST_AFTER_JSON.test(filled));
 }
 
-/** However faulty, it has a method and more, a path or URL after its first word, or a version. */
+/** However faulty, it has a method and a target, a path or URL after its first word, or a version. */
 export function mayBeRequestLine(text: string): boolean {
-  return /^([A-Z-]+|get|head|post|put|patch|delete|options)[ \t]|^\S+[ \t]+(\/|\w+:\/\/)|[ \t]HTTP\//.test(
+  return /^([A-Z-]+|get|head|post|put|patch|delete|options)[ \t]+(\S*[/:*?.{]|\S+$)|^\S+[ \t]+(\/|\w+:\/\/)|[ \t]HTTP\//.test(
     text,
   );
 }
@@ -73,17 +75,22 @@ export interface Tail {
 export type Expected = 'nothing' | 'prose' | 'data';
 
 /** Comments alone make a tail only where no body is expected. In prose, a doubtful line is content. */
-export function findTail(lines: Lines, from: number, expected: Expected): Tail | null {
+export function findTail(
+  lines: Lines,
+  from: number,
+  indent: string,
+  expected: Expected,
+): Tail | null {
   let start = from;
   let repair: string | null = null;
   let hasComments = false;
   let scriptEnd: RegExp | null = null;
-  for (let line = lines.at(from); line.start < line.next; line = lines.at(line.next)) {
-    const text = lines.textOf(line);
+  for (const [line, text] of lines.from(from, indent)) {
     const mayBeContent = expected === 'prose' && repair === null;
     scriptEnd ??= SCRIPT_AFTER.test(text) ? /%\}$/ : BLOCK_START.test(text) ? BLOCK_END : null;
-    if (scriptEnd === null && mayBeContent && AS_IN_PROSE.test(text)) start = line.next;
-    else if (scriptEnd !== null || ASSERTION.test(text)) {
+    if (scriptEnd === null && mayBeContent && AS_IN_PROSE.test(text) && !SURE_ASSERTION.test(text))
+      start = line.next;
+    else if (scriptEnd !== null || isAssertion(text)) {
       if (scriptEnd?.test(text)) scriptEnd = null;
       repair = "skipped an editor's script after the request";
     } else if (REFERENCE.test(text))
@@ -105,10 +112,9 @@ export function scriptFault({ start }: Line): Fault {
 }
 
 /** For a body that has no true length to vouch for it. */
-export function refuseEditorLines(lines: Lines, from: number): void {
+export function refuseEditorLines(lines: Lines, from: number, indent: string): void {
   let beginsBlock = true;
-  for (let line = lines.at(from); line.start < line.next; line = lines.at(line.next)) {
-    const text = lines.textOf(line);
+  for (const [line, text] of lines.from(from, indent)) {
     if (SCRIPT_AFTER.test(text) || /^<[ \t]*\{%/.test(text)) throw scriptFault(line);
     if (BODY_FILE.test(text)) {
       const cause = `${quoteUrl(text)} says that the body is in another file,`;
@@ -129,7 +135,7 @@ export function explain(lines: Lines, code: ParseErrorCode, position: number): O
   if (!isOfTarget && !OF_VARIABLES.includes(code)) return null;
   const line = isOfTarget ? firstLine(lines) : lines.around(position);
   const text = lines.textOf(line);
-  if (SCRIPT_BEFORE.test(text) || BLOCK_START.test(text))
+  if (SCRIPT_BEFORE.test(text) || BLOCK_START.test(text.trimStart()))
     return [code, "an editor's script comes before the request", 'remove it, since it is not run'];
   if (code === 'invalid-header-name' && /^[?&]/.test(text))
     return [code, 'a line of the query is not indented', 'indent it'];

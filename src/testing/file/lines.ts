@@ -32,6 +32,12 @@ export class Lines {
     return { start, end, lineEnd, next: lineEnd + this.sizeOfEnding(lineEnd) };
   }
 
+  /** Each line from here on, and its text without this indentation. */
+  *from(start: number, indent: string): Generator<[line: Line, text: string]> {
+    for (let line = this.at(start); line.start < line.next; line = this.at(line.next))
+      yield [line, this.textOf(unindent(this, line, indent))];
+  }
+
   /** The line that holds this position, or ends there. */
   around(position: number): Line {
     const { bytes } = this;

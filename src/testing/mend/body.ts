@@ -83,8 +83,9 @@ function withoutTail(file: Lines, fields: SavedFields, method: string, length: n
   // A true length vouches for a body, whatever its lines look like.
   const end = length > 0 && from + length <= file.bytes.length ? from + length : null;
   if (end !== null && file.isBlankFrom(end)) return new Draft(file);
-  const behind = end === null ? null : findTail(file, end, 'data');
-  const tail = behind?.start === end ? behind : findTail(file, from, expectedBody(fields, method));
+  const expected = expectedBody(fields, method);
+  const behind = end === null ? null : findTail(file, end, fields.indent, 'data');
+  const tail = behind?.start === end ? behind : findTail(file, from, fields.indent, expected);
   if (tail === null) return new Draft(file);
   const draft = new Draft(new Lines(file.bytes.subarray(0, tail.start)));
   draft.repairs.add(tail.repair);
@@ -109,12 +110,14 @@ function keepToClose(body: Draft, fields: SavedFields): void {
 function keepRest(body: Draft, fields: SavedFields, length: number, isRequest: boolean): void {
   const { lines } = body;
   const from = fields.blankLine.next;
+  const { indent } = fields;
   const type = typeOf(fields);
-  if (length > 0 && from + length < lines.bytes.length) refuseSecondMessage(lines, from + length);
-  refuseSecondMessage(lines, from);
-  if (isRequest) refuseEditorLines(lines, from);
+  if (length > 0 && from + length < lines.bytes.length)
+    refuseSecondMessage(lines, from + length, indent);
+  refuseSecondMessage(lines, from, indent);
+  if (isRequest) refuseEditorLines(lines, from, indent);
   if (isRequest && !PROSE.test(type) && !HOLDS_MESSAGES.test(type))
-    refuseUnpartedRequest(lines, from);
+    refuseUnpartedRequest(lines, from, indent, type);
   refuseLooseTrailer(lines, fields);
   keepContent(body, from, type);
   setLength(fields, body.size);

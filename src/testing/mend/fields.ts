@@ -28,18 +28,19 @@ export class SavedFields {
     private readonly draft: Draft,
     start: number,
     endsEarly?: (text: string) => boolean,
-    indent = '',
+    readonly indent = '',
   ) {
     const { lines } = draft;
     let line = lines.at(start);
     let isInComment = false;
     for (; !isEmpty(line); line = lines.at(line.next)) {
-      if (endsEarly?.(lines.textOf(line))) {
+      const unindented = unindent(lines, line, indent);
+      const whole = lines.textOf(unindented);
+      if (endsEarly?.(whole)) {
         line = { ...line, end: line.start, lineEnd: line.start, next: line.start };
         break;
       }
-      line = unindent(lines, line, indent);
-      const whole = lines.textOf(line);
+      line = unindented;
       // A fold belongs to the line before it, also if that is a comment.
       const isFold = isBlank(lines.bytes[line.start]);
       if (!isFold) isInComment = endsEarly !== undefined && COMMENT.test(whole);

@@ -106,11 +106,10 @@ export function onlySeemsSound(lines: Lines, { framing }: Head): boolean {
 }
 
 /** A further message may begin here, or after a line of `###`, as editors part them. */
-export function refuseSecondMessage(lines: Lines, from: number): void {
+export function refuseSecondMessage(lines: Lines, from: number, indent = ''): void {
   let start: number | null = from;
   let isParted = false;
-  for (let line = lines.at(from); line.start < line.next; line = lines.at(line.next)) {
-    const text = lines.textOf(line);
+  for (const [line, text] of lines.from(from, indent)) {
     if (SEPARATOR.test(text)) [start, isParted] = [start ?? line.start, true];
     const isSkipped = isEmpty(line) || COMMENT.test(text);
     const isStart =
@@ -126,12 +125,17 @@ export function refuseSecondMessage(lines: Lines, from: number): void {
 }
 
 /** httpYac needs no `###`: a blank line or a script parts a body from the next request. */
-export function refuseUnpartedRequest(lines: Lines, from: number): void {
+export function refuseUnpartedRequest(
+  lines: Lines,
+  from: number,
+  indent: string,
+  type: string,
+): void {
+  const isJson = /^$|json/i.test(type) && /^\s*[{[]/.test(lines.textOf(lines.firstWithText(from)));
   let script: Line | null = null;
   let isParted = true;
-  for (let line = lines.at(from); line.start < line.next; line = lines.at(line.next)) {
-    const text = lines.textOf(line);
-    if (isParted && (isFurtherRequest(text) || STATUS_LINE.test(text)))
+  for (const [line, text] of lines.from(from, indent)) {
+    if (isParted && (isFurtherRequest(text, isJson) || STATUS_LINE.test(text)))
       throw secondMessage(line.start);
     if (beginsScript(text)) script ??= line;
     isParted = isEmpty(line) || endsScript(text) || (isParted && COMMENT.test(text));
