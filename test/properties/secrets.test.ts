@@ -67,6 +67,7 @@ test("no error quotes a URL's user info, query or fragment", () => {
       () => codec.serializeRequest(target),
       () => codec.serializeRequest({ method: target, target: '/' }),
       () => codec.serializeRequest({ target: '/', headers: { Host: target } }),
+      () => codec.serializeResponse({ headers: [[`${target} `, 'a']] }),
     ]) {
       const message = messageOf(call);
       if (message !== undefined) errors++;
@@ -86,6 +87,10 @@ test('such an error still names the cause and the place', () => {
     [write('http://a.test/a b'), /^target "http:\/\/a.test\/a b" has " " at index 15$/],
     [write('users/@me'), /^target "users\/@me" starts with neither/],
     [write('/a#hunter2 '), /^target "\/a#\.\.\." has " " at index 10$/],
+    [
+      () => codec.serializeResponse({ headers: [['A: hunter2', '']] }),
+      /^header name "A:\.\.\." is/,
+    ],
     [() => parseSavedRequest('GET http://a.test/?a\n&hunter2\n'), /query is not indented at byte/],
   ])
     assert.match(messageOf(call), words);
