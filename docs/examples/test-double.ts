@@ -67,6 +67,7 @@ const HINTS: [keys: RegExp, hint: string][] = [
 ];
 const NONE_LEFT = textResponse('No canned response is left\n', { status: 500 });
 const AS_GIVEN = { objectMode: true, highWaterMark: 0 };
+const spent = new WeakSet<object>();
 /** Lets the client read what came before a reset, which would otherwise overtake it. */
 const RESET_DELAY_MS = 20;
 // Not the global one, and taken now, so that a test's fake timers do not stop the double.
@@ -114,10 +115,10 @@ function toAnswer(send: unknown): Step['answer'] {
   }
   checkKeys(send, [...RESPONSE_KEYS, ...PARSED_KEYS], `a response has ${RESPONSE_KEYS.join(', ')}`);
   const { body } = send as ResponseInput;
-  if (body != null && typeof body !== 'string' && !ArrayBuffer.isView(body)) {
-    const hint = isIterable(body) && !Array.isArray(body) ? '{ stream }' : 'jsonResponse(value)';
-    throw new TypeError(`body: expected a string or bytes; write ${hint}`);
-  }
+  if (body !== undefined && typeof body !== 'string' && !ArrayBuffer.isView(body))
+    throw new TypeError(
+      'body: expected a string or a Uint8Array; for JSON write jsonResponse(value), and for pieces write { stream }',
+    );
   return () => send;
 }
 
@@ -144,6 +145,8 @@ function toStep(canned: Entry): Step {
     throw new TypeError("stream: expected pieces, such as ['a', 'b'] or what a generator returns");
   if (ArrayBuffer.isView(send) || dripBytes !== undefined)
     throw new TypeError('stream: goes neither with bytes under send, nor with dripBytes');
+  // Its error is met when it is read, and must not end the process before that.
+  if (stream instanceof Readable) stream.on('error', () => {});
   return { ...delivery, answer: toAnswer(send ?? {}) };
 }
 
@@ -181,6 +184,10 @@ async function sendStream(
   { status, reason, version, headers, body, trailers }: ResponseInput,
   { stream = [], dripMs, end }: Step,
 ): Promise<void> {
+  // A second reading would give an empty answer that looks whole.
+  if (spent.has(stream))
+    throw new TypeError('stream: it has been read; write () => ({ stream: … })');
+  if ('next' in stream || 'pipe' in stream || 'getReader' in stream) spent.add(stream);
   // The length of a body that the stream replaces is not the stream's.
   const replaced = body == null ? null : `${Buffer.byteLength(body)}`;
   const fields = [...new HeaderList(headers)].filter(
@@ -188,7 +195,10 @@ async function sendStream(
   );
   connection.begin({ status, reason, version, headers: fields });
   // Leaving the loop ends a generator, but a stream that is idle must be destroyed.
-  const pieces = 'getReader' in stream ? Readable.fromWeb(stream as never, AS_GIVEN) : stream;
+  const pieces =
+    'getReader' in stream
+      ? Readable.fromWeb(stream as never, AS_GIVEN).on('error', () => {})
+      : stream;
   const stop = (): void => void (pieces as Partial<Readable>).destroy?.();
   socket.on('close', stop);
   try {

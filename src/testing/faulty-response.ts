@@ -24,6 +24,7 @@ const STOCK_BODY = 'This response is faulty.\n';
 const CHUNKED = 'Transfer-Encoding: chunked\r\n';
 const LAST_CHUNK = '0\r\n\r\n';
 
+const RESPONSE_KEYS = ['status', 'reason', 'version', 'headers', 'body', 'trailers'];
 const INSTEAD: Record<string, string> = {
   file: 'parseSavedResponse(readFileSync(file)).message',
   json: 'jsonResponse(value)',
@@ -83,11 +84,13 @@ export function faultyResponse(
 
 /** Other ways to give a body would be passed over, and the stock text cut in its place. */
 function checkContent(response: ResponseInput): void {
-  const key = Object.keys(INSTEAD).find((name) => name in response);
-  if (key !== undefined && response.body === undefined)
-    throw new TypeError(`response: ${key} is not read; write ${INSTEAD[key]}`);
   const { body } = response;
-  if (body != null && typeof body !== 'string' && !isBytes(body))
+  const isOtherValue = !RESPONSE_KEYS.some((name) => name in response);
+  const known = Object.keys(INSTEAD).find((name) => name in response);
+  const key = known ?? (isOtherValue ? Object.keys(response)[0] : undefined);
+  if (key !== undefined && body === undefined)
+    throw new TypeError(`response: ${key} is not read; write ${INSTEAD[known ?? 'json']}`);
+  if (body !== undefined && typeof body !== 'string' && !isBytes(body))
     throw new TypeError(`${expected('body', 'bytes or a string', body)}; write ${INSTEAD.json}`);
 }
 

@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { createReadStream, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import http from 'node:http';
 import { connect } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { PassThrough } from 'node:stream';
+import { PassThrough, Readable } from 'node:stream';
 import { after, test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { runInNewContext } from 'node:vm';
@@ -231,6 +231,7 @@ test('a body that is no text or bytes throws at once, and says what to write', a
     [{ body: { id: 7 } }, /write jsonResponse/],
     [{ send: { body: [7] }, delayMs: 1 }, /write jsonResponse/],
     [{ body: new ReadableStream() }, /write { stream }/],
+    [{ body: null }, /expected a string/],
     [{ stream: 'a' }, /expected pieces/],
     [{ stream: function* () {} }, /expected pieces/],
     [{ stream: [], send: bytes('a') }, /neither/],
@@ -323,6 +324,28 @@ test('an endless stream is let go when its client leaves, and one that fails res
   await released.toArray();
   await assert.rejects(CLIENTS.fetch(double.url));
   await assert.rejects(double.close(), TypeError);
+});
+
+test('a stream that fails before it is read resets too, and ends no process', async () => {
+  const failing = new ReadableStream({ pull: () => assert.fail('at once') });
+  const missing = createReadStream(join(folder, 'missing'));
+  const double = await startTestDouble([{ stream: failing }, { stream: missing }]);
+  await assert.rejects(CLIENTS.fetch(double.url));
+  await assert.rejects(CLIENTS.fetch(double.url));
+  await assert.rejects(double.close(), /at once/);
+});
+
+test('a stream that has been read gives a 500, and a list of pieces serves again', async () => {
+  for (const stream of [['a'].values(), Readable.from(['a']), new Blob(['a']).stream()]) {
+    const double = await startTestDouble(() => ({ stream }));
+    assert.equal(await CLIENTS.fetch(double.url), 'a');
+    assert.equal((await fetch(double.url)).status, 500);
+    await assert.rejects(double.close(), /it has been read/);
+  }
+  const entry = { stream: ['a'] };
+  const double = await startTestDouble([entry, entry]);
+  assert.deepEqual([await CLIENTS.fetch(double.url), await CLIENTS.fetch(double.url)], ['a', 'a']);
+  await double.close();
 });
 
 test('close cancels a stream that is idle', async () => {

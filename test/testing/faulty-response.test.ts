@@ -59,6 +59,8 @@ test('a body that is given in another way throws, and says what to write', () =>
     [{ file: 'user.http' }, /write parseSavedResponse/],
     [{ status: 201, json: {} }, /write jsonResponse/],
     [{ body: { id: 7 } }, /write jsonResponse/],
+    [{ id: 7 }, /id is not read; write jsonResponse/],
+    [{ body: null }, /expected bytes or a string/],
     [{ send: {}, delayMs: 1 }, /send: faultyResponse/],
   ])
     assert.throws(() => faultyResponse('truncated-body', response), words);
