@@ -1,6 +1,7 @@
 // A client on any Node socket, for one request at a time. It streams in both directions.
 import type { Socket } from 'node:net';
 import { Readable } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
 import type { BodyInput, Bytes, RequestInput, ResponseHead } from 'h1codec';
 import { ClientConnection } from 'h1codec';
 
@@ -138,6 +139,8 @@ export class HttpClient {
       this.letGo();
       if (connection.state === 'idle') this.watch();
       else this.close();
+      // Node stops reading while its buffer is full. Within two turns it has looked at the socket again.
+      await setImmediate().then(setImmediate);
     }
   }
 }

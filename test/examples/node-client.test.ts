@@ -85,6 +85,19 @@ test('a response too many fails the connection, whenever it comes', async (t) =>
   }
 });
 
+test('a response too many is seen behind a body that filled the socket while nobody read', async (t) => {
+  for (const size of [20_000, 65_536]) {
+    const { client, peer } = await pair(t);
+    const asked = client.request(GET);
+    peer.write(ok('', size));
+    const { body } = await asked;
+    await sleep(50, peer.write('x'.repeat(size)));
+    await sleep(50, peer.write(ok('stray')));
+    assert.equal((await text(body)).length, size);
+    await assert.rejects(client.request(GET), { code: 'unasked-response' });
+  }
+});
+
 test('a 408 that waits in a socket is no answer to its first request', async (t) => {
   const server = createServer((peer) => peer.end('HTTP/1.1 408 \r\nConnection: close\r\n\r\n'));
   const socket = (await SOCKET_KINDS.TCP(t, server))();
