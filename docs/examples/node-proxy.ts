@@ -218,6 +218,11 @@ class Relay {
       to.write(early[side]);
       from.on('close', () => to.destroySoon()).pipe(to);
     });
+    // An origin that has stopped reading would keep its socket for ever.
+    const { socket } = this.client;
+    socket.on('close', () =>
+      socket.readableEnded ? this.watch(origin, true) : origin.socket.destroy(),
+    );
   }
 }
 

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { once } from 'node:events';
 import http from 'node:http';
 import { connect, createServer } from 'node:net';
@@ -118,6 +119,26 @@ test('an upgrade joins the two sides, with the bytes that came early from each',
   assert.match(
     (await client.end('late').toArray()).join(''),
     /^HTTP\/1.1 101 .*\r\n\r\nfirst early late$/s,
+  );
+});
+
+test('shutdown ends both sides of a tunnel whose origin has stopped reading', async (t) => {
+  const server = rawOrigin((socket) =>
+    socket.pause().write('HTTP/1.1 101 \r\nConnection: Upgrade\r\nUpgrade: a\r\n\r\n'),
+  );
+  const origin = await listen(t, server);
+  const proxy = createProxy({ host: '127.0.0.1', port: origin.port, drainMs: 100 });
+  const client = connect((await listen(t, proxy)).port, '127.0.0.1').on('error', () => {});
+  const opened = [];
+  const note = ({ socket }) => opened.push(socket);
+  subscribe('net.client.socket', note);
+  t.after(() => unsubscribe('net.client.socket', note));
+  await once(client.end(get('Connection: Upgrade', 'Upgrade: a') + 'x'.repeat(2 ** 25)), 'data');
+  await sleep(200);
+  await sleep(50, await new Promise((resolve) => proxy.close(resolve)));
+  assert.deepEqual(
+    opened.map(({ destroyed }) => destroyed),
+    [true],
   );
 });
 
