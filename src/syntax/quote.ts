@@ -20,7 +20,7 @@ export function quoteUrl(text: string): string {
   const shown = text.replace(/([?#]).+/s, '$1...');
   // A password may hold any delimiter, so outside a path an "@" counts wherever it stands.
   const [upToAt] = /^.*@/s.exec(/^\/[^/]/.test(text) ? shown : text) ?? [];
-  return quote(upToAt && /:|\/\/|^[^/]*$/.test(upToAt) ? '...@...' : shown);
+  return quote(upToAt && /:|\/\/|^[^/]*@/.test(upToAt) ? '...@...' : shown);
 }
 
 /** As a JavaScript string literal. */

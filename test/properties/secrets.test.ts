@@ -30,6 +30,7 @@ const target = fc
       fc
         .tuple(fc.constantFrom('http://', 'WS://', '//', 'http:/', 'a:'), userInfo)
         .map(([scheme, user]) => `${scheme}${user}@a.test:443`),
+      fc.constantFrom(`${SECRET}@a.test`, `${SECRET}:a@a.test`),
     ),
     spoiled(fc.constantFrom('', '/', '/a/b')),
     fc.constantFrom('?', '?a=1&token=', '#', '?a#'),
@@ -64,6 +65,8 @@ test("no error quotes a URL's user info, query or fragment", () => {
       () => new codec.RequestEncoder(request, { allow }),
       () => new codec.ClientConnection({ allow }).send(request),
       // A URL in the wrong place.
+      () => codec.parseRequest(wire.subarray(method.length + 1)),
+      () => parseSavedRequest(`${target} HTTP/1.1\n`),
       () => codec.serializeRequest(target),
       () => codec.serializeRequest({ method: target, target: '/' }),
       () => codec.serializeRequest({ target: '/', headers: { Host: target } }),
@@ -92,6 +95,11 @@ test('such an error still names the cause and the place', () => {
       /^header name "A:\.\.\." is/,
     ],
     [() => parseSavedRequest('GET http://a.test/?a\n&hunter2\n'), /query is not indented at byte/],
+    [
+      () => parseSavedRequest('GET /?a={{$dotenv hunter2}}\n'),
+      /variable "\{\{\$dotenv \.\.\.\}\}"/,
+    ],
+    [() => codec.parseRequest('hunter2@a.test/ HTTP/1.1'), /^expected a method, got "@" at byte 7/],
   ])
     assert.match(messageOf(call), words);
 });
