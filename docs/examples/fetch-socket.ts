@@ -24,8 +24,12 @@ export type Peer = Pick<FetchConnection, 'push' | 'end' | 'abort' | 'shutDown'>;
 /** `drainMs` is how long `shutDown` waits before it aborts what is left. */
 export type Options = RespondOptions & { timeouts?: Timeouts; drainMs?: number };
 
-const TIMEOUTS = { keepAliveMs: 75_000, sendMs: 120_000, lingerMs: 2000, graceMs: 1000 };
 const WRITES_PER_TURN = 64;
+
+function withDefaults({ halfClosedMs = 500, ...given }: Timeouts = {}): Timeouts {
+  const { keepAliveMs = 75_000, sendMs = 120_000, lingerMs = 2000, graceMs = 1000 } = given;
+  return { ...given, keepAliveMs, sendMs, halfClosedMs, lingerMs, graceMs };
+}
 
 export function serveFetch(
   handler: (request: Request, env: Env) => Response | Promise<Response>,
@@ -55,12 +59,13 @@ export function serveFetch(
       },
     },
     {
-      clock,
-      onError: (error) => console.error(error),
-      onRefusal: ({ status, error }) =>
-        console.error(`refused with ${status}`, error?.message ?? ''),
       ...options,
-      timeouts: { ...TIMEOUTS, halfClosedMs: 500, ...options.timeouts },
+      clock,
+      onError: options.onError ?? ((error) => console.error(error)),
+      onRefusal:
+        options.onRefusal ??
+        ((it) => console.error(`refused with ${it.status}`, it.error?.message ?? '')),
+      timeouts: withDefaults(options.timeouts),
     },
   );
 

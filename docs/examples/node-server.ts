@@ -146,11 +146,12 @@ function serve(link: Link, handler: Handler, options: HttpOptions): void {
     while (head === of) {
       const event = connection.next();
       if (event?.kind === 'end') return;
+      // The client's time runs once its bytes are taken, so the socket must not stay paused.
+      link.pace(event === null);
       if (event?.kind === 'data') yield event.bytes;
       else if (event?.kind !== 'chunk' && event?.kind !== 'head') {
         link.flush();
         if (event !== null || isOver()) break;
-        link.pace(true);
         await nextEvent();
       }
     }

@@ -1,6 +1,6 @@
 // What node-server.ts and node-proxy.ts both do with sockets: move bytes, and keep one timer.
 import { Server, type Socket } from 'node:net';
-import type { Bytes, Refusal, ServerOptions } from 'h1codec';
+import type { Bytes, Refusal, ServerOptions, Timeouts } from 'h1codec';
 import { ClientConnection, ServerConnection, statusText, textResponse } from 'h1codec';
 
 export interface Options extends ServerOptions {
@@ -8,7 +8,10 @@ export interface Options extends ServerOptions {
   drainMs?: number;
 }
 
-const TIMEOUTS = { keepAliveMs: 75_000, sendMs: 120_000, lingerMs: 2000, graceMs: 1000 };
+function withDefaults({ halfClosedMs = 500, ...given }: Timeouts = {}): Timeouts {
+  const { keepAliveMs = 75_000, sendMs = 120_000, lingerMs = 2000, graceMs = 1000 } = given;
+  return { ...given, keepAliveMs, sendMs, halfClosedMs, lingerMs, graceMs };
+}
 
 function logRefusal({ status, error }: Refusal): void {
   console.error(`refused with ${status}`, error?.message ?? '');
@@ -105,12 +108,12 @@ export class DrainingServer extends Server {
 
   constructor({ drainMs = 8000, ...given }: Options, accept: (link: Link) => void) {
     super({ allowHalfOpen: true, noDelay: true });
-    const timeouts = { ...TIMEOUTS, halfClosedMs: 500, ...given.timeouts };
-    const defaults = { allocate: Buffer.allocUnsafe, clock: Date.now, onRefusal: logRefusal };
-    const options = { ...defaults, ...given, timeouts };
+    const { allocate = Buffer.allocUnsafe, clock = Date.now, onRefusal = logRefusal } = given;
+    const timeouts = withDefaults(given.timeouts);
+    const options = { ...given, allocate, clock, onRefusal, timeouts };
     new ServerConnection(options); // A wrong option throws here, and not at the first client.
     this.drainMs = drainMs;
-    this.clock = options.clock;
+    this.clock = clock;
     this.on('connection', (socket) => {
       const link = new Link(socket, new ServerConnection(options));
       accept(link);

@@ -6,13 +6,14 @@ import { ServerConnection, textResponse } from 'h1codec';
 export type Handler = (request: HttpRequest, on: Socket) => ResponseInput | Promise<ResponseInput>;
 export type Options = ServerOptions & { drainMs?: number };
 
-const TIMEOUTS = { keepAliveMs: 75_000, sendMs: 120_000, lingerMs: 2000, graceMs: 1000 };
 const log = (it: Refusal) => console.error(`refused with ${it.status}`, it.error?.message ?? '');
 
 /** Call `server.listen` to start. `close` gives the open requests `drainMs` to finish. */
-export function createSafeServer(handler: Handler, { drainMs = 8000, ...given }: Options = {}) {
-  const timeouts = { ...TIMEOUTS, ...given.timeouts };
-  const options = { clock: Date.now, onRefusal: log, ...given, timeouts };
+export function createSafeServer(handler: Handler, given: Options = {}) {
+  const { drainMs = 8000, clock = Date.now, onRefusal = log, timeouts: own = {}, ...rest } = given;
+  const { keepAliveMs = 75_000, sendMs = 120_000, lingerMs = 2000, graceMs = 1000 } = own;
+  const timeouts = { ...own, keepAliveMs, sendMs, lingerMs, graceMs };
+  const options = { ...rest, clock, onRefusal, timeouts };
   new ServerConnection(options); // A wrong option throws here, and not at the first client.
   const open = new Map<Socket, ServerConnection>();
 
@@ -45,13 +46,13 @@ export function createSafeServer(handler: Handler, { drainMs = 8000, ...given }:
         connection.respond(await handler(request, socket));
       } catch (error) {
         console.error(error);
-        const page = await options.onRefusal({ status: 500, error: null, head: request });
+        const page = await onRefusal({ status: 500, error: null, head: request });
         return page?.headers || page?.body ? connection.respond({ ...page, status: 500 }) : fail();
       }
     }
 
     const timer = setInterval(() => {
-      const late = options.clock() >= connection.deadline ? connection.timeOut() : null;
+      const late = clock() >= connection.deadline ? connection.timeOut() : null;
       if (connection.state === 'broken') console.error(`dropped at ${late}`);
       if (connection.state === 'broken' || late === 'lingerMs') socket.destroy();
       else step();

@@ -1,10 +1,12 @@
 // What the server examples do with a client that leaves, dawdles or meets a shutdown.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
-import { connect } from 'node:net';
+import { connect, createServer } from 'node:net';
 import { describe, test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { serveFetch } from '../../docs/examples/fetch-socket.ts';
 import { app } from '../../docs/examples/node-app.ts';
+import { attach } from '../../docs/examples/node-fetch-server.ts';
 import { createHttpServer } from '../../docs/examples/node-server.ts';
 import { bodyText, get, post } from '../support/decode.ts';
 import { EXAMPLES } from '../support/example-servers.ts';
@@ -95,6 +97,13 @@ for (const [name, create] of Object.entries(EXAMPLES)) {
       await closeOf([...sockets][0]);
     });
 
+    test('an option that is undefined keeps its default', async (t) => {
+      const options = { clock: undefined, timeouts: { lingerMs: undefined } };
+      const { port, server } = await start(t, options);
+      open(t, port, get('Connection: close'), { allowHalfOpen: true });
+      await closeOf((await once(server, 'connection'))[0]);
+    });
+
     test('shutdown aborts what is left after drainMs', async (t) => {
       const { port, close, heard } = await start(t, { drainMs: 300 });
       const wire = readAll(open(t, port, at(streams ? '/quiet' : '/poll')));
@@ -160,6 +169,32 @@ test('a handler that first pulls a body after requestMs leaves the client its fu
   await sleep(400, await once(client, 'data'));
   client.write('hi');
   assert.match(await wire, /^HTTP\/1.1 100 .* 200 .*hi$/s);
+});
+
+test('a handler that pauses between the pieces of an upload is not taken for a late client', async (t) => {
+  async function countSlowly(body, path) {
+    let [size, count] = [0, 0];
+    await sleep(100);
+    for await (const piece of body) {
+      size += piece.length;
+      if (path === `/${++count}`) await sleep(900);
+    }
+    return `${size}`;
+  }
+  const options = { timeouts: { idleMs: 400 } };
+  const onHead = async ({ path }, body) => ({ body: await countSlowly(body, path) });
+  const handler = async ({ url, body }) => new Response(await countSlowly(body, url.slice(-2)));
+  const servers = [
+    createHttpServer(app, { ...options, onHead }),
+    createServer((socket) => attach(socket, (wire) => serveFetch(handler, wire, options))),
+  ];
+  const upload = post('Content-Length: 1000000') + 'x'.repeat(1e6);
+  for (const server of servers) {
+    const { port } = await listen(t, server);
+    const send = (path) => once(open(t, port, at(path, upload)), 'data');
+    for (const wire of await Promise.all(['/1', '/2', '/3', '/4'].map(send)))
+      assert.match(`${wire}`, /^HTTP\/1.1 200 .*1000000$/s);
+  }
 });
 
 test('shutdown aborts a tunnel after drainMs', async (t) => {
