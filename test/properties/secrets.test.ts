@@ -99,7 +99,10 @@ test('such an error still names the cause and the place', () => {
       () => parseSavedRequest('GET /?a={{$dotenv hunter2}}\n'),
       /variable "\{\{\$dotenv \.\.\.\}\}"/,
     ],
-    [() => codec.parseRequest('hunter2@a.test/ HTTP/1.1'), /^expected a method, got "@" at byte 7/],
+    [
+      () => codec.parseRequest('hunter2@a.test/ HTTP/1.1'),
+      /^expected a method .*, got "@" at byte 7/,
+    ],
   ])
     assert.match(messageOf(call), words);
 });

@@ -20,9 +20,8 @@ export function describeRequestLine(
   if (/^(HTTP\/|ICY \d+ .)$/.test(line)) return [code, 'a response stands in place of a request'];
   switch (code) {
     case 'invalid-method':
-      // A URL's user info or fragment could pass for a token.
-      if (/^\S*[@#]/.test(ahead(line))) return [code, `expected a method, got ${quote(got)}`];
-      return [code, `method ${quote(line)} is not a token followed by a space`];
+      // What precedes the byte may be the user info of a URL that has no method before it.
+      return [code, `expected a method followed by a space, got ${quote(got)}`];
     case 'target-too-long':
       return overLimit(code, 'maxTargetBytes', section.settings.maxTargetBytes);
     case 'invalid-target':
