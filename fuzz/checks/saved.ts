@@ -77,8 +77,9 @@ export function checkSaved(scenario: Scenario): SavedResult<Message> {
   if (marked !== null) assert.deepEqual(marked.kind === 'message' && marked.message, message);
   if (message.framing !== 'chunked' && !/UTF-16|undid the chunks/.test(repairs.join())) {
     const [text, body] = [file, Buffer.from(message.body)].map((bytes) => {
-      const whole = bytes.toString('latin1');
-      // A multipart body may gain line ends.
+      let whole = bytes.toString('latin1');
+      // A multipart body may gain line ends, and lose the blanks before them.
+      if (/dropped blanks around/.test(repairs.join())) whole = whole.replace(/[ \t]+$/gm, '');
       return /body's parts/.test(repairs.join()) ? whole.replace(/[\r\n]/g, '') : whole;
     });
     const start = text.lastIndexOf(body);

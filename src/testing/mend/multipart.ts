@@ -18,6 +18,7 @@ export function keepContent(body: Draft, from: number, type: string): void {
     body.keep(kept, from + at - blanks);
     body.insert(missing, from + at);
     body.repairs.add("made the line ends CRLF around the body's parts");
+    if (blanks > 0) body.repairs.add("dropped blanks around the body's parts");
     kept = from + at;
   }
   body.keep(kept, lines.bytes.length);
