@@ -350,7 +350,7 @@ test("an error names the editor's variable, file or script, and offers no switch
     ['GET {{base}}/x\r\n  ?a=1\r\n', 'invalid-target', /variable "{{base}}"/],
     ['# a\nGET {{base}}/x', 'missing-host', /variable "{{base}}"/, { allow: { anyTarget: true } }],
     ['GET https://{{host}}/x HTTP/1.1\r\n\r\n', 'invalid-target', /variable "{{host}}"/],
-    ['GET http://a/?b={{$random 1 9}}', 'invalid-version', /variable "{{\$random \.{3}}}"/],
+    ['GET http://a/?b={{$random 1 9}}', 'invalid-version', /variable "{{\$random 1 9}}"/],
     ['GET /\nHost: {{host}}', 'invalid-host', /variable "{{host}}"/],
     ['GET http://a/\n{{name}}: b', 'invalid-header-name', /variable "{{name}}"/],
     ['@base = http://a\n\nGET {{base}}/x', 'invalid-method', /variable "base"/],

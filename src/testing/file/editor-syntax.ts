@@ -158,11 +158,11 @@ export function explain(lines: Lines, code: ParseErrorCode, position: number): O
       'begin with one, such as GET http://a.test/',
     ];
   }
-  // In a URL's query or user info, only the name in an editor's own `{{$name}}` is sure to be no secret.
+  // In a URL's query or user info, only an editor's own `{{$name}}` and its numbers are no secret.
   const mayBeUser = text.includes('@', variable.index) && !/^\S+[ \t]+\{\{\w+\}\}\//.test(text);
   const isInSecret = mayBeUser || /[?#&]/.test(text.slice(0, variable.index));
   const isNamed = !isInSecret || variable[0].startsWith('{{$');
-  const shown = isInSecret ? variable[0].replace(/\s.*/s, ' ...}}') : variable[0];
+  const shown = isInSecret ? variable[0].replace(/\s(?![\d ]+\}).*/s, ' ...}}') : variable[0];
   const subject = isNamed ? `the editor's variable ${quote(shown)}` : "an editor's variable";
   return [code, `${subject} makes the message invalid`, 'fill in its value'];
 }
