@@ -137,10 +137,11 @@ export class HttpClient {
       }
     } finally {
       this.letGo();
-      if (connection.state === 'idle') this.watch();
-      else this.close();
-      // Node stops reading while its buffer is full. Within two turns it has looked at the socket again.
-      await setImmediate().then(setImmediate);
+      if (connection.state === 'idle') {
+        this.watch();
+        // Node stops reading while its buffer is full. Within two turns it has looked at the socket again.
+        await setImmediate().then(setImmediate);
+      } else this.close();
     }
   }
 }
