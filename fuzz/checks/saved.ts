@@ -78,8 +78,9 @@ export function checkSaved(scenario: Scenario): SavedResult<Message> {
   if (message.framing !== 'chunked' && !/UTF-16|undid the chunks/.test(repairs.join())) {
     const [text, body] = [file, Buffer.from(message.body)].map((bytes) => {
       let whole = bytes.toString('latin1');
-      // A multipart body may gain line ends, and lose the blanks before them.
-      if (/dropped blanks around/.test(repairs.join())) whole = whole.replace(/[ \t]+$/gm, '');
+      // A multipart body may gain line ends, and lose the blanks of a delimiter or a blank line.
+      if (/dropped blanks around/.test(repairs.join()))
+        whole = whole.replace(/^(--.*?)?[ \t]+$/gm, '$1');
       return /body's parts/.test(repairs.join()) ? whole.replace(/[\r\n]/g, '') : whole;
     });
     const start = text.lastIndexOf(body);
