@@ -69,7 +69,7 @@ export const CORPUS: Record<string, Uint8Array[]> = {
   responses: [...withDefaults(RESPONSES), ...habits],
   'round-trip': [...withDefaults([...REQUESTS, ...RESPONSES]), ...habits],
   differential: withDefaults([...REQUESTS, ...RESPONSES]),
-  release: [...withDefaults([...REQUESTS, ...RESPONSES]), ...habits],
+  release: [...withDefaults([...REQUESTS, ...RESPONSES, ...SAVED, ...FIELD_VALUES]), ...habits],
   connections: [...withDefaults(REQUESTS), ...habits],
   saved: [...withDefaults([...SAVED, ...REQUESTS, ...RESPONSES]), ...habits],
   fields: FIELD_VALUES.map(toBytes),

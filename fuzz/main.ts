@@ -75,7 +75,7 @@ for (const name of names) {
   const start = Date.now();
   let shownAt = start;
   coverage.reset();
-  const failure = search({
+  const failure = await search({
     target: fuzz,
     coverage,
     corpus: isOurs ? CORPUS[name] : CORPUS['round-trip'],

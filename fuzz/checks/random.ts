@@ -15,6 +15,10 @@ export function randomFrom(data: Uint8Array): Random {
   return seededRandom(data.reduce((hash, byte) => Math.imul(hash, 31) + byte, data.length));
 }
 
+export function pick<T>(choices: readonly T[], random: Random): T {
+  return choices[random(choices.length)];
+}
+
 export function cutAtRandom(bytes: Uint8Array, random: Random): Uint8Array[] {
   const longest = [1, 3, 16, 200][random(4)] * Math.ceil(bytes.length / 1024);
   const reads: Uint8Array[] = [];

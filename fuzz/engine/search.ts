@@ -1,9 +1,9 @@
-import { runInNewContext } from 'node:vm';
+import { createContext, Script } from 'node:vm';
 import { seededRandom } from '../checks/random.ts';
 import type { Coverage } from './coverage.ts';
 import { mutate, splice } from './mutate.ts';
 
-export type Target = (data: Uint8Array) => void;
+export type Target = (data: Uint8Array) => void | Promise<void>;
 
 export interface Search {
   readonly target: Target;
@@ -23,40 +23,73 @@ export interface Failure {
 const PARTS = 6;
 const BATCH = PARTS ** 3;
 const HANG_MS = 30_000;
+// Only a script can be interrupted when it hangs.
+const startAll = new Script('inputs.forEach(start)');
+const context = createContext();
 
-/** Runs `work`, and returns what it throws. A hang throws too. */
-function attempt(work: () => void): { error: unknown } | null {
+const isHang = ({ error }: Failure): boolean =>
+  /^(ERR_SCRIPT_EXECUTION_TIMEOUT|NEVER_SETTLED)$/.test(`${(error as { code?: string })?.code}`);
+
+/** Runs the target on each input, and returns the first failure. A hang fails too. */
+async function attempt(target: Target, inputs: readonly Uint8Array[]): Promise<Failure | null> {
+  const pending: [Uint8Array, Promise<Failure | null>][] = [];
+  let current = inputs[0];
+  function start(input: Uint8Array): void {
+    current = input;
+    const running = target(input);
+    if (running)
+      pending.push([
+        input,
+        running.then(
+          () => null,
+          (error) => ({ input, error }),
+        ),
+      ]);
+  }
   try {
-    runInNewContext('work()', { work }, { timeout: HANG_MS });
-    return null;
+    Object.assign(context, { inputs, start });
+    startAll.runInContext(context, { timeout: HANG_MS });
   } catch (error) {
-    return { error };
+    return { input: current, error };
+  }
+  let timer: NodeJS.Timeout | undefined;
+  const late = new Promise<'late'>((resolve) => {
+    timer = setTimeout(resolve, HANG_MS, 'late');
+  });
+  try {
+    for (const [input, running] of pending) {
+      const outcome = await Promise.race([running, late]);
+      if (outcome === 'late') return { input, error: { code: 'NEVER_SETTLED' } };
+      if (outcome !== null) return outcome;
+    }
+    return null;
+  } finally {
+    clearTimeout(timer);
   }
 }
 
 /** Most inputs are refused, and an error's stack costs more than the rest of such a run. */
-function withoutStacks<T>(work: () => T): T {
+async function withoutStacks<T>(work: () => Promise<T>): Promise<T> {
   const { stackTraceLimit } = Error;
   Error.stackTraceLimit = 0;
   try {
-    return work();
+    return await work();
   } finally {
     Error.stackTraceLimit = stackTraceLimit;
   }
 }
 
 /** Mutates inputs, and keeps those that reach new code. Returns the first failure, shrunk. */
-export function search({
+export async function search({
   target,
   coverage,
   corpus,
   dictionary,
   seed,
   goOn,
-}: Search): Failure | null {
+}: Search): Promise<Failure | null> {
   const random = seededRandom(seed);
   const kept = [...corpus];
-  let input = kept[0];
   let runs = 0;
   const nextInput = (): Uint8Array => {
     // The first inputs are valid messages, and so stay good places to start from.
@@ -64,36 +97,33 @@ export function search({
     return corpus[runs++] ?? mutate(parents[random(parents.length)], kept, dictionary, random);
   };
   // Taking coverage costs as much as dozens of runs, so a group is split only if it found something.
-  const explore = (group: Uint8Array[]): void => {
-    for (input of group) target(input);
-    if (!coverage.grew(group.length)) return;
-    if (group.length === 1) kept.push(input);
-    else {
-      const size = group.length / PARTS;
-      for (let at = 0; at < group.length; at += size) explore(group.slice(at, at + size));
-    }
-  };
-  const runBatch = (): void => explore(Array.from({ length: BATCH }, nextInput));
+  async function explore(group: Uint8Array[]): Promise<Failure | null> {
+    let failure = await attempt(target, group);
+    if (failure !== null || !coverage.grew(group.length)) return failure;
+    if (group.length === 1) kept.push(group[0]);
+    const size = group.length / PARTS;
+    for (let at = 0; size >= 1 && at < group.length && failure === null; at += size)
+      failure = await explore(group.slice(at, at + size));
+    return failure;
+  }
   while (goOn(runs, kept.length)) {
-    const failed = withoutStacks(() => attempt(runBatch));
-    if (failed === null) continue;
-    const isHang = (failed.error as { code?: string })?.code === 'ERR_SCRIPT_EXECUTION_TIMEOUT';
-    if (isHang) return { input, ...failed };
-    return shrink(target, { input, ...(attempt(() => target(input)) ?? failed) });
+    const failure = await withoutStacks(() => explore(Array.from({ length: BATCH }, nextInput)));
+    if (failure === null) continue;
+    if (isHang(failure)) return failure;
+    return shrink(target, (await attempt(target, [failure.input])) ?? failure);
   }
   return null;
 }
 
 /** Cuts out ever smaller pieces, as long as the input still fails. */
-function shrink(target: Target, failure: Failure): Failure {
+async function shrink(target: Target, failure: Failure): Promise<Failure> {
   let best = failure;
   for (let size = best.input.length >> 1; size > 0; size >>= 1) {
     const step = size > 16 ? size : 1;
     for (let at = 0; at + size <= best.input.length; ) {
-      const input = splice(best.input, at, size);
-      const failed = attempt(() => target(input));
+      const failed = await attempt(target, [splice(best.input, at, size)]);
       if (failed === null) at += step;
-      else best = { input, ...failed };
+      else best = failed;
     }
   }
   return best;

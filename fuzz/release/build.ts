@@ -1,30 +1,54 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync, symlinkSync } from 'node:fs';
+import { existsSync, mkdtempSync, rmSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 
 export type Codec = typeof import('h1codec');
 
-export const RELEASE = '2d1adfb';
+/** The entries of one commit. One that the commit did not have is an empty object. */
+export interface Build {
+  readonly codec: Codec;
+  readonly fields: typeof import('h1codec/fields');
+  readonly web: typeof import('h1codec/web');
+  readonly testing: typeof import('h1codec/testing');
+}
+
+/** The oldest comes first. */
+export const RELEASES = ['d4837c0', 'c35cd95', '2d1adfb', '15fde95'] as const;
+export type Release = (typeof RELEASES)[number];
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
+const succeeds = (...args: string[]): boolean => spawnSync('git', args, { cwd: root }).status === 0;
 
 export function hasCommit(commit: string): boolean {
-  const args = ['rev-parse', '--verify', '--end-of-options', `${commit}^{commit}`];
-  return spawnSync('git', args, { cwd: root }).status === 0;
+  return succeeds('rev-parse', '--verify', '--end-of-options', `${commit}^{commit}`);
+}
+
+/** The releases whose work this commit contains. */
+export function releasesIn(commit: string): Release[] {
+  return RELEASES.filter((release) => succeeds('merge-base', '--is-ancestor', release, commit));
 }
 
 /** Builds a commit in a temporary folder, by its own script but with this checkout's tools. */
-export async function importCommit(commit: string): Promise<Codec> {
+export async function importCommit(commit: string): Promise<Build> {
   if (!hasCommit(commit)) throw new Error(`this clone has no commit ${commit}; fetch its history`);
   const folder = mkdtempSync(join(tmpdir(), 'h1codec-commit-'));
+  const load = async <T>(entry: string): Promise<T> => {
+    const file = join(folder, 'dist', entry, 'index.js');
+    return existsSync(file) ? import(pathToFileURL(file).href) : ({} as T);
+  };
   try {
     execFileSync('git', ['archive', '--output', join(folder, 'tree.tar'), commit], { cwd: root });
     execFileSync('tar', ['-xf', 'tree.tar'], { cwd: folder });
     symlinkSync(join(root, 'node_modules'), join(folder, 'node_modules'));
     execFileSync('npm', ['run', '--silent', 'build'], { cwd: folder, stdio: 'inherit' });
-    return await import(pathToFileURL(join(folder, 'dist/index.js')).href);
+    return {
+      codec: await load('.'),
+      fields: await load('fields'),
+      web: await load('web'),
+      testing: await load('testing'),
+    };
   } finally {
     rmSync(folder, { recursive: true });
   }

@@ -12,7 +12,8 @@ function describe(value: unknown): string {
   if (typeof value !== 'object' || value === null) return String(value);
   let text = `${value.constructor.name}(`;
   if (value instanceof Uint8Array) text += describe(Buffer.from(value).toString('latin1'));
-  else if (Array.isArray(value)) text += value.map(describe).join();
+  else if (value instanceof Date) text += value.getTime();
+  else if (Array.isArray(value) || value instanceof Map) text += [...value].map(describe).join();
   // An error's message and stack are not enumerable.
   else for (const [key, member] of Object.entries(value)) text += `${key}: ${describe(member)}, `;
   return `${text})`;
