@@ -12,7 +12,7 @@ import { ParseError } from '../message/errors.js';
 import type { HttpRequest, HttpResponse } from '../message/types.js';
 import { expected, isBytes } from '../syntax/arguments.js';
 import { splitTokens } from '../syntax/control-fields.js';
-import { explain } from './file/editor-syntax.js';
+import { explain } from './file/editor-errors.js';
 import { Lines } from './file/lines.js';
 import { type FileText, leastSize, startOfFile, textOfFile } from './file/text.js';
 import { wasDecompressed } from './mend/body.js';

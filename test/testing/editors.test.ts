@@ -4,8 +4,9 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { parseSavedRequest, parseSavedResponse } from 'h1codec/testing';
 import { toFetchRequest } from 'h1codec/web';
+import { anySavedFile, TAILS } from '../../fuzz/release/saved.ts';
 import { bodyText, bytes } from '../support/decode.ts';
-import { check } from '../support/properties.ts';
+import { check, random } from '../support/properties.ts';
 
 const posting = (type, body) => `POST http://a.test/\nContent-Type: ${type}\n\n${body}`;
 const json = (rest) => posting('application/json', `{"a":1}\n${rest}`);
@@ -90,6 +91,80 @@ test("code and markup that only resemble httpYac's lines stay whole", () => {
     ['text/uri-list', 'http://a.test/\n\nhttp://b.test/\n'],
   ])
     assert.equal(bodyOf(posting(type, body)), body);
+});
+
+test('in a body of any other type, a line that is in doubt is content', () => {
+  for (const [type, body] of [
+    ['text/plain', 'Hello\n{{\n  .Name\n}}\n'],
+    ['text/plain; name=a.json', 'a\n?? b\n'],
+    ['application/javascript', 'export default b\n?? c;\n'],
+    ['application/javascript', 'const a = b\n?? status == 200;\n'],
+    ['', ' M a.txt\n?? new.txt\n'],
+    ['', '{{\n  .Name\n}}\n'],
+    ['application/sql', '{{\n  config(materialized="table")\n}}\n\nselect 1\n'],
+    ['application/sql', 'select 1;\n\nDELETE users\n'],
+    ['application/yaml', 'description: |\n  Call it so:\n\n  GET /users\n'],
+    ['application/yaml', 'a: b\n### c\n?? d\n'],
+    ['text/x-dockerfile', 'FROM a\n\nADD https://a.test/x.tgz\n'],
+    ['text/x-log', 'a\n\nGET /users\ntook 3 ms\n'],
+    ['text/x-log', 'a\n\nGET /users\n\nno answer\n'],
+    ['text/x-log', 'a\n\nHTTP/1.1 200 OK\n'],
+    ['text/html', '{{\n  a }}\n<script>test(1)</script>\n'],
+  ])
+    assert.equal(bodyOf(posting(type, body).replace('Content-Type: \n', '')), body);
+});
+
+test('there, a script that is sure is skipped, and so is any line of httpYac after it', () => {
+  for (const script of [
+    '?? header content-type includes json\n?? a\n',
+    '?? body exists',
+    '{{@response\n}}\n{{\n}}\n',
+    '{{\n  test("a", () => {});\n}}\n',
+    '{{\n  const a = require("a");\n}}\n',
+    '{{+\n  exports.a = 1;\n}}\n',
+  ])
+    assert.equal(bodyOf(posting('text/html', `{{\n  a\n}}\n${script}`)), '{{\n  a\n}}\n');
+  assert.equal(bodyOf('POST http://a.test/\nContent-Type: a/b\n?? a\n'), '');
+});
+
+test('there, a further request that is sure is a second message', () => {
+  const first = posting('application/xml', '<a/>\n\n');
+  for (const second of [
+    'GET /2',
+    'REPORT https://a.test/2 HTTP/1.1\nDepth: 1\n\n<b/>',
+    'GET {{host}}/2\n  ?a=b\n# c\nA: b\n\n?? status == 200',
+    'GET a.test/2\n\nGET a.test/3',
+    '### coffee\nGET coffee',
+  ]) {
+    const { code, offset } = parseSavedRequest(first + second).error;
+    assert.deepEqual([second, code, offset], [second, 'several-messages', first.length]);
+  }
+});
+
+test('where no body is expected, a further request needs no path', () => {
+  const first = 'GET https://a.test/\n\n';
+  for (const second of [
+    '### coffee\nGET coffee\n',
+    'GET coffee\n',
+    '### a\nBREW coffee\n',
+    'http://a/',
+  ]) {
+    const { code, offset } = parseSavedRequest(first + second).error;
+    assert.deepEqual([second, code, offset], [second, 'several-messages', first.length]);
+  }
+  assert.equal(bodyOf('DELETE https://a.test/\n\nhttp://a.test/1\n'), 'http://a.test/1\n');
+});
+
+test("code, templates, YAML, SQL and logs stay whole before any editor's lines", () => {
+  check(random, (choose) => {
+    const { text, body, tail } = anySavedFile('request', choose);
+    const { message, error } = parseSavedRequest(text);
+    // In plain text and Markdown, a request may be quoted.
+    const isSecond = TAILS.request.includes(tail);
+    const wanted = isSecond ? [body + tail, 'several-messages'] : [body];
+    if (isSecond && !/text\/(plain|markdown)/.test(text)) wanted.shift();
+    assert.ok(wanted.includes(error?.code ?? bodyText(message)), text);
+  });
 });
 
 test("after an indented request, an editor's lines may be indented as far", () => {

@@ -1,7 +1,6 @@
 // The `.http` files of JetBrains, REST Client and httpYac, known just well enough never to take their
 // syntax for content.
-import { Fault, type Objection } from '../../decode/fault.js';
-import type { ParseErrorCode } from '../../message/errors.js';
+import { Fault } from '../../decode/fault.js';
 import { quote, quoteUrl } from '../../syntax/quote.js';
 import { isEmpty, type Line, type Lines } from './lines.js';
 
@@ -11,34 +10,22 @@ export const SEPARATOR = /^###/;
 export const QUERY_PART = /^[ \t]+(?!\?\? )[?&]/;
 
 const SCRIPT_AFTER = /^[ \t]*>[ \t]*\{%/;
-/** httpYac's own lines. A body's code may have an indented `??` or `{{`, which is none of them. */
-const SURE_ASSERTION = /^[ \t]*\?\? (status|header|body|duration|js|xpath) /;
+/** httpYac's own lines. A `??` of JavaScript or of `git status` has no field and condition. */
+const SURE_ASSERTION =
+  /^(?!.*;$)[ \t]*\?\? (status|duration|header|body|js|xpath)( \S+)*? ([=!]=|[<>]=?|equals|(starts|ends)With|includes|contains|exists|is[A-Z]\w+|matches|sha\d+|md5)( |$)/;
 const isAssertion = (text: string): boolean => text.startsWith('?? ') || SURE_ASSERTION.test(text);
-const BLOCK_START = /^(\{\{|[ \t]*\{\{(\+\w*|\+?@\w[^{}]*))$/;
+const SCRIPT_CODE = /(^|[^\w.$])(test|require) ?\(|\bexports(\.\w+|\[[^\]]{1,99}\])? ?=[^=]/;
+export const BLOCK_START = /^(\{\{|[ \t]*\{\{(\+\w*|\+?@\w[^{}]*))$/;
 const BLOCK_END = /^[ \t]*\}\}$/;
-const SCRIPT_BEFORE = /^<[ \t]*(\{%|\S+\.js$)/;
 /** A script's file, a saved response, or a file for the response. A quoted sentence is none. */
 const REFERENCE =
   /^(>[ \t]+(\.{1,2}[/\\].*|\S+\.[cm]?[jt]s)|(<>|>>!?)[ \t]+((\.{1,2}[/\\]|\{\{).*|\S+\.\w+))$/;
-/** What prose has too: a heading, a quote such as `> Node.js`, or a `??` that asserts nothing. */
-const AS_IN_PROSE = /^(###+[ \t]+[^#]|>[ \t]+[^/\\]+$|\?\? )/;
+/** What prose has too: a heading, or a quote such as `> Node.js`. */
+const AS_IN_PROSE = /^(###+[ \t]+[^#]|>[ \t]+[^/\\]+$)/;
 const BODY_FILE =
   /^[ \t]*<(@\w*)?(\.{1,2}[/\\]|[ \t]+(\.{0,2}[/\\]|[a-z]:[/\\]|~\/|\{\{|[^<>\s][^<>]*\.[a-z]\w*$))/i;
-const FURTHER_REQUEST =
-  /^((GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS|TRACE|QUERY|PURGE|PROPFIND|MKCOL) +[^\s/]*\/\S*|([A-Z-]+|get|post|put|patch|delete) +(http|ws)s?:\/\/\S+|\S+ +\S+ +HTTP\/[\d.]+)$/;
-/** No line of JSON looks so, and so there a URL alone or a rare method is enough. */
-const REQUEST_AFTER_JSON = /^(https?:\/\/\S+$|([A-Z-]{3,}|get|post|put|patch|delete) +\S*(\/|:\d))/;
-const DEFINITION = /^@([\w.-]+)[ \t]*=/;
-const VARIABLE = /\{\{[^{}]+\}\}/;
-
-/** The errors that an unfilled variable can cause. */
-const OF_VARIABLES: readonly ParseErrorCode[] = [
-  'invalid-method',
-  'invalid-target',
-  'invalid-version',
-  'invalid-header-name',
-  'invalid-host',
-];
+export const DEFINITION = /^@([\w.-]+)[ \t]*=/;
+export const VARIABLE = /\{\{[^{}]+\}\}/;
 
 /** An editor takes such a line for the end of the request. */
 export function endsRequest(text: string): boolean {
@@ -51,10 +38,15 @@ export function endsRequest(text: string): boolean {
 export const beginsScript = (text: string): boolean => isAssertion(text) || BLOCK_START.test(text);
 export const endsScript = (text: string): boolean => isAssertion(text) || BLOCK_END.test(text);
 
-/** Behind a body, where `WORKDIR /app` is none. A variable stands for a path or a URL. */
-export function isFurtherRequest(text: string, isAfterJson: boolean): boolean {
-  const filled = text.trimStart().split(VARIABLE).join('/');
-  return FURTHER_REQUEST.test(filled) || (isAfterJson && REQUEST_AFTER_JSON.test(filled));
+/** Templates have `{{` blocks too, so a block must have a name or a script's code. */
+export function isSureScript(lines: Lines, first: Line, text: string): boolean {
+  if (!BLOCK_START.test(text)) return SURE_ASSERTION.test(text);
+  if (text.includes('@')) return true;
+  for (const [, code] of lines.from(first.next, '')) {
+    if (code.endsWith('}}') || BLOCK_START.test(code)) break;
+    if (SCRIPT_CODE.test(code)) return true;
+  }
+  return false;
 }
 
 /** However faulty, it has a method and a target, a path or URL after its first word, or a version. */
@@ -64,6 +56,8 @@ export function mayBeRequestLine(text: string): boolean {
   );
 }
 
+const SKIPPED_SCRIPT = "skipped an editor's script after the request";
+
 /** What an editor has after a request, up to the file's end. */
 export interface Tail {
   /** After the last line of the request that has text. */
@@ -71,10 +65,13 @@ export interface Tail {
   readonly repair: string;
 }
 
-/** What a request's method and type lead one to expect after its head. */
-export type Expected = 'nothing' | 'prose' | 'data';
+/** The body that a request's method and type lead one to expect. Prose is plain text or Markdown. */
+export type Expected = 'nothing' | 'JSON or a form' | 'prose' | 'anything';
 
-/** Comments alone make a tail only where no body is expected. In prose, a doubtful line is content. */
+/** In such a body, a line that only looks like an editor's is content. */
+export const holdsAnyText = (body: Expected): boolean => body === 'prose' || body === 'anything';
+
+/** Comments alone make a tail only where no body is expected. */
 export function findTail(
   lines: Lines,
   from: number,
@@ -87,14 +84,15 @@ export function findTail(
   let scriptEnd: RegExp | null = null;
   for (const [line, text] of lines.from(from, indent)) {
     const mayBeContent = expected === 'prose' && repair === null;
-    scriptEnd ??= SCRIPT_AFTER.test(text) ? /%\}$/ : BLOCK_START.test(text) ? BLOCK_END : null;
-    if (scriptEnd === null && mayBeContent && AS_IN_PROSE.test(text) && !SURE_ASSERTION.test(text))
-      start = line.next;
-    else if (scriptEnd !== null || isAssertion(text)) {
+    const needsProof: boolean = holdsAnyText(expected) && repair !== SKIPPED_SCRIPT;
+    const isScript: boolean = needsProof ? isSureScript(lines, line, text) : beginsScript(text);
+    if (SCRIPT_AFTER.test(text)) scriptEnd ??= /%\}$/;
+    else if (isScript && BLOCK_START.test(text)) scriptEnd ??= BLOCK_END;
+    if (scriptEnd !== null || isScript) {
       if (scriptEnd?.test(text)) scriptEnd = null;
-      repair = "skipped an editor's script after the request";
-    } else if (REFERENCE.test(text))
-      repair = "skipped an editor's file reference after the request";
+      repair = SKIPPED_SCRIPT;
+    } else if (mayBeContent && AS_IN_PROSE.test(text)) start = line.next;
+    else if (REFERENCE.test(text)) repair = "skipped an editor's file reference after the request";
     else if (SEPARATOR.test(text)) repair ??= 'skipped a line of ### after the request';
     else if (COMMENT.test(text) && !mayBeContent) hasComments = true;
     else if (!isEmpty(line)) [start, repair] = [line.next, null];
@@ -127,49 +125,4 @@ export function refuseEditorLines(lines: Lines, from: number, indent: string): v
     }
     beginsBlock = isEmpty(line) || COMMENT.test(text);
   }
-}
-
-/** Better words for an error that an editor's syntax has caused at this position. No switch helps. */
-export function explain(lines: Lines, code: ParseErrorCode, position: number): Objection | null {
-  const isOfTarget = code === 'missing-host';
-  if (!isOfTarget && !OF_VARIABLES.includes(code)) return null;
-  const line = isOfTarget ? firstLine(lines) : lines.around(position);
-  const text = lines.textOf(line);
-  if (SCRIPT_BEFORE.test(text) || BLOCK_START.test(text.trimStart()))
-    return [code, "an editor's script comes before the request", 'remove it, since it is not run'];
-  if (code === 'invalid-header-name' && /^[?&]/.test(text))
-    return [code, 'a line of the query is not indented', 'indent it'];
-  const name = DEFINITION.exec(text)?.[1];
-  if (name !== undefined) {
-    const remedy = 'remove that line, and fill in its value where it is used';
-    return [code, `the editor's variable ${quote(name)} is defined`, remedy];
-  }
-  const variable = VARIABLE.exec(text);
-  const isCause = isOfTarget
-    ? /^\S+[ \t]+\{\{/.test(text)
-    : line.start + (variable?.index ?? 0) <= position;
-  if (variable === null || !isCause) {
-    // The parser has its own words for a response, another protocol or another encoding.
-    const isOther = /^(HTTP\/|ICY |SSH-|.?\0)/.test(text) || mayBeRequestLine(text.trimStart());
-    if (isOther || line.start !== firstLine(lines).start) return null;
-    return [
-      code,
-      'the first line is no request line; it goes wrong',
-      'begin with one, such as GET http://a.test/',
-    ];
-  }
-  // In a URL's query or user info, only an editor's own `{{$name}}` and its numbers are no secret.
-  const mayBeUser = text.includes('@', variable.index) && !/^\S+[ \t]+\{\{\w+\}\}\//.test(text);
-  const isInSecret = mayBeUser || /[?#&]/.test(text.slice(0, variable.index));
-  const isNamed = !isInSecret || variable[0].startsWith('{{$');
-  const shown = isInSecret ? variable[0].replace(/\s(?![\d ]+\}).*/s, ' ...}}') : variable[0];
-  const subject = isNamed ? `the editor's variable ${quote(shown)}` : "an editor's variable";
-  return [code, `${subject} makes the message invalid`, 'fill in its value'];
-}
-
-/** The first that is neither blank nor a comment, or the empty one at the file's end. */
-function firstLine(lines: Lines): Line {
-  let line = lines.firstWithText(0);
-  while (COMMENT.test(lines.textOf(line))) line = lines.firstWithText(line.next);
-  return line;
 }

@@ -9,20 +9,16 @@ import { Lines } from '../file/lines.js';
 import { readChunks } from './chunks.js';
 import { Draft } from './draft.js';
 import type { SavedFields } from './fields.js';
-import {
-  dropBlankRest,
-  dropRest,
-  refuseSecondMessage,
-  refuseUnpartedRequest,
-  runsIntoResponse,
-} from './head.js';
+import { dropBlankRest, dropRest, runsIntoResponse } from './head.js';
 import { keepContent } from './multipart.js';
+import { refuseFurtherRequest, refuseSecondMessage } from './second-message.js';
 import { isLaterVersion, type StartLine } from './start-line.js';
 
 const TRAILER_BYTES = 16 * 1024;
 const LENGTH = 'Content-Length';
 const CODINGS = 'Transfer-Encoding';
 const PROSE = /^text\/(plain|(x-)?markdown)/i;
+const JSON_OR_FORM = /^([^;]*json\b|application\/x-www-form-urlencoded|multipart\/form-data)/i;
 const HOLDS_MESSAGES = /^(multipart\/|message\/|application\/http)/i;
 
 const typeOf = (fields: SavedFields): string => fields.values('Content-Type').join();
@@ -52,7 +48,7 @@ export function mendBody(file: Lines, fields: SavedFields, start: StartLine): Dr
     return body;
   }
   if (endsAtClose(fields, start)) keepToClose(body, fields);
-  else keepRest(body, fields, length, status === undefined);
+  else keepRest(body, fields, length, start);
   const coding = fields.members('Content-Encoding').at(-1) ?? '';
   if (wasDecompressed(status, coding, lines.bytes.subarray(from)))
     fields.set('Content-Encoding', null, 'dropped Content-Encoding, since the body is decoded');
@@ -84,7 +80,7 @@ function withoutTail(file: Lines, fields: SavedFields, method: string, length: n
   const end = length > 0 && from + length <= file.bytes.length ? from + length : null;
   if (end !== null && file.isBlankFrom(end)) return new Draft(file);
   const expected = expectedBody(fields, method);
-  const behind = end === null ? null : findTail(file, end, fields.indent, 'data');
+  const behind = end === null ? null : findTail(file, end, fields.indent, 'JSON or a form');
   const tail = behind?.start === end ? behind : findTail(file, from, fields.indent, expected);
   if (tail === null) return new Draft(file);
   const draft = new Draft(new Lines(file.bytes.subarray(0, tail.start)));
@@ -96,7 +92,10 @@ function expectedBody(fields: SavedFields, method: string): Expected {
   const type = typeOf(fields);
   if (PROSE.test(type)) return 'prose';
   const needsNone = /^(GET|HEAD|DELETE|OPTIONS)$/.test(method) && /^$|json/i.test(type);
-  return needsNone ? 'nothing' : 'data';
+  if (needsNone) return 'nothing';
+  // An editor's line that ends the head, with no blank line before it, cannot be content either.
+  const { start, next } = fields.blankLine;
+  return JSON_OR_FORM.test(type) || start === next ? 'JSON or a form' : 'anything';
 }
 
 function keepToClose(body: Draft, fields: SavedFields): void {
@@ -107,8 +106,9 @@ function keepToClose(body: Draft, fields: SavedFields): void {
 }
 
 /** With no true length, the body is the rest of the file, unless that holds something else too. */
-function keepRest(body: Draft, fields: SavedFields, length: number, isRequest: boolean): void {
+function keepRest(body: Draft, fields: SavedFields, length: number, start: StartLine): void {
   const { lines } = body;
+  const isRequest = start.status === undefined;
   const from = fields.blankLine.next;
   const { indent } = fields;
   const type = typeOf(fields);
@@ -117,7 +117,7 @@ function keepRest(body: Draft, fields: SavedFields, length: number, isRequest: b
   refuseSecondMessage(lines, from, indent);
   if (isRequest) refuseEditorLines(lines, from, indent);
   if (isRequest && !PROSE.test(type) && !HOLDS_MESSAGES.test(type))
-    refuseUnpartedRequest(lines, from, indent, type);
+    refuseFurtherRequest(lines, from, indent, start.method, expectedBody(fields, start.method));
   refuseLooseTrailer(lines, fields);
   keepContent(body, from, type);
   setLength(fields, body.size);

@@ -1,20 +1,17 @@
-// Finds where in a file a message begins, and that it is the only one.
+// Finds where in a file a message begins, and that nothing follows its end.
 import { Fault } from '../../decode/fault.js';
 import type { Head } from '../../message/types.js';
 import {
-  beginsScript,
   COMMENT,
   endsRequest,
-  endsScript,
-  isFurtherRequest,
   mayBeRequestLine,
   QUERY_PART,
   SEPARATOR,
-  scriptFault,
 } from '../file/editor-syntax.js';
 import { isEmpty, type Line, type Lines, unindent } from '../file/lines.js';
 import { Draft } from './draft.js';
 import { SavedFields } from './fields.js';
+import { refuseSecondMessage } from './second-message.js';
 import { STATUS_LINE } from './start-line.js';
 
 export interface SavedHead {
@@ -25,14 +22,6 @@ export interface SavedHead {
 }
 
 const PROXY_ANSWER = /^HTTP\/1\.[01] 200 Connection established/i;
-/** Narrower than what is read as a request line, since a body's text must not pass for one. */
-const SECOND_REQUEST =
-  /^(\S+ \/\S* HTTP\/1\.\d|[A-Z-]{3,} +(\S+ +HTTP\/[\d.]+|(https?:\/\/|\/|\{\{)\S*))$/;
-/** What else may begin a request after a line of `###`: a URL alone, a variable or a script. */
-const AFTER_SEPARATOR =
-  /^((https?:\/\/|\{\{|[\w.-]+:\d+\/)\S*$|[A-Z]{3,} +(https?:\/\/|\{\{)|@[\w.-]+[ \t]*=|<[ \t]*\{%)/;
-/** Or a method in any case, and a URL that may lack its scheme. */
-const LOOSE_REQUEST = /^(get|head|post|put|patch|delete|options) +[^\s/:]*[/:]\S+$/i;
 
 function findStartLine(draft: Draft, start: number): Line {
   const { lines } = draft;
@@ -103,49 +92,6 @@ export function onlySeemsSound(lines: Lines, { framing }: Head): boolean {
   if (framing === 'close' && runsIntoResponse(lines, fields)) return true;
   const all = fields.all.flatMap((field) => field.lines);
   return endsInBlanks && all.length > 0 && all.every(({ end, lineEnd }) => end < lineEnd);
-}
-
-/** A further message may begin here, or after a line of `###`, as editors part them. */
-export function refuseSecondMessage(lines: Lines, from: number, indent = ''): void {
-  let start: number | null = from;
-  let isParted = false;
-  for (const [line, text] of lines.from(from, indent)) {
-    if (SEPARATOR.test(text)) [start, isParted] = [start ?? line.start, true];
-    const isSkipped = isEmpty(line) || COMMENT.test(text);
-    const isStart =
-      !isSkipped &&
-      (STATUS_LINE.test(text) ||
-        SECOND_REQUEST.test(text) ||
-        (isParted && (AFTER_SEPARATOR.test(text) || LOOSE_REQUEST.test(text))));
-    if (start !== null && isStart) throw secondMessage(start);
-    if (start !== null && text === '###')
-      throw secondMessage(start, 'a line of ### parts the file');
-    if (!isSkipped) [start, isParted] = [null, false];
-  }
-}
-
-/** httpYac needs no `###`: a blank line or a script parts a body from the next request. */
-export function refuseUnpartedRequest(
-  lines: Lines,
-  from: number,
-  indent: string,
-  type: string,
-): void {
-  const isJson = /^$|json/i.test(type) && /^\s*[{[]/.test(lines.textOf(lines.firstWithText(from)));
-  let script: Line | null = null;
-  let isParted = true;
-  for (const [line, text] of lines.from(from, indent)) {
-    if (isParted && (isFurtherRequest(text, isJson) || STATUS_LINE.test(text)))
-      throw secondMessage(line.start);
-    if (beginsScript(text)) script ??= line;
-    isParted = isEmpty(line) || endsScript(text) || (isParted && COMMENT.test(text));
-  }
-  if (script !== null) throw scriptFault(script);
-}
-
-function secondMessage(at: number, cause = 'a second message begins'): Fault {
-  const remedy = 'keep one in a file or, if it is part of the body, give the true Content-Length';
-  return new Fault(at, ['several-messages', cause, remedy]);
 }
 
 /** Returns whether only blanks and line ends follow the message, which are then dropped. */
