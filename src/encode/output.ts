@@ -65,10 +65,17 @@ export function output(
   out.set(all);
   if (apart > 0) {
     if (at < all.length) out.copyWithin(at + apart, at, all.length);
-    if (typeof body === 'string') writeUtf8(body, out.subarray(at, at + apart));
-    else out.set(body, at);
+    writeBody(body, out, at, apart);
   }
   return asOutput(out, allocate);
+}
+
+/** An array from `allocate` may hold old memory, so a body has to fill all of its place. */
+function writeBody(body: BodyInput, out: Uint8Array, at: number, size: number): void {
+  let written = body.length;
+  if (typeof body === 'string') written = writeUtf8(body, out.subarray(at, at + size));
+  else out.set(body, at);
+  if (written !== size) throw new RangeError(expected('body', `${size} bytes`, written));
 }
 
 /** The same bytes in parts, of which one is the body itself, unless it is shared. */

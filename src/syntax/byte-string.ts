@@ -48,8 +48,13 @@ export function fromByteString(text: string): Bytes {
   return bytes;
 }
 
+/** Past this length, Bun 1.3's `encode` can put a zero in place of a text's last character. */
+const SHORT_TEXT = 1024;
+
 export function toUtf8(text: string): Uint8Array {
-  return utf8Encoder.encode(text);
+  if (text.length <= SHORT_TEXT) return utf8Encoder.encode(text);
+  const room = new Uint8Array(3 * text.length);
+  return room.slice(0, writeUtf8(text, room));
 }
 
 export function toUtf8ByteString(text: string): string {
@@ -57,9 +62,16 @@ export function toUtf8ByteString(text: string): string {
   return toByteString(bytes, 0, bytes.length);
 }
 
-/** Returns how many bytes it wrote. */
+/** Writes the whole text, for which the target must have room. Returns how many bytes it wrote. */
 export function writeUtf8(text: string, target: Uint8Array): number {
-  return utf8Encoder.encodeInto(text, target).written;
+  let { read, written } = utf8Encoder.encodeInto(text, target);
+  if (read === text.length) return written;
+  // Node 26 can stop short in a target of just the right size (nodejs/node#65994).
+  // A stop inside a surrogate pair has spoilt that character, so then the text is begun again.
+  if ((text.codePointAt(read - 1) as number) > 0xffff) read = written = 0;
+  const rest = utf8Encoder.encode(text.slice(read));
+  target.set(rest, written);
+  return written + rest.length;
 }
 
 /** Slices without the blanks at either end. `trim` would take the byte 0xA0 too. */
