@@ -56,6 +56,34 @@ test('there is no deadline while input awaits a pull, and idleMs starts again af
   assert.deepEqual([at(0, CHUNKED, () => {}), at(100)], [Infinity, 130]);
 });
 
+test('nextRequest starts idleMs when it finds only part of a request', () => {
+  const { at, after, server } = timed();
+  assert.deepEqual(
+    [at(0, CHUNKED, () => {}), after(100, () => server.nextRequest())],
+    [Infinity, 130],
+  );
+});
+
+test('write stops halfClosedMs until its bytes have left', () => {
+  const { at, after, flush, server } = timed({ halfClosedMs: 5 });
+  at(0, get());
+  server.end();
+  server.begin({});
+  assert.deepEqual([flush(10), after(12, () => server.write('a')), flush(40)], [15, Infinity, 45]);
+});
+
+test('finish starts keepAliveMs, though it has no byte to send', () => {
+  const { at, after, flush, server } = timed({ keepAliveMs: 75 });
+  at(0, get());
+  server.begin({ headers: { 'Content-Length': 0 } });
+  assert.deepEqual([flush(10), after(20, () => server.finish())], [Infinity, 95]);
+});
+
+test('abort ends the wait for input', () => {
+  const { at, after, server } = timed();
+  assert.deepEqual([at(0, CHUNKED), after(10, () => server.abort())], [30, Infinity]);
+});
+
 test('there is none while the client awaits 100, or may never send its body', () => {
   const invited = timed();
   assert.deepEqual(
