@@ -31,7 +31,7 @@ for (const [name, create] of Object.entries(EXAMPLES)) {
   for (const [kind, serve] of Object.entries(SOCKET_KINDS)) {
     test(`${name} on ${kind} answers, refuses, ends a failed stream and drains`, async (t) => {
       const log = captureLog(t);
-      const { server, close } = await create(t);
+      const { server, close, heard } = await create(t);
       const connect = await serve(t, server);
       const ask = (wire) => {
         const socket = connect();
@@ -44,8 +44,10 @@ for (const [name, create] of Object.entries(EXAMPLES)) {
       assert.match(log.join('\n'), /^refused with 400 the message .*\nrefused with 408 $/);
       if (name !== 'safe-server.ts') assert.equal((await ask(at('/fail'))).error.code, 'truncated');
 
-      const [idle, busy] = [ask(''), ask(at('/slow') + get())];
-      await sleep(60);
+      const idle = ask('');
+      await once(server, 'connection');
+      const busy = ask(at('/slow') + get());
+      await once(heard, 'request');
       close();
       assert.deepEqual(await idle, parseAll(''));
       assert.deepEqual(

@@ -26,6 +26,21 @@ function open(t, port, wire, options) {
   return socket;
 }
 
+/** Resolves once the client has been sent a whole answer. */
+function answerTo(client) {
+  let wire = '';
+  return new Promise((resolve) => {
+    client.on('data', (data) => {
+      wire += data.toString('latin1');
+      if (parseAll(wire).messages.length > 0) resolve();
+    });
+  });
+}
+
+/** Resolves once the handler waits: at /poll that is before its answer, and at /quiet inside it. */
+const handlerWaits = (path, client, heard) =>
+  path === '/poll' ? once(heard, 'request') : once(client, 'data');
+
 for (const [name, create] of Object.entries(EXAMPLES)) {
   const streams = name !== 'safe-server.ts';
   const isProxy = name === 'node-proxy.ts';
@@ -40,7 +55,7 @@ for (const [name, create] of Object.entries(EXAMPLES)) {
       test(`the handler of ${path} hears that its client has closed`, async (t) => {
         const { port, heard } = await start(t);
         const client = open(t, port, at(path)).resume();
-        await sleep(200, await once(heard, 'request'));
+        await handlerWaits(path, client, heard);
         client.destroy();
         await once(heard, 'left');
       });
@@ -79,12 +94,13 @@ for (const [name, create] of Object.entries(EXAMPLES)) {
     }
 
     test('a request that crosses the shutdown is answered, on a new or an idle connection', async (t) => {
-      const { port, close } = await start(t);
-      const clients = [open(t, port, ''), open(t, port, get())];
+      const { port, close, server } = await start(t);
+      const clients = [open(t, port, '')];
+      await once(server, 'connection');
+      clients.push(open(t, port, get()));
       const wires = Promise.all(clients.map(readAll));
-      await sleep(300);
+      await answerTo(clients[1]);
       close();
-      await sleep(200);
       for (const client of clients) client.write(post('Content-Length: 0'));
       const stays = (wire) => parseAll(wire).messages.map(({ keepAlive }) => keepAlive);
       assert.deepEqual((await wires).map(stays), [[false], [true, false]]);
@@ -106,8 +122,10 @@ for (const [name, create] of Object.entries(EXAMPLES)) {
 
     test('shutdown aborts what is left after drainMs', async (t) => {
       const { port, close, heard } = await start(t, { drainMs: 300 });
-      const wire = readAll(open(t, port, at(streams ? '/quiet' : '/poll')));
-      await sleep(100, await once(heard, 'request'));
+      const path = streams ? '/quiet' : '/poll';
+      const client = open(t, port, at(path));
+      const wire = readAll(client);
+      await handlerWaits(path, client, heard);
       const left = streams && once(heard, 'left');
       close();
       assert.deepEqual(parseAll(await wire).messages, []);
