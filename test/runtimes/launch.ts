@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
@@ -49,8 +50,21 @@ export async function launch(t, command, args, fd = 1) {
 
 export const firstLineOf = async (...given) => (await launch(...given)).line;
 
+/** Returns its path, in a folder of its own that is removed after the test. */
+export function temporaryFile(t, name, content) {
+  const folder = mkdtempSync(join(tmpdir(), 'h1codec-'));
+  t.after(() => rmSync(folder, { recursive: true }));
+  writeFileSync(join(folder, name), content);
+  return join(folder, name);
+}
+
+/** Without an `entry`, the options give the source as `stdin`. */
 export async function bundle(entry, options) {
   const settings = { bundle: true, write: false, format: 'esm', external: ['cloudflare:sockets'] };
-  const { outputFiles } = await build({ entryPoints: [here(entry)], ...settings, ...options });
+  const { outputFiles } = await build({
+    entryPoints: entry ? [here(entry)] : [],
+    ...settings,
+    ...options,
+  });
   return outputFiles[0].text;
 }

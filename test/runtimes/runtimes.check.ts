@@ -1,12 +1,9 @@
 import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { connect } from 'node:net';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { chromium } from 'playwright-core';
 import { app } from '../../docs/examples/node-app.ts';
 import { createHttpServer } from '../../docs/examples/node-server.ts';
 import { createCodingOrigin } from '../support/coding-origin.ts';
@@ -29,6 +26,7 @@ import {
   launch,
   needs,
 } from './launch.ts';
+import { openPage, serveWorker } from './sandboxes.ts';
 
 const CAFE = 'caf\xc3\xa9';
 const HELLO = 'Hello from h1codec\n';
@@ -118,21 +116,6 @@ describe('the runtimes that have sockets', { concurrency: 2 }, () => {
   }
 });
 
-const workerdConfig = (origin) => `
-using Workerd = import "/workerd/workerd.capnp";
-const config :Workerd.Config = (
-  services = [
-    (name = "main", worker = (
-      modules = [(name = "worker.js", esModule = embed "worker.js")],
-      compatibilityDate = "2026-01-01",
-      compatibilityFlags = ["no_nodejs_compat", "no_nodejs_compat_v2"],
-      bindings = [(name = "ORIGIN", text = "${origin}")],
-    )),
-    (name = "internet", network = (allow = ["127.0.0.1/32"])),
-  ],
-  sockets = [(name = "http", address = "127.0.0.1:0", http = (), service = "main")],
-);`;
-
 test(
   'workerd passes the wire cases and the Fetch checks, and speaks HTTP over connect()',
   needs(installed('workerd'), 'workerd'),
@@ -143,12 +126,8 @@ test(
     });
     const routes = (request) => (request.path === '/fields' ? showFields : app)(request);
     const origin = await listen(t, createHttpServer(routes));
-    const folder = mkdtempSync(join(tmpdir(), 'h1codec-workerd-'));
-    t.after(() => rmSync(folder, { recursive: true }));
-    writeFileSync(join(folder, 'worker.js'), await bundle('worker-under-test.ts'));
-    writeFileSync(join(folder, 'config.capnp'), workerdConfig(`127.0.0.1:${origin.port}`));
-    const args = ['serve', join(folder, 'config.capnp'), '--control-fd=3'];
-    const url = `http://127.0.0.1:${JSON.parse(await firstLineOf(t, installed('workerd'), args, 3)).port}`;
+    const script = await bundle('worker-under-test.ts');
+    const url = await serveWorker(t, script, `127.0.0.1:${origin.port}`);
 
     const coding = await listen(t, createCodingOrigin());
     assert.deepEqual(await (await fetch(`${url}/?portable=${coding.url}`)).json(), WITHOUT_BUFFER);
@@ -192,12 +171,7 @@ test(
   needs(findChromium(), 'Chromium'),
   async (t) => {
     const { url } = await listen(t, createHttpServer(app));
-    const browser = await chromium.launch({
-      executablePath: findChromium(),
-      args: ['--disable-gpu', '--disable-quic'],
-    });
-    t.after(() => browser.close());
-    const page = await browser.newPage();
+    const page = await openPage(t);
     await page.goto(`${url}/page`);
     await page.getByText('tick 3').waitFor();
     assert.deepEqual(await page.locator('li').allTextContents(), ['tick 1', 'tick 2', 'tick 3']);

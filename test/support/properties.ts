@@ -11,9 +11,14 @@ import { LIMITS, SWITCHES } from '../../fuzz/checks/scenario.ts';
 import { DICTIONARY } from '../../fuzz/corpus.ts';
 import { mutate } from '../../fuzz/engine/mutate.ts';
 
+/** What has run so far, for the runtimes that report it. */
+export const tally = { properties: 0, runs: 0 };
+
 /** SEED and RUNS in the environment explore further. */
 export function check(...args) {
-  fc.assert(fc.property(...args), {
+  tally.properties++;
+  const property = fc.property(...args).beforeEach(() => void tally.runs++);
+  fc.assert(property, {
     seed: Number(process.env.SEED ?? 1),
     numRuns: Number(process.env.RUNS ?? 500),
   });
