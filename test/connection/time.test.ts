@@ -56,6 +56,15 @@ test('there is no deadline while input awaits a pull, and idleMs starts again af
   assert.deepEqual([at(0, CHUNKED, () => {}), at(100)], [Infinity, 130]);
 });
 
+test('idleMs runs from when the connection is made', () => {
+  assert.equal(timed().server.deadline, 30);
+});
+
+test('respond starts keepAliveMs, unless sendMs paces the output', () => {
+  const answered = (timeouts) => timed(timeouts).answerAt(20, get());
+  assert.deepEqual([answered({ keepAliveMs: 75 }), answered({ sendMs: 9 })], [95, Infinity]);
+});
+
 test('nextRequest starts idleMs when it finds only part of a request', () => {
   const { at, after, server } = timed();
   assert.deepEqual(
