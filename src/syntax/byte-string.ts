@@ -48,11 +48,11 @@ export function fromByteString(text: string): Bytes {
   return bytes;
 }
 
-/** Past this length, Bun 1.3's `encode` can put a zero in place of a text's last character. */
-const SHORT_TEXT = 1024;
-
 export function toUtf8(text: string): Uint8Array {
-  if (text.length <= SHORT_TEXT) return utf8Encoder.encode(text);
+  const bytes = utf8Encoder.encode(text);
+  // Bun 1.3 writes a zero for the last character of a long joined string, if only that is not ASCII.
+  const isSpoilt = bytes.length === text.length && text.charCodeAt(text.length - 1) > 0x7f;
+  if (!isSpoilt) return bytes;
   const room = new Uint8Array(3 * text.length);
   return room.slice(0, writeUtf8(text, room));
 }

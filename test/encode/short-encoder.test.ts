@@ -29,8 +29,6 @@ for (const [where, stop] of Object.entries(STOPS)) {
         const utf8 = utf8Of(body);
         for (const writer of length < TOO_LONG_TO_KEEP ? WRITERS : WRITERS.slice(0, 1))
           checkWriter(writer, body, utf8);
-        const { message } = parseResponse(`HTTP/1.1 200 OK\r\n\r\n${body}`, { eof: true });
-        assertBytes(message.body, utf8, 'parseResponse');
       }
     }
     assert.ok(mock.callCount() > 0);
@@ -54,4 +52,10 @@ test('a body that yields fewer bytes than were counted throws, so that no old me
     return { read: text.length, written };
   });
   assert.throws(() => serializeResponse({ body }, { allocate: junk }), /RangeError: body: /);
+});
+
+test('a string is parsed whole though `encode` spoils its last character, as on Bun 1.3', (t) => {
+  t.mock.method(TextEncoder.prototype, 'encode', (text) => utf8Of(`${text.slice(0, -1)}\0`));
+  const { message } = parseResponse('HTTP/1.1 200 OK\r\n\r\ncafé', { eof: true });
+  assertBytes(message.body, utf8Of('café'), 'parseResponse');
 });

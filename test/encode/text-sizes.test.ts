@@ -32,7 +32,7 @@ const LENGTHS = [
   2,
   ...near(32), // Node 26 takes another way from here on.
   ...near(48), // Text.Short
-  ...near(1024), // SHORT_TEXT
+  ...near(1024), // Bun 1.3 does so from here on.
   ...nearBytes(4096), // WORTH_A_VIEW
   ...nearBytes(2 ** 14), // LARGE
   ...nearBytes(2 ** 16), // SLICE_BYTES
