@@ -38,6 +38,11 @@ export function hasSignature(coding: string, [a, b, c, d]: Uint8Array): boolean 
   return magic === 0xfd2fb528 || magic >>> 4 === 0x184d2a5;
 }
 
+/** br has no signature, and some servers omit deflate's (RFC 9110 §8.4.1.2). */
+export function isUnsigned(coding: string): boolean {
+  return coding === 'br' || coding === 'deflate';
+}
+
 /** True only if these first bytes cannot be of that coding. */
 export function showsDecoded(coding: string, start: Uint8Array): boolean {
   if (!isCompression(coding)) return false;

@@ -5,13 +5,14 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { CORPUS } from '../../fuzz/corpus.ts';
-import { hasCommit, RELEASE } from '../../fuzz/release/build.ts';
+import { hasCommit, RELEASES } from '../../fuzz/release/build.ts';
 
 for (const [name, corpus] of Object.entries(CORPUS)) {
-  const skip = name === 'release' && !hasCommit(RELEASE) && 'this copy lacks the git history';
+  const skip =
+    name === 'release' && !RELEASES.every(hasCommit) && 'this copy lacks the git history';
   const { fuzz } = skip ? {} : await import(`../../fuzz/targets/${name}.ts`);
-  test(`${name}: the corpus and an empty input pass`, { skip }, () => {
-    for (const input of [...corpus, new Uint8Array(0)]) fuzz(input);
+  test(`${name}: the corpus and an empty input pass`, { skip }, async () => {
+    for (const input of [...corpus, new Uint8Array(0)]) await fuzz(input);
   });
   const folder = join('fuzz/failures', name);
   for (const file of existsSync(folder) ? readdirSync(folder) : []) {

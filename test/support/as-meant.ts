@@ -5,7 +5,7 @@ import { withoutHopByHop } from 'h1codec/fields';
 import { decodeFetchResponse, encodeFetchRequest } from 'h1codec/web';
 import { forwardTo } from '../../docs/examples/fetch-forward.ts';
 import { bytes, text } from './byte-strings.ts';
-import { bareOf, expectSame, knows, request, settle, textOf } from './fetch-checks.ts';
+import { bareOf, expectSame, knows, openStream, request, settle, textOf } from './fetch-checks.ts';
 import { ask, connectFetch } from './transport.ts';
 
 const agent = globalThis.navigator?.userAgent ?? 'Node.js/20';
@@ -174,6 +174,34 @@ async function watch(method, headers, pieces, before) {
 const EVENTS = { 'Content-Type': 'Text/Event-Stream; charset=utf-8' };
 const STEPS = Array.from({ length: 100 }, (_, at) => `data: ${at}\n\n`);
 
+const FLUSHED = ['gzip', 'deflate', 'raw-deflate', 'br'];
+const canUndo = (coding) => /gzip|deflate/.test(coding) || knows(coding.replace('br', 'brotli'));
+
+async function flushedOf(origin, coding, events) {
+  const init = { method: 'POST', body: JSON.stringify(events) };
+  return (await fetch(`${origin}/flushed?codings=${coding}`, init)).json();
+}
+
+async function until(isSo) {
+  for (let tries = 0; tries < 3000 && !isSo(); tries++) await tick();
+}
+
+/** Answers one request with an event stream whose label is in doubt. `source` feeds it. */
+function serveEvents(coding, write) {
+  const source = openStream();
+  const errors = [];
+  const headers = { ...EVENTS, 'Content-Encoding': coding.replace('raw-', ''), Date: 'today' };
+  const onError = ({ message }) => errors.push(message);
+  const peer = connectFetch(() => new Response(source.stream, { headers }), { onError }, write);
+  peer.send(request('GET /', 'Connection: close\r\n'));
+  const bodySoFar = () =>
+    peer
+      .wire()
+      .replace(/^.*?\r\n\r\n/s, '')
+      .replace(/[\da-f]+\r\n(.*?)\r\n/gs, '$1');
+  return { peer, source, errors, bodySoFar };
+}
+
 export const AS_MEANT_CHECKS = {
   'a body that was built arrives as meant, with its type': () =>
     checkEach(
@@ -247,37 +275,102 @@ export const AS_MEANT_CHECKS = {
     }
   },
 
-  async "an idle event stream's head leaves unless its label is in doubt"(origin) {
+  async "an idle event stream's head leaves, unless a label in doubt cannot be undone"() {
     const never = () => new Promise(() => {});
-    for (const [fields, leaves] of [
-      [{ Date: 'today', 'Transfer-Encoding': 'chunked' }, true],
-      ...['br', 'gzip', 'deflate', 'zstd'].flatMap((coding) => [
-        [{ 'Content-Encoding': coding }, true],
-        [{ 'Content-Encoding': coding, Date: 'today' }, false],
+    for (const [fields, leaves, keepsLabel] of [
+      [{ Date: 'today', 'Transfer-Encoding': 'chunked' }, true, false],
+      ...['br', 'gzip', 'deflate', 'zstd', 'gzip, gzip'].flatMap((coding) => [
+        [{ 'Content-Encoding': coding }, true, true],
+        [{ 'Content-Encoding': coding, Date: 'today' }, canUndo(coding), false],
+        [{ 'Content-Encoding': coding, Connection: 'keep-alive' }, canUndo(coding), false],
       ]),
     ]) {
       const { seen, peer } = await watch('GET', { ...EVENTS, ...fields }, STEPS, never);
       peer.connection.abort();
-      expectSame([fields, seen.length > 0], [fields, leaves]);
+      const hasLabel = peer.wire().includes('content-encoding');
+      expectSame([fields, seen.length > 0, hasLabel], [fields, leaves, keepsLabel]);
     }
-    if (!agent.startsWith('Node')) return;
-    const { writes } = await ask(() => fetch(`${origin}/events?codings=gzip&chunked&late`));
-    expectSame(writes > 1, true);
   },
 
-  async 'a label in doubt is settled by the first event, however short'(origin) {
-    for (const coding of ['gzip', 'br']) {
-      const coded = await bareOf(origin, 'events', coding);
-      for (const first of [':\n', ':\n\n', STEPS[0], coded]) {
-        const headers = { ...EVENTS, 'Content-Encoding': coding, Date: 'today' };
-        let pulls = 0;
-        const before = () => (pulls++ === 0 ? tick() : new Promise(() => {}));
-        const { peer } = await watch('GET', headers, [first], before);
-        for (let tries = 0; tries < 100 && !peer.wire().includes(first); tries++) await settle();
-        peer.connection.abort();
-        const wire = peer.wire();
-        expectSame([wire.includes(first), wire.includes('content-enc')], [true, first === coded]);
+  async "a fetched event stream's head leaves before its first event"(origin) {
+    const url = `${origin}/events?codings=gzip&chunked&late`;
+    const copy = (got) => new Response(got.body, got);
+    for (const handler of [() => fetch(url), () => fetch(url).then(copy)]) {
+      const peer = connectFetch(handler);
+      peer.send(request('GET /'));
+      peer.connection.end();
+      await peer.ended;
+      expectSame(text(peer.writes[0]).split('\r\n\r\n').slice(1), ['']);
+    }
+  },
+
+  async 'under a label in doubt, each event leaves plain as soon as it comes'(origin) {
+    const events = [
+      ':\n',
+      ':\n\n',
+      STEPS[0],
+      `data: ${ROWS.join('')}${ROWS.toReversed().join('')}\n\n`,
+      'data: \x01\n\n',
+    ];
+    for (const coding of FLUSHED.filter(canUndo)) {
+      for (const pieces of [events, await flushedOf(origin, coding, events)]) {
+        const { peer, source, errors, bodySoFar } = serveEvents(coding);
+        for (const [at, piece] of pieces.entries()) {
+          // A piece may be cut anywhere.
+          for (const part of [piece[0], piece.slice(1)]) source.controller.enqueue(bytes(part));
+          const wanted = events.slice(0, at + 1).join('');
+          await until(() => bodySoFar() === wanted);
+          expectSame([coding, at, bodySoFar() === wanted], [coding, at, true]);
+        }
+        source.controller.close();
+        expectSame([coding, await peer.ended, errors], [coding, 'close', []]);
       }
+    }
+  },
+
+  async 'a coded event stream that ends after a flush loses nothing to a slow client'(origin) {
+    for (const coding of FLUSHED.filter(canUndo)) {
+      const events = [STEPS[0], `data: ${'long '.repeat(100_000)}\n\n`, STEPS[1]];
+      const { peer, source, bodySoFar } = serveEvents(coding, tick);
+      for (const piece of await flushedOf(origin, coding, events))
+        source.controller.enqueue(bytes(piece));
+      source.controller.close();
+      const ending = await peer.ended;
+      expectSame([coding, ending, bodySoFar().length], [coding, 'close', events.join('').length]);
+    }
+  },
+
+  async 'one that is corrupt, or ends inside an event, is reset'(origin) {
+    const [first, second] = await flushedOf(origin, 'gzip', [STEPS[0], STEPS.join('')]);
+    for (const coded of [first + second.slice(0, 60), `${first}\xff\xff\xff${second}`]) {
+      const { peer, source, errors } = serveEvents('gzip');
+      source.controller.enqueue(bytes(coded));
+      source.controller.close();
+      expectSame([await peer.ended, errors], ['reset', ['the body is not valid gzip']]);
+    }
+  },
+
+  async 'a client that leaves cancels the source of such a stream'(origin) {
+    for (const pieces of [[], [STEPS[0]], await flushedOf(origin, 'gzip', [STEPS[0]])]) {
+      const { peer, source, errors, bodySoFar } = serveEvents('gzip');
+      for (const piece of pieces) source.controller.enqueue(bytes(piece));
+      await until(() => peer.writes.length > 0 && bodySoFar().length >= pieces.length);
+      peer.connection.abort();
+      await until(() => source.cancelled);
+      expectSame([source.cancelled, errors], [true, []]);
+    }
+  },
+
+  async 'where a label in doubt cannot be undone, the first event settles it'(origin) {
+    const coding = ['br', 'zstd'].find((name) => !canUndo(name));
+    const coded = coding && (await bareOf(origin, 'events', coding));
+    for (const first of coding ? [':\n', ':\n\n', STEPS[0], coded] : []) {
+      const { peer, source } = serveEvents(coding);
+      source.controller.enqueue(bytes(first));
+      await until(() => peer.wire().includes(first));
+      peer.connection.abort();
+      const wire = peer.wire();
+      expectSame([wire.includes(first), wire.includes('content-enc')], [true, first === coded]);
     }
   },
 

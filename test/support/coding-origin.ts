@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { createServer } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
+import zlib, { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 
 /** Node 20 has no zstd. This is a frame of one raw block (RFC 8878 §3.1.1). */
 function zstd(data) {
@@ -40,13 +40,39 @@ const CONTENTS = {
   zeros: ['application/octet-stream', Buffer.alloc(2 ** 25)],
 };
 
+const STREAMS = {
+  gzip: zlib.createGzip,
+  deflate: zlib.createDeflate,
+  'raw-deflate': zlib.createDeflateRaw,
+  br: zlib.createBrotliCompress,
+};
+
+/** What a server sends for each event when it flushes after it, as byte strings. There is no trailer. */
+async function flushed(coding, events) {
+  const params = { [zlib.constants.BROTLI_PARAM_QUALITY]: 4 };
+  const coder = STREAMS[coding]({ params, highWaterMark: 2 ** 24 });
+  const pieces = [];
+  for (const event of events) {
+    coder.write(event);
+    await new Promise((resolve) => coder.flush(resolve));
+    pieces.push(coder.read().toString('latin1'));
+  }
+  return pieces;
+}
+
 /**
+ * POST /flushed?codings=a takes events in JSON, and gives them coded and flushed one by one.
  * GET /content?codings=a,b sends that content coded. `bare` leaves out the label, so that no client
  * decodes it, and `chunked` the length. `late` sends the head first. Anything else is answered with what was received.
  */
 export const createCodingOrigin = () =>
   createServer(async (request, response) => {
     const { pathname, searchParams: asked } = new URL(`http://a.test${request.url}`);
+    if (pathname === '/flushed') {
+      const events = JSON.parse((await request.toArray()).join(''));
+      response.end(JSON.stringify(await flushed(asked.get('codings'), events)));
+      return;
+    }
     if (!Object.hasOwn(CONTENTS, pathname.slice(1))) {
       const { method, url, headers } = request;
       const body = (await request.toArray()).join('');

@@ -31,7 +31,7 @@ const failureOf = (promise) =>
     (error) => (error instanceof TypeError ? 'TypeError' : error.code),
   );
 
-function openStream(...pieces) {
+export function openStream(...pieces) {
   const state = { cancelled: false };
   state.stream = new ReadableStream({
     start(controller) {

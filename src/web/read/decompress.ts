@@ -45,6 +45,10 @@ function isKnown(coding: string): boolean {
   }
 }
 
+export function canUndo(codings: readonly string[]): boolean {
+  return codings.length <= MOST_CODINGS && codings.every(isKnown);
+}
+
 /** Whether the platform's decoder gets past `enough` bytes, or to the end. Undefined if it has none. */
 export async function decodes(
   coding: string,
@@ -86,7 +90,7 @@ export function decompress(headers: Headers, coded: ReadPiece, limit: number): R
 }
 
 /** Not `pipeThrough`, which on Node reads far ahead of the consumer. */
-function undo(coding: string, readCoded: ReadPiece, limit: number): ReadPiece {
+export function undo(coding: string, readCoded: ReadPiece, limit: number): ReadPiece {
   const [name, boundedFeed] = FORMATS[coding];
   const feedBytes = limit < Infinity ? boundedFeed : FORMATS.gzip[1];
   const wanted = new Wakeup();

@@ -1,16 +1,17 @@
 // Has fetch() undone the coding that a response is labelled with? Strong evidence comes first: what
 // this runtime's fetch() always does, then the body's first bytes, its declared length, and its type.
-// The head waits for those bytes, even an event stream's, since a delay is milder than a wrong label.
 import { HOP_BY_HOP, parseLength } from '../../syntax/control-fields.js';
 import {
   hasSignature,
   isCompression,
   isText,
+  isUnsigned,
   isUtf8,
   SIGNATURE_BYTES,
 } from '../../syntax/sniff.js';
-import { decodes, listOf } from '../read/decompress.js';
+import { canUndo, decodes, listOf } from '../read/decompress.js';
 import { type BodySource, READ_AHEAD_BYTES } from './body-source.js';
+import { areEventsCoded } from './plain-events.js';
 
 /** What br adds to bytes that it cannot shorten, with room for an encoder that flushes. */
 const MOST_ADDED_BYTES = 64;
@@ -25,20 +26,16 @@ export async function isDecoded(
   body: BodySource | null,
   isEventStream: boolean,
 ): Promise<boolean> {
-  const { headers, status, url } = response;
-  const coding = outerCoding(headers);
-  if (coding === undefined) return false;
-  const undoes = fetchUndoes(listOf(headers, 'content-encoding').join());
-  // Node and browsers give a type to what their own fetch() has made.
-  if (url && undoes === 'always' && response.type !== 'default') return true;
+  const { headers, url } = response;
+  const coding = codingsOf(headers).at(-1) ?? '';
+  if (!isCompression(coding)) return false;
+  if (isSurelyDecoded(response)) return true;
+  const undoes = fetchUndoes(headers);
   if (body === null) return Boolean(url) && undoes !== 'never';
-  // No decoder can begin in the middle.
-  if (status === 206 && !/^bytes 0-/i.test(headers.get('content-range') ?? '')) return false;
+  if (isLaterRange(response)) return false;
+  if (isEventStream && !(await areEventsCoded(coding, body)) && body.size > 0) return true;
 
   const length = parseLength(headers.get('content-length') ?? '');
-  await body.readTo(1);
-  // A comment may be shorter than a signature, and the next event long in coming.
-  if (isEventStream && /^:.*\n+$/s.test(shortText(body))) return true;
   await body.readTo(SIGNATURE_BYTES);
   if (body.size === 0) return length < 0 ? Boolean(url) || isCopy(headers) : length > 0;
   // An empty br stream is one byte, which reads as text.
@@ -54,13 +51,24 @@ export async function isDecoded(
   return (await beliesLength(body, length)) ?? ARCHIVE_TYPE.test(typeOf(headers));
 }
 
-function shortText(body: BodySource): string {
-  return body.size < SIGNATURE_BYTES ? String.fromCharCode(...body.peek()) : '';
+/** The codings to undo so that a head need not wait for evidence. None if that cannot be done. */
+export function undoableCodings(response: Response): string[] {
+  const codings = codingsOf(response.headers);
+  return isSurelyDecoded(response) || isLaterRange(response) || !canUndo(codings) ? [] : codings;
 }
 
-/** br has no signature, and some servers omit deflate's (RFC 9110 §8.4.1.2). */
-function isUnsigned(coding: string): boolean {
-  return coding === 'br' || coding === 'deflate';
+/** Node and browsers give a type to what their own fetch() has made. */
+function isSurelyDecoded({ url, type, headers }: Response): boolean {
+  return Boolean(url) && type !== 'default' && fetchUndoes(headers) === 'always';
+}
+
+/** No decoder can begin in the middle of coded bytes. */
+function isLaterRange({ status, headers }: Response): boolean {
+  return status === 206 && !/^bytes 0-/i.test(headers.get('content-range') ?? '');
+}
+
+function shortText(body: BodySource): string {
+  return body.size < SIGNATURE_BYTES ? String.fromCharCode(...body.peek()) : '';
 }
 
 /** In place of a signature, the platform's decoder is tried on the first bytes. */
@@ -93,7 +101,8 @@ async function beliesLength(body: BodySource, length: number): Promise<boolean |
 }
 
 /** Whether this runtime's fetch() undoes these codings: whatever it was asked, by default, or not. */
-function fetchUndoes(codings: string): 'always' | 'usually' | 'never' {
+function fetchUndoes(headers: Headers): 'always' | 'usually' | 'never' {
+  const codings = listOf(headers, 'content-encoding').join();
   const agent = globalThis.navigator?.userAgent ?? 'Node.js/20';
   const isStandard = /^(?:(?:gzip|x-gzip|deflate|br)(?:,|$))+$/.test(codings);
   if (isStandard && /^(Node\.js|Mozilla)/.test(agent)) return 'always';
@@ -103,10 +112,9 @@ function fetchUndoes(codings: string): 'always' | 'usually' | 'never' {
   return known.test(codings) ? 'usually' : 'never';
 }
 
-/** The one that was applied last, if it is one that a fetch() may undo. */
-function outerCoding(headers: Headers): string | undefined {
-  const codings = listOf(headers, 'content-encoding').filter((coding) => coding !== 'identity');
-  return codings.slice(-1).find(isCompression);
+/** In the order in which they were applied. */
+function codingsOf(headers: Headers): string[] {
+  return listOf(headers, 'content-encoding').filter((coding) => coding !== 'identity');
 }
 
 export function isCopy(headers: Headers): boolean {

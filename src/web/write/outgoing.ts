@@ -1,6 +1,8 @@
 import type { RequestInput, ResponseInput } from '../../encode/inputs.js';
 import { type Bytes, NO_BYTES } from '../../syntax/bytes.js';
 import { BodySource, READ_AHEAD_BYTES } from './body-source.js';
+import { isDecoded, undoableCodings } from './coding-evidence.js';
+import { plainEvents } from './plain-events.js';
 import { looksLikeString, TEXT_TYPE } from './text-type.js';
 import { mayBeForwarded, staleFields } from './upstream.js';
 
@@ -71,7 +73,7 @@ export abstract class Outgoing<F extends Request | Response, M> {
       this.body = null;
     }
     if (response !== null && mayBeForwarded(response, this.field('content-encoding'))) {
-      const stale = await staleFields(response, this.body, isEventStream);
+      const stale = staleFields(response, await this.settleCoding(response));
       this.headers = this.headers.filter(([name]) => !stale.includes(name));
     }
     const length = this.field('content-length');
@@ -116,6 +118,15 @@ export abstract class Outgoing<F extends Request | Response, M> {
   }
 
   protected abstract build(body?: Bytes): M;
+
+  /** Returns whether the body will be sent without the coding that its label names. */
+  private settleCoding(response: Response): boolean | Promise<boolean> {
+    const { body, isEventStream } = this;
+    const codings = isEventStream && response.body !== null ? undoableCodings(response) : [];
+    if (codings.length === 0) return isDecoded(response, body, isEventStream);
+    this.body = body && codings.reduceRight(plainEvents, body);
+    return true;
+  }
 
   private get isFramed(): boolean {
     return (this.field('content-length') ?? this.field('transfer-encoding')) !== undefined;

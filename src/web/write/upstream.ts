@@ -2,8 +2,7 @@
 // bytes though it may have decoded them. Sending those on would corrupt the response.
 import { HOP_BY_HOP } from '../../syntax/control-fields.js';
 import { listOf, OF_CODED_BYTES } from '../read/decompress.js';
-import type { BodySource } from './body-source.js';
-import { isCopy, isDecoded } from './coding-evidence.js';
+import { isCopy } from './coding-evidence.js';
 
 /** What `decodeFetchResponse` made. It looks like a copy of a fetched one, but its label is true. */
 export const trulyLabelled: WeakSet<Response> = /* @__PURE__ */ new WeakSet();
@@ -16,13 +15,7 @@ export function mayBeForwarded(response: Response, coding: string | undefined): 
 }
 
 /** The names of the fields that are not true of this response as we send it. */
-export async function staleFields(
-  response: Response,
-  body: BodySource | null,
-  isEventStream: boolean,
-): Promise<string[]> {
+export function staleFields(response: Response, isDecoded: boolean): string[] {
   const stale = response.url ? [...HOP_BY_HOP, ...listOf(response.headers, 'connection')] : [];
-  if (await isDecoded(response, body, isEventStream))
-    stale.push('content-encoding', ...OF_CODED_BYTES);
-  return stale;
+  return isDecoded ? [...stale, 'content-encoding', ...OF_CODED_BYTES] : stale;
 }
