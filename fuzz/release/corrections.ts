@@ -105,6 +105,13 @@ export const IN_CONNECTIONS: Correction<Scenario>[] = [
       got.includes("'unasked-response'") && /'closed'.* error: null/.test(stateIn(released)),
   },
   {
+    why: 'It broke off a refusal that closes, when the body that it had declined then failed.',
+    in: ['c35cd95'],
+    applies: (_, got, released) =>
+      /'answering'.* error: ParseError/.test(stateIn(got)) &&
+      stateIn(released).includes("'broken'"),
+  },
+  {
     why: "It counted the server's own time against the client, and so set its deadline too early.",
     in: ['2d1adfb'],
     applies: (_, got, released) =>
@@ -116,9 +123,9 @@ export const IN_CONNECTIONS: Correction<Scenario>[] = [
 
 export const IN_FIELDS: Correction<string>[] = [
   {
-    why: 'It gave null for the loose dates and media types that real peers send.',
+    why: 'It gave null for the loose dates and media types, and the Latin-1 credentials, that real peers send.',
     in: ['d4837c0'],
-    applies: (_, __, released) => /^parse(HttpDate|MediaType): null$/.test(released),
+    applies: (_, __, released) => /^parse(HttpDate|MediaType|BasicAuth): null$/.test(released),
   },
   {
     why: 'It took a charset in Accept to rule out a type that was offered without one.',
