@@ -32,6 +32,12 @@ export interface Settings
   waitMs?: number;
 }
 
+/** A status, null for a close, or why no answer could be read. */
+type Outcome = number | null | Error;
+
+const AIM = 'give the methods, host and paths of a real route';
+const CONTENT = 'a body and headers that the route accepts';
+
 /** Returns the first final response, or null if the server closes without one. */
 async function ask(
   { port, waitMs = 2000 }: Settings,
@@ -92,46 +98,66 @@ export function checkValid(
   return fc.assert(property, settings);
 }
 
-/** Fails unless each request gets a status of 400 or more, or a close. A 404 or 405 fails too. */
+/**
+ * Fails unless the server refuses each request for its fault. A status cannot say whether the parser
+ * refused it or the route did, so its sound twin is sent after it, and must get another answer.
+ */
 export function checkInvalid(
   settings: Settings,
   requests: fc.Arbitrary<InvalidRequest>,
 ): Promise<void> {
-  const reached = new Set<string>();
+  const probed = new Set<string>();
+  /** Null for a close. Reading the answer as one to HEAD spares waiting for its body. */
+  const statusOf = async (wire: Uint8Array, sizes?: number[]): Promise<number | null> =>
+    (await ask(settings, 'HEAD', wire, sizes))?.status ?? null;
 
-  /** A server may refuse a faulty body before it says 404. So each route gets one sound request. */
-  async function probe(wire: Uint8Array): Promise<void> {
+  /** For a request that has no twin. A server may refuse a faulty body before it says 404. */
+  async function probeRoute(wire: Uint8Array): Promise<void> {
     const decoder = new RequestDecoder();
     decoder.push(wire);
     const event = decoder.next();
     if (event?.kind !== 'head') return;
     const { method, target } = event.head;
-    if (reached.has(`${method} ${target}`)) return;
+    if (probed.has(`${method} ${target}`)) return;
     // Under a type, an empty body may be refused before the route is looked for.
     const headers = [...event.head.headers].filter(([name]) => !/^(content|transfer)-/i.test(name));
-    const response = await ask(settings, method, serializeRequest({ method, target, headers }));
-    checkAim(response, `a sound ${method} ${target} without a body`);
-    reached.add(`${method} ${target}`);
+    const status = await statusOf(serializeRequest({ method, target, headers }));
+    checkAim(status, `a sound ${method} ${target} without a body`);
+    probed.add(`${method} ${target}`);
   }
 
-  const property = fc.asyncProperty(inWrites(requests), async ([{ wire, code }, sizes]) => {
-    const response = await ask(settings, 'POST', wire, sizes);
-    assert.ok(
-      response === null || response.status >= 400,
-      `it was answered with ${response?.status}`,
-    );
+  const property = fc.asyncProperty(inWrites(requests), async ([{ wire, code, sound }, sizes]) => {
+    const status = await statusOf(wire, sizes).catch((error: Error) => error);
+    if (typeof status === 'number')
+      assert.ok(status >= 400, `the fault was admitted: it was answered with ${status}`);
+    if (sound) checkTwin(status, await statusOf(sound).catch((error: Error) => error));
+    if (status instanceof Error) throw status;
+    if (sound) return;
     // These faults change where a request goes.
-    if (!/method|target|host|version/.test(code)) checkAim(response, 'it');
-    await probe(wire);
+    if (!/method|target|host|version/.test(code)) checkAim(status, 'it');
+    await probeRoute(wire);
   });
   return fc.assert(property, settings);
 }
 
-function checkAim(response: HttpResponse | null, subject: string): void {
+function checkTwin(faulty: Outcome, twin: Outcome): void {
+  const subject = 'the same request without its fault';
+  if (typeof twin !== 'number' || twin >= 500) {
+    const got = twin instanceof Error ? `no answer (${twin.message})` : (twin ?? 'no answer');
+    assert.fail(
+      `the aim is wrong, or the server is: ${subject} got ${got}; ${AIM}, and ${CONTENT}`,
+    );
+  }
+  checkAim(twin, subject);
+  if (faulty instanceof Error) assert.fail(`the fault was not refused: ${faulty.message}`);
   assert.ok(
-    response?.status !== 404 && response?.status !== 405,
-    `the aim is wrong: ${subject} got ${response?.status}; give the methods, host and paths of a real route`,
+    twin !== faulty,
+    `cannot tell whether the fault was admitted: ${subject} got ${twin} too; give ${CONTENT}`,
   );
+}
+
+function checkAim(status: number | null, subject: string): void {
+  assert.ok(status !== 404 && status !== 405, `the aim is wrong: ${subject} got ${status}; ${AIM}`);
 }
 
 // What node:http is known to do differently. Take a filter away to see fast-check find a case.

@@ -2,20 +2,28 @@
 import type { Arbitrary } from 'fast-check';
 import * as fc from 'fast-check';
 import { HeaderList, type HeadersInput } from '../message/header-list.js';
-import { expected } from '../syntax/arguments.js';
+import { checkOptions, expected, isBytes } from '../syntax/arguments.js';
+import { toByteString, toUtf8ByteString } from '../syntax/byte-string.js';
 import { ByteClass, isToken, skipIn } from '../syntax/bytes.js';
 import { isAuthority } from '../syntax/host.js';
-import { anyLine, CONTROL_NAME, type FieldLine } from './pieces.js';
+import { anyLine, CONTROL_NAME, type FieldLine, oneOf } from './pieces.js';
 
 export interface Aim {
   methods?: readonly string[];
   /** Such as `localhost:8080`. */
   host?: string;
   /** Percent-encoded, such as `/users/7`. */
-  paths?: readonly string[];
+  paths?: readonly string[] | Arbitrary<string>;
   /** Further fields, which no other field then repeats. */
   headers?: Arbitrary<HeadersInput>;
+  /** The content, as bytes or as text to send in UTF-8. */
+  body?: Arbitrary<Uint8Array | string>;
 }
+
+const PATHS = 'percent-encoded paths such as "/a"';
+const isPath = (text: unknown): boolean => typeof text === 'string' && /^\/[!"$-~]*$/.test(text);
+const isArbitrary = (given: unknown): given is Arbitrary<unknown> =>
+  typeof (given as Arbitrary<unknown> | undefined)?.generate === 'function';
 
 function checkList(
   name: string,
@@ -28,20 +36,38 @@ function checkList(
   throw new TypeError(expected(name, `an array of one or more ${wanted}`, list));
 }
 
-export function checkAim({ methods, host, paths, headers }: Aim): void {
+export function checkAim(aim: Aim): void {
+  checkOptions(aim, ['methods', 'host', 'paths', 'headers', 'body']);
+  const { methods, host, paths, headers, body } = aim;
   checkList('methods', methods, 'methods', isToken);
   checkArbitrary('headers', headers);
-  checkList('paths', paths, 'percent-encoded paths such as "/a"', (path) =>
-    /^\/[!"$-~]*$/.test(path),
-  );
+  checkArbitrary('body', body);
+  if (!isArbitrary(paths)) checkList('paths', paths, `${PATHS}, or an arbitrary of them`, isPath);
   if (host !== undefined && !(typeof host === 'string' && isAuthority(host))) {
     throw new TypeError(expected('host', 'a host and port such as "localhost:8080"', host));
   }
 }
 
-export function checkArbitrary(name: string, given: Arbitrary<unknown> | undefined): void {
-  if (given === undefined || typeof given?.generate === 'function') return;
+function checkArbitrary(name: string, given: Arbitrary<unknown> | undefined): void {
+  if (given === undefined || isArbitrary(given)) return;
   throw new TypeError(expected(name, 'an arbitrary, such as fc.constant(value)', given));
+}
+
+export function givenPaths(paths: Aim['paths']): Arbitrary<string> | undefined {
+  if (!isArbitrary(paths)) return paths && oneOf(...paths);
+  return paths.map((path) => {
+    if (!isPath(path)) throw new TypeError(expected('paths', PATHS, path));
+    return path;
+  });
+}
+
+/** The caller's content, as a byte string. */
+export function givenContent(body: Aim['body']): Arbitrary<string> | undefined {
+  return body?.map((content) => {
+    if (typeof content === 'string') return toUtf8ByteString(content);
+    if (isBytes(content)) return toByteString(content, 0, content.length);
+    throw new TypeError(expected('body', 'a Uint8Array or a string', content));
+  });
 }
 
 /** The caller's fields, each in some legal spelling. */

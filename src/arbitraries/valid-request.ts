@@ -1,10 +1,8 @@
 import type { Arbitrary } from 'fast-check';
 import * as fc from 'fast-check';
 import type { Framing, HttpRequest } from '../message/types.js';
-import { checkOptions, expected, isBytes } from '../syntax/arguments.js';
-import { toByteString, toUtf8ByteString } from '../syntax/byte-string.js';
 import type { Bytes } from '../syntax/bytes.js';
-import { type Aim, checkAim, checkArbitrary, givenLines, without } from './aim.js';
+import { type Aim, checkAim, givenContent, givenLines, givenPaths, without } from './aim.js';
 import { anyBody, partsOf } from './bodies.js';
 import {
   anyCase,
@@ -78,11 +76,11 @@ function uriText(others: string): Arbitrary<string> {
   return fc.array(piece, { maxLength: 24, size: 'max' }).map((pieces) => pieces.join(''));
 }
 
-function anyTarget(paths?: readonly string[]): Arbitrary<(method: string, host: string) => Target> {
+function anyTarget(paths?: Arbitrary<string>): Arbitrary<(method: string, host: string) => Target> {
   return fc
     .tuple(
       usually(false, true),
-      paths ? oneOf(...paths) : uriText('').map((text) => `/${text}`),
+      paths ?? uriText('').map((text) => `/${text}`),
       fc.option(
         uriText('?').map((text) => `?${text}`),
         { freq: 2, nil: '' },
@@ -105,12 +103,6 @@ function rareLine(name: string, value: Arbitrary<string>): Arbitrary<FieldLine[]
   return mostly(fc.constant<FieldLine[]>([]), line);
 }
 
-function asContent(body: unknown): string {
-  if (typeof body === 'string') return toUtf8ByteString(body);
-  if (isBytes(body)) return toByteString(body, 0, body.length);
-  throw new TypeError(expected('body', 'a Uint8Array or a string', body));
-}
-
 /**
  * Valid requests in varied legal spellings: all four target forms, both versions, lengths, chunks
  * with extensions and trailers, Expect and Upgrade. Any token is a method unless `methods` is given.
@@ -121,13 +113,9 @@ function asContent(body: unknown): string {
  * @example
  * fc.assert(fc.property(validRequest(), ({ wire, message }) => myParse(wire).path === message.path));
  */
-export function validRequest(
-  options: Aim & { body?: Arbitrary<Uint8Array | string> } = {},
-): Arbitrary<ValidRequest> {
-  checkOptions(options, ['methods', 'host', 'paths', 'headers', 'body']);
-  const { methods, host, paths, headers, body: content } = options;
+export function validRequest(options: Aim = {}): Arbitrary<ValidRequest> {
   checkAim(options);
-  checkArbitrary('body', content);
+  const { methods, host, paths, headers, body: content } = options;
   // CONNECT has neither a path nor a body.
   const usual = paths || content ? USUAL_METHODS : [...USUAL_METHODS, 'CONNECT'];
   return fc
@@ -136,7 +124,7 @@ export function validRequest(
       framing: content
         ? oneOf<Framing>('length', 'chunked')
         : oneOf<Framing>('none', 'length', 'chunked'),
-      body: anyBody(content?.map(asContent)),
+      body: anyBody(givenContent(content)),
       others: ordinaryLines(6),
       upgrade: rareLine('Upgrade', oneOf('websocket', 'h2c')),
       expect: rareLine(
@@ -146,7 +134,7 @@ export function validRequest(
       stays: usually(true, false),
       connection: anyConnection(),
       protocol: anyVersion(),
-      target: anyTarget(paths),
+      target: anyTarget(givenPaths(paths)),
       host: host === undefined ? anyHost() : fc.constant(host),
       hostLine: anyLine(),
       leading: leadingLines(),

@@ -172,6 +172,65 @@ test('an invalid request has the given method and headers, and still its one fau
   });
 });
 
+test('an invalid request has a sound twin with the given body, which does not show in a comparison', () => {
+  const methods = ['POST', 'GET', 'OPTIONS'];
+  check(fc.uint8Array({ maxLength: 40 }), fc.nat(), (body, seed) => {
+    const requests = invalidRequest({ methods, paths: ['/a'], body: fc.constant(body) });
+    for (const sample of fc.sample(requests, { seed, numRuns: 5 })) {
+      const { message, consumed } = parseRequest(sample.sound);
+      assert.deepEqual([message.path, message.body, consumed], ['/a', body, sample.sound.length]);
+      assert.equal(parseRequest(sample.wire).error.code, sample.code);
+      assert.deepEqual(Object.keys(sample), ['wire', 'status', 'code']);
+    }
+  });
+});
+
+test('a reader that admits the fault gets the same body from both', () => {
+  const allow = { bareLf: true, obsFold: true, spaceAfterChunkSize: true, anyHost: true };
+  const admitted = invalidRequest({ body: fc.constant('{"é":1}') })
+    .map(({ code, wire }) => [code, parseRequest(wire, { allow }).message])
+    .filter(([, message]) => message !== undefined);
+  assert.deepEqual(
+    valuesOf(admitted, ([code, { body }]) => `${code} ${Buffer.from(body)}`),
+    ['bare-lf', 'invalid-chunk-size', 'invalid-host', 'missing-host', 'obs-fold'].map(
+      (code) => `${code} {"é":1}`,
+    ),
+  );
+});
+
+test('without a body, the content suits the given type', async () => {
+  for (const [type, read, wanted] of [
+    ['application/problem+json; charset=utf-8', (it) => it.json(), {}],
+    ['application/x-www-form-urlencoded', async (it) => [...(await it.formData())], [['a', 'b']]],
+    ['multipart/form-data; boundary="x y"', async (it) => [...(await it.formData())], [['a', 'b']]],
+    ['application/xml', (it) => it.text(), '<a/>'],
+  ]) {
+    const headers = { 'Content-Type': type };
+    for (const { sound } of fc.sample(invalidRequest({ headers: fc.constant(headers) }), {
+      seed: 1,
+    }))
+      assert.deepEqual(
+        await read(new Response(parseRequest(sound).message.body, { headers })),
+        wanted,
+      );
+  }
+});
+
+test('paths may be an arbitrary, whose values are checked', () => {
+  const paths = fc.integer({ min: 1, max: 3 }).map((id) => `/users/${id}`);
+  const wanted = ['/users/1', '/users/2', '/users/3'];
+  assert.deepEqual(
+    valuesOf(validRequest({ paths }), ({ message }) => message.path),
+    wanted,
+  );
+  assert.deepEqual(
+    valuesOf(invalidRequest({ paths }), ({ sound }) => parseRequest(sound).message.path),
+    wanted,
+  );
+  for (const generator of [validRequest, invalidRequest])
+    assert.throws(() => fc.sample(generator({ paths: fc.constant('/a b') }), 1), /paths: expected/);
+});
+
 test('a query or a path may hold any escape', () => {
   const messages = fc
     .sample(validRequest(), { seed: 1, numRuns: 1000 })

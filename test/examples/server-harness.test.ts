@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { createServer } from 'node:http';
+import net from 'node:net';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
@@ -86,6 +87,48 @@ test('it fails when its aim is wrong, whether the server says so early or late',
     for (const { port } of [early, late])
       await assert.rejects(checkInvalid({ ...late, port }, requests), causedBy(/aim is wrong/));
   }
+});
+
+test('it fails a server that refuses the sound twin too, and says which it may be', async (t) => {
+  const answering = (status) => (request, response) =>
+    request.resume().on('end', () => response.writeHead(status).end());
+  const onData = (act) =>
+    net.createServer((socket) => socket.on('error', () => {}).once('data', () => act(socket)));
+  for (const [server, words] of [
+    [
+      onData((socket) => socket.end('HTTP/1.1 500 \r\n\r\n')),
+      /aim is wrong, or the server.* got 500/,
+    ],
+    [onData((socket) => socket.destroy()), /aim is wrong, or the server.* got no answer/],
+    [createServer(answering(503)), /aim is wrong, or the server.* got 503/],
+    [createServer(() => {}), /aim is wrong, or the server.*no answer within/],
+    [
+      createServer({ insecureHTTPParser: true }, answering(422)),
+      /was admitted.* 422 too; give a body/,
+    ],
+  ]) {
+    const settings = {
+      port: (await listen(t, server)).port,
+      seed: 1,
+      endOnFailure: true,
+      waitMs: 500,
+    };
+    await assert.rejects(
+      checkInvalid(settings, invalidRequest().filter(nodeRefuses)),
+      causedBy(words),
+    );
+  }
+  const strict = { port: (await listen(t, createServer(answering(422)))).port, seed: 1 };
+  await checkInvalid(strict, invalidRequest({ methods: ['POST', 'HEAD'] }).filter(nodeRefuses));
+});
+
+test('a request that has no twin is judged by its own answer, and by a probe of its route', async (t) => {
+  const withoutTwin = invalidRequest({ paths: ['/a'] })
+    .filter(nodeRefuses)
+    .map((sample) => ({ ...sample }));
+  const answering = (status) => serve(t, (response) => response.writeHead(status).end());
+  await checkInvalid(await answering(400), withoutTwin);
+  await assert.rejects(checkInvalid(await answering(404), withoutTwin), causedBy(/aim is wrong/));
 });
 
 test('a counterexample shows its bytes once, as a readable literal', async (t) => {

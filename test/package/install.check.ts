@@ -154,24 +154,44 @@ test('the suite passes under node:test, by require and by import', () => {
   }
 });
 
-test('the fuzzing guide passes a sound Express route, and fails a faulty one or a wrong aim', () => {
-  const folder = install('express', tarball);
+test('the fuzzing guide passes sound frameworks, and fails a faulty one or a wrong aim', () => {
+  const folder = install('frameworks', tarball);
   symlinkSync(resolve('node_modules/fast-check'), join(folder, 'node_modules/fast-check'));
-  symlinkSync(resolve('test/package/node_modules/express'), join(folder, 'node_modules/express'));
-  copyFileSync('test/package/express-app.js', join(folder, 'app.js'));
+  for (const name of ['express', 'fastify', 'koa', '@koa'])
+    symlinkSync(resolve('test/package/node_modules', name), join(folder, 'node_modules', name));
+  copyFileSync('test/package/frameworks.js', join(folder, 'app.js'));
   const [, valid, invalid] = programsOf('docs/fuzzing.md').map(({ code }) => code);
-  for (const [code, path, outcome] of [
-    [valid, '/users', /^passed/],
-    [invalid, '/users', /^passed/],
-    [invalid, '/own-parser', /^passed/],
-    [valid, '/decodes', /got 500/],
-    [invalid, '/usres', /aim is wrong/],
+  const withoutBody = invalid.replace(/^ *body: .*/m, '');
+  assert.notEqual(withoutBody, invalid);
+  const anyUser = invalid.replace("['/users']", "fc.nat().map((id) => '/users/' + id)");
+  const only = (fault) =>
+    withoutBody.replace('(nodeRefuses)', `(({ code }) => code === '${fault}')`);
+  for (const [server, code, path, outcome] of [
+    ['express', valid, '/users', /^passed/],
+    ['express', valid, '/decodes', /got 500/],
+    ['express', invalid, '/own-parser', /^passed/],
+    ['express', anyUser, '/users', /^passed/],
+    ['express', invalid, '/usres', /aim is wrong/],
+    ...['express', 'fastify', 'koa'].flatMap((name) => [
+      [name, withoutBody, '/users', /^passed/],
+      [name, invalid, '/named', /^passed/],
+      [name, invalid, '/once', /^passed/],
+      [name, withoutBody, '/named', /cannot tell.*give a body/],
+      [`${name} lenient`, invalid, '/named', /the fault was admitted/],
+    ]),
+    ...['bare-lf', 'obs-fold', 'invalid-chunk-size'].map((fault) => [
+      'fastify lenient',
+      only(fault),
+      '/users',
+      /the fault was admitted: it was answered with 201/,
+    ]),
   ]) {
     const script = code
       .replace('/users', path)
-      .replace('port: 8080', 'port: globalThis.port, seed: 1');
+      .replace('port: 8080', 'port: globalThis.port, seed: 1, endOnFailure: true');
     writeFileSync(join(folder, 'script.js'), script);
-    assert.match(run(folder, process.execPath, 'app.js'), outcome, path);
+    const printed = run(folder, process.execPath, 'app.js', ...server.split(' '));
+    assert.match(printed, outcome, `${server} ${path}: ${printed}`);
   }
 });
 
