@@ -3,7 +3,7 @@
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
-import { Readable } from 'node:stream';
+import { PassThrough, Readable } from 'node:stream';
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import {
   type BodyInput,
@@ -11,8 +11,11 @@ import {
   HeaderList,
   type HttpRequest,
   type HttpResponse,
+  parseResponse,
+  type Refusal,
   type ResponseInput,
   ServerConnection,
+  type ServerOptions,
   textResponse,
 } from 'h1codec';
 import { parseSavedResponse } from 'h1codec/testing';
@@ -32,10 +35,10 @@ export interface Delivery {
   dripMs?: number;
   dripBytes?: number;
   /** What to do afterwards, in place of going on, closing or a stream's last chunk. */
-  end?: 'hang' | 'reset';
+  end?: 'hang' | 'reset' | 'close';
 }
 
-export type Canned = Answer | Delivery | 'hang' | 'reset';
+export type Canned = Answer | Delivery | 'hang' | 'reset' | 'close';
 
 type Responder = (request: RecordedRequest) => Canned | Promise<Canned>;
 export type Entry = Canned | Responder;
@@ -43,11 +46,17 @@ export type Entry = Canned | Responder;
 export interface RecordedRequest extends HttpRequest {
   text(): string;
   json(): unknown;
+  /** Which of the double's connections carried it, counted from 1. */
+  readonly connection: number;
+  /** Aborts if the client closes or resets before the answer has been sent whole. */
+  readonly signal: AbortSignal;
 }
 
 export interface TestDouble {
   readonly url: string;
   readonly requests: readonly RecordedRequest[];
+  /** What it could not read as a request, in order. One that was abandoned half-sent is `truncated`. */
+  readonly refusals: readonly Refusal[];
   /** Rejects if an answer could not be made or written; its request got a 500 or a reset. */
   close(): Promise<void>;
 }
@@ -55,6 +64,15 @@ export interface TestDouble {
 interface Step extends Omit<Delivery, 'send'> {
   answer?(method: string): ResponseInput | Uint8Array;
   responder?: Responder;
+}
+
+/** One connection to the double. */
+interface Client {
+  readonly socket: Socket;
+  readonly connection: ServerConnection;
+  readonly number: number;
+  /** Of the request whose answer is still due. */
+  cancellation: AbortController | null;
 }
 
 const DELIVERY_KEYS = ['send', 'stream', 'delayMs', 'at', 'dripMs', 'dripBytes', 'end'];
@@ -124,14 +142,14 @@ function toAnswer(send: unknown): Step['answer'] {
 
 function toStep(canned: Entry): Step {
   if (typeof canned === 'function') return { responder: canned };
-  if (canned === 'hang' || canned === 'reset') return { end: canned };
+  if (canned === 'hang' || canned === 'reset' || canned === 'close') return { end: canned };
   if (!DELIVERY_KEYS.some((key) => Object.hasOwn(Object(canned), key)))
     return { answer: toAnswer(canned) };
   checkKeys(canned, DELIVERY_KEYS, 'put the answer under send, as in { send: answer, delayMs }');
   const { send, ...delivery } = canned as Delivery;
   const { stream, end, at, delayMs, dripMs, dripBytes } = delivery;
-  if (![undefined, 'hang', 'reset'].includes(end))
-    throw new TypeError(`end: expected 'hang' or 'reset'`);
+  if (![undefined, 'hang', 'reset', 'close'].includes(end))
+    throw new TypeError(`end: expected 'hang', 'reset' or 'close'`);
   if (![undefined, 'head'].includes(at)) throw new TypeError(`at: expected 'head'`);
   for (const [name, value = 0] of Object.entries({ delayMs, dripMs, dripBytes })) {
     if (!Number.isFinite(value) || value < 0)
@@ -159,11 +177,17 @@ async function consult(responder: Responder, request: RecordedRequest): Promise<
   return step;
 }
 
-/** The methods are not enumerable, so the request still equals a parsed one. */
-function toRecorded(request: HttpRequest): RecordedRequest {
+/** What it adds is not enumerable, so the request still equals a parsed one. */
+function toRecorded(
+  request: HttpRequest,
+  connection: number,
+  signal: AbortSignal,
+): RecordedRequest {
   const text = (): string => Buffer.from(request.body).toString();
-  const methods = { text: { value: text }, json: { value: () => JSON.parse(text()) } };
-  return Object.defineProperties(request, methods) as RecordedRequest;
+  const added = { text, json: () => JSON.parse(text()), connection, signal };
+  for (const [name, value] of Object.entries(added))
+    Object.defineProperty(request, name, { value });
+  return request as RecordedRequest;
 }
 
 async function deliver(socket: Socket, bytes: Uint8Array, step: Step): Promise<void> {
@@ -220,49 +244,59 @@ async function sendStream(
 
 /**
  * A function in place of the list answers every request. `options` are the decoder's limits and
- * switches. By default a body has no limit.
+ * switches, a `port` on 127.0.0.1, and `onRefusal`. By default a body has no limit.
  */
 export async function startTestDouble(
   entries: readonly Entry[] | Responder,
-  options: DecodeOptions = {},
+  options: DecodeOptions & Pick<ServerOptions, 'onRefusal'> & { port?: number } = {},
 ): Promise<TestDouble> {
   if (typeof entries !== 'function' && !Array.isArray(entries))
     throw new TypeError('expected a list of entries, or a function');
   const steps = typeof entries === 'function' ? [] : entries.map(toStep);
   const otherwise = toStep(typeof entries === 'function' ? entries : NONE_LEFT);
-  const settings = {
-    ...options,
-    maxBodyBytes: options.maxBodyBytes ?? Infinity,
-    // A request that passes a limit uses up its entry, or the next one would get the wrong answer.
-    onRefusal({ status }: { status: number }): void {
-      if ([413, 414, 431].includes(status)) steps.shift();
-    },
-  };
+  const { port = 0, maxBodyBytes = Infinity, ...given } = options;
   // A wrong option throws here, and not at the first request.
-  new ServerConnection(settings);
+  if (!Number.isInteger(port)) throw new TypeError('port: expected a whole number');
+  new ServerConnection(given);
+  const settings = { ...given, maxBodyBytes, onRefusal: noteRefusal };
   const requests: RecordedRequest[] = [];
+  const refusals: Refusal[] = [];
   const sockets = new Set<Socket>();
   /** Those whose request has a head, and will take an entry when its body has come. */
   const uploading = new Set<Socket>();
   const errors: unknown[] = [];
+  let connectionCount = 0;
+  let isClosing = false;
+
+  function noteRefusal(refusal: Refusal): ReturnType<NonNullable<ServerOptions['onRefusal']>> {
+    refusals.push(refusal);
+    // A request that passes a limit uses up its entry, or the next one would get the wrong answer.
+    if ([413, 414, 431].includes(refusal.status)) steps.shift();
+    try {
+      const page = given.onRefusal?.(refusal);
+      Promise.resolve(page).catch((error) => errors.push(error));
+      return page;
+    } catch (error) {
+      errors.push(error);
+    }
+  }
 
   /** Plays an entry, and returns what is left open: the request, the connection or nothing. */
   async function play(
-    socket: Socket,
-    connection: ServerConnection,
+    client: Client,
     request: RecordedRequest,
     entry = 0,
   ): Promise<'request' | 'connection' | null> {
+    const { socket, connection } = client;
     const [next = otherwise] = steps.splice(entry, 1);
     let step = next;
-    let isRaw = false;
+    let raw: Uint8Array | null = null;
     let isInterim = false;
     try {
       if (step.responder) step = await consult(step.responder, request);
       if (step.delayMs) await sleep(step.delayMs);
       const answer = step.answer?.(request.method);
-      isRaw = ArrayBuffer.isView(answer);
-      if (ArrayBuffer.isView(answer)) await deliver(socket, answer, step);
+      if (ArrayBuffer.isView(answer)) await deliver(socket, (raw = answer), step);
       else if (answer && step.stream) {
         const stream = request.method === 'HEAD' ? [] : step.stream;
         await sendStream(socket, connection, answer, { ...step, stream });
@@ -278,29 +312,36 @@ export async function startTestDouble(
       connection.respond(textResponse(`${error}\n`, { status: 500 }));
     }
     await flush(socket, connection, step);
-    const end = connection.state === 'broken' ? 'reset' : step.end;
+    const end = connection.state === 'broken' ? 'reset' : (step.end ?? (raw ? 'close' : null));
+    // An answer that hangs before its end is still due, so the client can still cancel it.
+    const { method } = request;
+    const isUnfinished = raw
+      ? parseResponse(raw, { method }).kind === 'incomplete'
+      : !step.answer || Boolean(step.stream);
+    const isDue = end === 'hang' ? isUnfinished || isInterim : isInterim && end === null;
+    if (!isDue && !socket.errored) client.cancellation = null;
     if (end === 'reset') {
       await sleep(RESET_DELAY_MS);
       if (!socket.destroyed) socket.resetAndDestroy();
-    } else if (isRaw && end !== 'hang') socket.end();
-    if (isRaw || end !== undefined) return null;
+    } else if (end === 'close') socket.end();
+    if (end !== null) return null;
     return isInterim ? 'request' : 'connection';
   }
 
   /** Answers one request. It yields whenever it needs more input, and returns whether to go on. */
-  async function* answerOne(
-    socket: Socket,
-    connection: ServerConnection,
-  ): AsyncGenerator<void, boolean> {
+  async function* answerOne(client: Client): AsyncGenerator<void, boolean> {
+    const { socket, connection, number } = client;
     let event = connection.next();
     for (; event?.kind !== 'head'; event = connection.next()) yield;
     const { head } = event;
+    const { signal } = (client.cancellation = new AbortController());
+    if (socket.readableEnded || socket.errored) client.cancellation.abort();
     let open: Awaited<ReturnType<typeof play>> = 'request';
     let place = -1;
     while (open === 'request' && steps[uploading.size]?.at === 'head') {
       const bodiless = { ...head, body: new Uint8Array(0), trailers: new HeaderList() };
-      if (place < 0) place = requests.push(toRecorded(bodiless)) - 1;
-      open = await play(socket, connection, requests[place], uploading.size);
+      if (place < 0) place = requests.push(toRecorded(bodiless, number, signal)) - 1;
+      open = await play(client, requests[place], uploading.size);
     }
     if (open !== 'request') return open !== null;
     uploading.add(socket);
@@ -308,45 +349,63 @@ export async function startTestDouble(
     for (; request === null && connection.error === null; request = connection.nextRequest()) yield;
     uploading.delete(socket);
     if (request === null) return true;
-    const recorded = toRecorded(request);
+    const recorded = toRecorded(request, number, signal);
     requests[place < 0 ? requests.length : place] = recorded;
     await flush(socket, connection);
-    while (open === 'request') open = await play(socket, connection, recorded);
+    while (open === 'request') open = await play(client, recorded);
     return open !== null;
   }
 
-  async function serve(socket: Socket): Promise<void> {
-    const connection = new ServerConnection(settings);
-    let exchange = answerOne(socket, connection);
+  async function serve(client: Client, input: Readable): Promise<void> {
+    const { socket, connection } = client;
+    let exchange = answerOne(client);
     let goesOn = true;
-    for await (const bytes of socket.iterator({ destroyOnReturn: false })) {
-      if (goesOn) connection.push(bytes);
-      while (goesOn) {
-        const { done, value } = await exchange.next();
-        if (!done) break;
-        goesOn = value;
-        exchange = answerOne(socket, connection);
+    try {
+      for await (const bytes of input) {
+        if (goesOn) connection.push(bytes);
+        while (goesOn) {
+          const { done, value } = await exchange.next();
+          if (!done) break;
+          goesOn = value;
+          exchange = answerOne(client);
+        }
+        // The connection refuses nothing that it has already answered, but a fault there counts too.
+        const { error } = connection;
+        if (error && !refusals.some((refusal) => refusal.error === error))
+          refusals.push({ status: error.status, error, head: null });
+        await flush(socket, connection);
+        if (goesOn && connection.state === 'closed') socket.end();
       }
-      await flush(socket, connection);
-      if (goesOn && connection.state === 'closed') socket.end();
+      if (goesOn) socket.end();
+    } catch {
+      socket.destroy();
     }
-    if (goesOn) socket.end();
+    uploading.delete(socket);
+    // If the client has left in the middle of a request, this refuses it.
+    connection.end();
+    if (goesOn && !isClosing) connection.nextRequest();
   }
 
   // A client may close its side and still wait for its answers.
   const server = createServer({ allowHalfOpen: true, noDelay: true }, (socket) => {
+    const connection = new ServerConnection(settings);
+    const client: Client = { socket, connection, number: ++connectionCount, cancellation: null };
+    // This reads ahead while an entry plays, which is how the client's close gets noticed.
+    const input = socket.pipe(new PassThrough());
+    const cancel = (): void => client.cancellation?.abort();
     sockets.add(socket);
-    socket.on('close', () => sockets.delete(socket)).on('error', () => {});
-    serve(socket)
-      .catch(() => socket.destroy())
-      .finally(() => uploading.delete(socket));
+    socket.on('end', cancel).on('error', cancel);
+    socket.on('close', () => sockets.delete(socket)).on('close', () => input.destroy());
+    void serve(client, input);
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
+  await once(server.listen(port, '127.0.0.1'), 'listening');
 
   return {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
     requests,
+    refusals,
     async close(): Promise<void> {
+      isClosing = true;
       for (const socket of sockets) socket.destroy();
       await new Promise((resolve) => server.close(resolve));
       if (errors.length > 0) throw errors[0];

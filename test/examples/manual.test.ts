@@ -160,7 +160,7 @@ test('the Fetch server answers, and on a Unix socket it ends a stream that fails
 
 test('the tests of the testing guide pass', async (t) => {
   const outputs = await Promise.all(typeScriptOf('docs/testing.md').map((code) => finish(t, code)));
-  assert.deepEqual(outputs.join('').match(/pass \d+/g), ['pass 1', 'pass 2', 'pass 2']);
+  assert.deepEqual(outputs.join('').match(/pass \d+/g), ['pass 1', 'pass 2', 'pass 2', 'pass 1']);
 });
 
 test('the scripts of the fuzzing guide reach a JSON route, and find a fault in it', async (t) => {

@@ -101,7 +101,7 @@ test('it replays what curl -i and curl -I saved', async (t) => {
 test('a wrong fixture fails at the start, and a wrong answer at the close', async () => {
   await assert.rejects(startTestDouble([save('bad', 'junk')]), /bad: expected a version/);
   await assert.rejects(startTestDouble(['capture.txt']), /\{ file \}/);
-  for (const wrong of [{ status: 503, end: 'reset' }, { send: {}, end: 'close' }, { send: 'hang' }])
+  for (const wrong of [{ status: 503, end: 'reset' }, { send: {}, end: 'stop' }, { send: 'hang' }])
     await assert.rejects(startTestDouble([wrong]), TypeError);
   const double = await startTestDouble([{ status: 1 }]);
   assert.equal((await fetch(double.url)).status, 500);
