@@ -1,7 +1,7 @@
 // Inputs that make a careless parser quadratic, at one size and at ten times it.
 import assert from 'node:assert/strict';
 import * as fields from '../dist/fields/index.js';
-import { RequestDecoder } from '../dist/index.js';
+import { ClientConnection, RequestDecoder } from '../dist/index.js';
 import { parseSavedRequest, parseSavedResponse } from '../dist/testing/index.js';
 import { summarize, takeTurn } from './measure.ts';
 import { formatCount, formatRatio, printTable } from './report.ts';
@@ -81,6 +81,10 @@ function savedReading(size: number): () => void {
     '1 \nx\n',
     'A ',
     '> {%\n',
+    '\n{{\n',
+    '?? js a ',
+    '\nGET /\n#\n',
+    'exports[',
     '  &a\n',
     '{{',
     '< a.',
@@ -91,6 +95,7 @@ function savedReading(size: number): () => void {
     '',
     'GET ',
     'PUT http://a/\n',
+    'PUT http://a/\n\na\n',
     'HTTP/2 200\n\n',
     'HTTP/2 200\nTransfer-Encoding: chunked\n\n',
   ];
@@ -102,6 +107,20 @@ function savedReading(size: number): () => void {
       parseSavedRequest(file, NO_LIMITS);
       parseSavedResponse(file, NO_LIMITS);
     }
+  };
+}
+
+/** A client that sends all its requests before it takes any output, and then reads their answers. */
+function pipelining(count: number, body?: Uint8Array): () => void {
+  const answers = Buffer.from('HTTP/1.1 204 \r\n\r\n'.repeat(count));
+  return () => {
+    const client = new ClientConnection();
+    for (let sent = 0; sent < count; sent++)
+      client.send({ method: 'PUT', target: '/', headers: { Host: 'a' }, body });
+    while (client.takeOutput());
+    client.push(answers);
+    while (client.nextResponse());
+    assert.equal(client.state, 'idle');
   };
 }
 
@@ -121,6 +140,8 @@ const SHAPES: Record<string, Shape> = {
   'a deep pipeline in one push': (size) => inOnePush(`${START}\r\n`.repeat(size), size),
   'many pushes before the first pull': (size) =>
     decoding(`${START}\r\n`.repeat(size), size, 29, false),
+  "a client's deep pipeline": (size) => pipelining(size),
+  'the same, with bodies that are not copied': (size) => pipelining(size, new Uint8Array(2 ** 14)),
   'field parsers on hostile values': fieldParsing,
   'saved readers on hostile files': savedReading,
 };

@@ -10,7 +10,7 @@ const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 export function checkDecoding(scenario: Scenario, reads: readonly Uint8Array[]): void {
   const whole = decode(scenario);
   // Another protocol is named only if its name has arrived.
-  const wording = /speaks \w+, not|in place of a response/.test(whole.errorText)
+  const wording = /speaks \w+, not|in place of a response|curl -v/.test(whole.errorText)
     ? { errorText: whole.errorText }
     : {};
   assert.deepEqual(

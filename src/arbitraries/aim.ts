@@ -1,11 +1,13 @@
 // The options that aim a generator at a real server's routes.
+
 import type { Arbitrary } from 'fast-check';
 import * as fc from 'fast-check';
 import { HeaderList, type HeadersInput } from '../message/header-list.js';
-import { checkOptions, expected, isBytes } from '../syntax/arguments.js';
+import { checkOptions, expected, expectedWord, isBytes } from '../syntax/arguments.js';
 import { toByteString, toUtf8ByteString } from '../syntax/byte-string.js';
 import { ByteClass, isToken, skipIn } from '../syntax/bytes.js';
 import { isAuthority } from '../syntax/host.js';
+import { quote } from '../syntax/quote.js';
 import { anyLine, CONTROL_NAME, type FieldLine, oneOf } from './pieces.js';
 
 export interface Aim {
@@ -44,7 +46,7 @@ export function checkAim(aim: Aim): void {
   checkArbitrary('body', body);
   if (!isArbitrary(paths)) checkList('paths', paths, `${PATHS}, or an arbitrary of them`, isPath);
   if (host !== undefined && !(typeof host === 'string' && isAuthority(host))) {
-    throw new TypeError(expected('host', 'a host and port such as "localhost:8080"', host));
+    throw new TypeError(expectedWord('host', 'a host and port such as "localhost:8080"', host));
   }
 }
 
@@ -56,7 +58,7 @@ function checkArbitrary(name: string, given: Arbitrary<unknown> | undefined): vo
 export function givenPaths(paths: Aim['paths']): Arbitrary<string> | undefined {
   if (!isArbitrary(paths)) return paths && oneOf(...paths);
   return paths.map((path) => {
-    if (!isPath(path)) throw new TypeError(expected('paths', PATHS, path));
+    if (!isPath(path)) throw new TypeError(expectedWord('paths', PATHS, path));
     return path;
   });
 }
@@ -77,10 +79,10 @@ export function givenLines(headers: Aim['headers']): Arbitrary<FieldLine[]> {
     Array.from(new HeaderList(given), ([name, value]) => {
       if (!isToken(name) || CONTROL_NAME.test(name))
         throw new TypeError(
-          expected('headers', 'a name that the generator does not set itself', name),
+          expectedWord('headers', 'a name that the generator does not set itself', name),
         );
       if (skipIn(ByteClass.Value, value, 0) < value.length || /^[ \t]|[ \t]$/.test(value))
-        throw new TypeError(expected('headers', 'a valid value', value));
+        throw new TypeError(`headers: the value of ${quote(name)} is not valid in a field`);
       return spell(name, value);
     }),
   );

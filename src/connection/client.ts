@@ -1,4 +1,5 @@
 import { Fault, type Objection } from '../decode/fault.js';
+import { optionNames } from '../decode/options.js';
 import type { DecodeEvent } from '../decode/results.js';
 import { ClientDecoder } from '../decode/steered-decoder.js';
 import { type BodyInput, checkMessage, type RequestInput } from '../encode/inputs.js';
@@ -7,7 +8,9 @@ import type { Allow } from '../message/allow.js';
 import { type ParseError, refuse } from '../message/errors.js';
 import { HeaderList } from '../message/header-list.js';
 import type { HttpResponse, ResponseHead } from '../message/types.js';
+import { flattenOptions } from '../syntax/arguments.js';
 import type { Bytes } from '../syntax/bytes.js';
+import { Queue } from '../syntax/queue.js';
 import { isInterim } from '../syntax/status-rules.js';
 import { Connection, type ConnectionOptions } from './connection.js';
 import { PlannedEncoder, piecesOf } from './outbox.js';
@@ -50,7 +53,7 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
   declare protected readonly decoder: ClientDecoder;
   private readonly allow: Allow | undefined;
   private last: Sent | null = null;
-  private pending: Owed[] = [];
+  private readonly pending: Queue<Owed> = new Queue();
   /** A byte of the first one's answer has come. */
   private hasHeard = false;
   /** The newest requests have been dropped, so what is still written of them is too. */
@@ -58,7 +61,8 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
   /** Of the response that is being read, or that switched the protocol. */
   private head: ResponseHead | null = null;
 
-  constructor(options?: ConnectionOptions) {
+  constructor(given?: ConnectionOptions) {
+    const options = given === undefined ? given : flattenOptions(given, optionNames('allocate'));
     super(new ClientDecoder(options, ['allocate']), options);
     this.allow = options?.allow;
   }
@@ -112,7 +116,7 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
   /** Pull first: what is still unread is lost, and may have answered any request sent before it came. */
   override abort(): void {
     if (!this.isDead && this.decoder.findText() >= 0) {
-      this.pending = this.pending.filter(({ sentAt }) => sentAt === this.pushed);
+      while (this.owed > 0 && this.pending.at(0).sentAt < this.pushed) this.pending.shift();
       this.hasHeard = false;
     }
     super.abort();
@@ -141,7 +145,7 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
     if (this.isDead || this.isSwitching || this.hasHeard) return;
     // At once, or these bytes would pass for the answer to a later request (RFC 9112 §9.2).
     const at = decoder.findText();
-    if (at >= 0 && at < (this.pending[0]?.sentAt ?? Infinity)) {
+    if (at >= 0 && at < (this.owed > 0 ? this.pending.at(0).sentAt : Infinity)) {
       const objection: Objection = TIMED_OUT.test(decoder.peekText(at, 12))
         ? [
             'unasked-response',
@@ -183,7 +187,7 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
   private withdraw(index: number): void {
     if (this.isWithdrawn || index >= this.owed) return;
     this.isWithdrawn = true;
-    this.unqueue(this.pending[index].firstPiece);
+    this.unqueue(this.pending.at(index).firstPiece);
   }
 
   private open(

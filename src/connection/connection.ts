@@ -7,6 +7,7 @@ import type { HeadersInput } from '../message/header-list.js';
 import type { Head } from '../message/types.js';
 import { checkBytes, checkFunction } from '../syntax/arguments.js';
 import type { Bytes } from '../syntax/bytes.js';
+import { Queue } from '../syntax/queue.js';
 import { type PlannedEncoder, takeJoined, worthJoining } from './outbox.js';
 import { On, Phase, type Phases } from './phases.js';
 
@@ -27,7 +28,7 @@ export abstract class Connection<H extends Head, M> {
   /** @internal */
   protected readonly allocate: EncodeOptions['allocate'];
   /** @internal */
-  protected output: Bytes[] | null = null;
+  protected output: Queue<Bytes> | null = null;
   private failure: ParseError | null = null;
   private hasToldFailure = false;
 
@@ -135,9 +136,9 @@ export abstract class Connection<H extends Head, M> {
     const { output } = this;
     if (output === null) return null;
     // The usual answer is one piece, with nothing to cut or join.
-    if (output.length === 1 && output[0].length <= (most ?? Infinity)) {
+    if (output.length === 1 && output.at(0).length <= (most ?? Infinity)) {
       this.output = null;
-      return output[0];
+      return output.at(0);
     }
     const bytes = takeJoined(output, most ?? worthJoining(output), this.allocate);
     if (output.length === 0) this.output = null;
@@ -148,7 +149,7 @@ export abstract class Connection<H extends Head, M> {
   protected queue(pieces: readonly Bytes[]): void {
     for (const piece of pieces) {
       if (piece.length === 0) continue;
-      if (this.output === null) this.output = [piece];
+      if (this.output === null) this.output = new Queue([piece]);
       else this.output.push(piece);
     }
   }
@@ -156,7 +157,7 @@ export abstract class Connection<H extends Head, M> {
   /** @internal Drops what has not been taken of the output, from this piece on. */
   protected unqueue(first: Bytes): void {
     const count = this.output?.indexOf(first) ?? -1;
-    if (count > 0) this.output?.splice(count);
+    if (count > 0) this.output?.keepFirst(count);
     else this.output = null;
   }
 

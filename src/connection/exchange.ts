@@ -5,6 +5,8 @@ export interface Exchange {
   readonly head: RequestHead;
   /** The caller has had the head or the whole request. */
   isGiven: boolean;
+  /** The connection answers it by itself, so no pull may give it, not even from inside `onRefusal`. */
+  isHidden: boolean;
   /** The decoder has passed the request's end. */
   isRead: boolean;
   /** The rest of the request will never come, but its answer may still be finished. */
@@ -22,6 +24,7 @@ export function openExchange(head: RequestHead, hasBody: boolean): Exchange {
   return {
     head,
     isGiven: false,
+    isHidden: false,
     isRead: false,
     isCut: false,
     isUninvited: hasBody && head.expect !== 'none',

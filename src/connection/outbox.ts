@@ -5,6 +5,7 @@ import type { Planner } from '../encode/plan.js';
 import { serialize } from '../encode/serialize.js';
 import { isBytes } from '../syntax/arguments.js';
 import type { Bytes } from '../syntax/bytes.js';
+import type { Queue } from '../syntax/queue.js';
 
 /** From this size on, a write of its own costs less than a copy. */
 const LARGE = 16 * 1024;
@@ -30,25 +31,27 @@ export function piecesOf<M extends RequestInput | ResponseInput>(
 }
 
 /** The first piece if it is large, and else all the small ones before the next such. */
-export function worthJoining(pieces: readonly Bytes[]): number {
+export function worthJoining(pieces: Queue<Bytes>): number {
   let size = 0;
-  for (let at = 0; at < pieces.length && pieces[at].length < LARGE; at++) size += pieces[at].length;
-  return size || pieces[0].length;
+  for (let at = 0; at < pieces.length && pieces.at(at).length < LARGE; at++)
+    size += pieces.at(at).length;
+  return size || pieces.at(0).length;
 }
 
 /** Takes up to `most` bytes from the front, as one array. */
 export function takeJoined(
-  pieces: Bytes[],
+  pieces: Queue<Bytes>,
   most: number,
   allocate: EncodeOptions['allocate'],
 ): Bytes {
-  let count = 0;
-  let room = most;
-  while (count < pieces.length && pieces[count].length <= room) room -= pieces[count++].length;
-  const taken = pieces.splice(0, count);
-  if (room > 0 && pieces.length > 0) {
-    taken.push(pieces[0].subarray(0, room));
-    pieces[0] = pieces[0].subarray(room);
+  const taken: Bytes[] = [];
+  for (let room = most; room > 0 && pieces.length > 0; room -= taken[taken.length - 1].length) {
+    const first = pieces.at(0);
+    if (first.length <= room) taken.push(pieces.shift());
+    else {
+      taken.push(first.subarray(0, room));
+      pieces.replaceFirst(first.subarray(room));
+    }
   }
   return join(taken, allocate);
 }

@@ -1,4 +1,5 @@
 import { Fault } from '../decode/fault.js';
+import { optionNames } from '../decode/options.js';
 import type { DecodeEvent } from '../decode/results.js';
 import { ServerDecoder } from '../decode/steered-decoder.js';
 import { checkBody } from '../encode/body.js';
@@ -7,7 +8,7 @@ import { planResponse } from '../encode/plan.js';
 import { type ParseError, refuse } from '../message/errors.js';
 import { HeaderList, type HeadersInput } from '../message/header-list.js';
 import type { HttpRequest, RequestHead } from '../message/types.js';
-import { checkFunction } from '../syntax/arguments.js';
+import { checkFunction, flattenOptions } from '../syntax/arguments.js';
 import type { Bytes } from '../syntax/bytes.js';
 import { isInterim, opensTunnel, switchesProtocol } from '../syntax/status-rules.js';
 import { AnswerWriter, acceptOffer, refuseResetContent } from './answer-writer.js';
@@ -42,7 +43,9 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
   private exchange: Exchange | null = null;
   private isShuttingDown = false;
 
-  constructor(options?: ServerOptions) {
+  constructor(given?: ServerOptions) {
+    const options =
+      given === undefined ? given : flattenOptions(given, optionNames(...OWN_OPTIONS));
     super(new ServerDecoder(options, OWN_OPTIONS), options);
     const clock = checkFunction('clock', options?.clock);
     this.writer = new AnswerWriter(this.allocate, options?.allow, clock);
@@ -295,7 +298,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     const { phase, exchange } = this;
     const isKept = phase === Phase.Skipping && exchange?.isKept;
     const isOpen = phase === Phase.Owing || phase === Phase.Streaming || isKept;
-    if (isOpen && !exchange?.isRead && !exchange?.isCut) return exchange;
+    if (isOpen && !exchange?.isRead && !exchange?.isCut && !exchange?.isHidden) return exchange;
     if (phase !== Phase.Ready) this.boundWaiting();
     this.decoder.endLoan();
     return null;
@@ -315,13 +318,18 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
       const exchange = openExchange(head, this.decoder.isInsideBody);
       this.exchange = exchange;
       this.move(On.Request);
-      // RFC 9110 §10.1.1
-      if (head.expect === 'unsupported') {
-        const refusal = { status: 417, error: null, head };
-        sendRefusal(refusal, this.onRefusal, (response) => this.answer(exchange, response));
-      }
+      if (head.expect === 'unsupported') this.refuseExpectation(exchange);
     }
     return opening?.error === null;
+  }
+
+  /** RFC 9110 §10.1.1. Unlike the other refusals, this one may leave the connection open. */
+  private refuseExpectation(exchange: Exchange): void {
+    exchange.isHidden = true;
+    sendRefusal({ status: 417, error: null, head: exchange.head }, this.onRefusal, (response) => {
+      // `onRefusal` may have ended the connection.
+      if (this.phase === Phase.Owing) this.answer(exchange, response);
+    });
   }
 
   private read(exchange: Exchange): DecodeEvent<RequestHead> | null {

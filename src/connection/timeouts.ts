@@ -1,4 +1,4 @@
-import { checkObject, expected, unknownOption } from '../syntax/arguments.js';
+import { checkObject, expected, flattenOptions, unknownOption } from '../syntax/arguments.js';
 
 /** How long a client may take, in milliseconds. `Infinity` lifts one. */
 export interface Timeouts {
@@ -31,8 +31,10 @@ const DEFAULTS: Required<Timeouts> = {
   graceMs: 0,
 };
 
-export function resolveTimeouts(given: Timeouts): Required<Timeouts> {
-  checkObject('timeouts', given);
+/** With `paced`, `sendMs` is on by default. */
+export function resolveTimeouts(option: Timeouts, paced = false): Required<Timeouts> {
+  checkObject('timeouts', option);
+  const given = flattenOptions(option, Object.keys(DEFAULTS));
   const timeouts = { ...DEFAULTS };
   for (const [name, value] of Object.entries(given)) {
     if (!Object.hasOwn(DEFAULTS, name)) throw unknownOption(name, Object.keys(DEFAULTS));
@@ -44,6 +46,7 @@ export function resolveTimeouts(given: Timeouts): Required<Timeouts> {
     timeouts[name as keyof Timeouts] = value;
   }
   if (given.keepAliveMs === undefined) timeouts.keepAliveMs = timeouts.idleMs;
+  if (given.sendMs === undefined && paced) timeouts.sendMs = timeouts.idleMs;
   return timeouts;
 }
 

@@ -1,5 +1,12 @@
 import { type Allow, defaultSwitches, resolveAllow } from '../message/allow.js';
-import { checkBoolean, checkObject, expected, hasOwn, unknownOption } from '../syntax/arguments.js';
+import {
+  checkBoolean,
+  checkObject,
+  expected,
+  hasOwn,
+  unknownOption,
+  withInherited,
+} from '../syntax/arguments.js';
 
 /** Limits and switches. Exactly at a limit passes, and `Infinity` lifts one. */
 export interface DecodeOptions {
@@ -59,7 +66,12 @@ function defaultSettings(forRequests: boolean): Settings {
 export const REQUEST_DEFAULTS: Settings = /* @__PURE__ */ defaultSettings(true);
 export const RESPONSE_DEFAULTS: Settings = /* @__PURE__ */ defaultSettings(false);
 
-const isOption = (name: string): boolean => name !== 'forRequests' && name !== 'maxWholeBodyBytes';
+/** The names of the decoder's options, and these. */
+export function optionNames(...others: readonly string[]): string[] {
+  const isOption = (name: string): boolean =>
+    name !== 'forRequests' && name !== 'maxWholeBodyBytes';
+  return [...Object.keys(REQUEST_DEFAULTS).filter(isOption), ...others];
+}
 
 /** `Infinity` becomes 2^53-1, past which a count is no longer exact. */
 function checkLimit(name: string, value: unknown): number {
@@ -89,18 +101,19 @@ function applyOption(settings: Settings, name: string, value: unknown): boolean 
 /** Checks the options and fills in defaults. The caller reads the `others` itself. */
 export function resolveSettings(
   defaults: Settings,
-  options: DecodeOptions | undefined,
+  given: DecodeOptions | undefined,
   others: readonly string[] = [],
 ): Settings {
-  if (options === undefined) return defaults;
-  checkObject('options', options);
+  if (given === undefined) return defaults;
+  checkObject('options', given);
+  const options = withInherited(given, optionNames);
   const settings = defaultSettings(defaults.forRequests);
   for (const name in options) {
     if (!hasOwn.call(options, name)) continue;
     const value = options[name as keyof DecodeOptions];
     if (value === undefined || applyOption(settings, name, value) || others.includes(name))
       continue;
-    throw unknownOption(name, [...Object.keys(defaults).filter(isOption), ...others]);
+    throw unknownOption(name, optionNames(...others));
   }
   return settings;
 }

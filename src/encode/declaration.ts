@@ -4,7 +4,7 @@ import { refuse } from '../message/errors.js';
 import { Byte } from '../syntax/bytes.js';
 import { Field, parseCoding, parseLength, splitTokens } from '../syntax/control-fields.js';
 import { splitOutsideQuotes } from '../syntax/list.js';
-import { quote } from '../syntax/quote.js';
+import { quoteUrl } from '../syntax/quote.js';
 import type { OutgoingFields } from './fields.js';
 
 export interface Declaration {
@@ -59,7 +59,7 @@ function noteLengths(declared: Declaration, value: string): number {
     const length = parseLength(member);
     const earlier = declared.contentLength ?? length;
     if (length < 0 || length > Number.MAX_SAFE_INTEGER) {
-      refuse('invalid-content-length', `Content-Length ${quote(value)} is not a number`);
+      refuse('invalid-content-length', `Content-Length ${quoteUrl(value)} is not a number`);
     }
     if (earlier !== length) {
       refuse('invalid-content-length', `Content-Length is both ${earlier} and ${length}`);
@@ -77,7 +77,7 @@ function noteCodings(declared: Declaration, value: string, allow: number): void 
     if (member === '' || (isLegacy && allow & Switch.LegacyTransferEncoding))
       declared.isUntidy = true;
     else if (coding === null || coding === 'identity') {
-      refuse('invalid-transfer-encoding', `${quote(member)} is not a transfer coding`);
+      refuse('invalid-transfer-encoding', `${quoteUrl(member)} is not a transfer coding`);
     } else {
       declared.codings.push(coding);
       declared.members.push(member);

@@ -4,7 +4,7 @@ import { flattenHeaders, type HeadersInput } from '../message/header-list.js';
 import { equalsIgnoreCase, toByteString } from '../syntax/byte-string.js';
 import { ByteClass, isToken, skipIn } from '../syntax/bytes.js';
 import { Field, identifyField, isFramingField, parseConnection } from '../syntax/control-fields.js';
-import { quote, quoteByte, quoteUrl } from '../syntax/quote.js';
+import { quote, quoteByte, quoteWord } from '../syntax/quote.js';
 import { theScratch, writeField, writeText } from './scratch.js';
 
 /** What may stand in a value. */
@@ -85,11 +85,8 @@ export class OutgoingFields {
 }
 
 function refuseField(name: string, value: string, allowed: ByteClass): never {
-  if (!isToken(name)) {
-    // A whole line or a URL may have been given in the name's place.
-    const shown = quoteUrl(name.replace(/^([^@]+?):[^@]+$/, '$1:...'));
-    refuse('invalid-header-name', `header name ${shown} is not a token`);
-  }
+  if (!isToken(name))
+    refuse('invalid-header-name', `header name ${quoteWord(name)} is not a token`);
   const at = skipIn(allowed, value, 0);
   const code = value.charCodeAt(at);
   const remedy = code > 0xff ? '; encode such text, as with encodeURIComponent or encodeUtf8' : '';

@@ -237,7 +237,7 @@ function checkChunkedAlone({ framingLines }: OutgoingFields): void {
   if (lines.length > 0 && !equalsIgnoreCase(written, 'chunked')) {
     refuse(
       'invalid-transfer-encoding',
-      `a request's Transfer-Encoding must be chunked, not ${quote(written)}`,
+      `a request's Transfer-Encoding must be chunked, not ${quoteUrl(written)}`,
     );
   }
 }

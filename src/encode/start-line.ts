@@ -1,10 +1,10 @@
 import { refuse, type SerializeErrorCode } from '../message/errors.js';
 import { statusText } from '../message/status.js';
 import type { Version } from '../message/types.js';
-import { checkString, expected } from '../syntax/arguments.js';
+import { checkString, expected, expectedWord } from '../syntax/arguments.js';
 import { fromByteString } from '../syntax/byte-string.js';
 import { ByteClass, isToken, skipIn } from '../syntax/bytes.js';
-import { quoteByte, quoteUrl } from '../syntax/quote.js';
+import { quoteByte, quoteUrl, quoteWord } from '../syntax/quote.js';
 import { splitTarget } from '../syntax/target.js';
 import { writeBytes, writeText } from './scratch.js';
 
@@ -13,7 +13,7 @@ const usualLines: Uint8Array[] = [];
 
 export function checkVersion(version: Version): void {
   if (version !== '1.1' && version !== '1.0') {
-    refuse('invalid-version', expected('version', `'1.0' or '1.1'`, version));
+    refuse('invalid-version', expectedWord('version', `'1.0' or '1.1'`, version));
   }
 }
 
@@ -52,7 +52,7 @@ export function writeRequestLine(
 ): void {
   checkVersion(version);
   if (!isToken(checkString('method', method))) {
-    refuse('invalid-method', `method ${quoteUrl(method)} is not a token`);
+    refuse('invalid-method', `method ${quoteWord(method)} is not a token`);
   }
   checkText('invalid-target', 'target', target, ByteClass.Target);
   const parts = splitTarget(method, target);

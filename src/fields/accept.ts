@@ -1,4 +1,4 @@
-import { expected } from '../syntax/arguments.js';
+import { expectedWord } from '../syntax/arguments.js';
 import { equalsIgnoreCase } from '../syntax/byte-string.js';
 import { type FieldValue, isPresent } from './field-value.js';
 import { type MediaType, parseMediaType } from './media-type.js';
@@ -47,7 +47,8 @@ export function negotiateMediaType<T extends string>(
   const ranges = parseWeightedList(isPresent(accept) && accept !== '' ? accept : '*/*');
   return bestOffer(offers, (offer) => {
     const type = parseMediaType(offer);
-    if (type === null) throw new TypeError(expected('offers', 'a type such as "text/html"', offer));
+    if (type === null)
+      throw new TypeError(expectedWord('offers', 'a type such as "text/html"', offer));
     return qualityIn(ranges, type);
   });
 }

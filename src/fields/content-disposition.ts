@@ -1,4 +1,4 @@
-import { expected } from '../syntax/arguments.js';
+import { expectedWord } from '../syntax/arguments.js';
 import { percentEncode } from '../syntax/byte-string.js';
 import { checkPart } from './field-value.js';
 import { encodeUtf8 } from './utf8.js';
@@ -19,7 +19,7 @@ const UNSAFE_IN_EXTENDED = /[^\w!#$&+.^`|~-]/g;
  */
 export function formatContentDisposition(type: 'attachment' | 'inline', filename?: string): string {
   if (type !== 'attachment' && type !== 'inline') {
-    throw new TypeError(expected('type', `'attachment' or 'inline'`, type));
+    throw new TypeError(expectedWord('type', `'attachment' or 'inline'`, type));
   }
   if (filename === undefined) return type;
   checkPart('filename', filename, /\p{Control}/u, 'remove it');

@@ -1,7 +1,13 @@
 import { refuse } from '../message/errors.js';
-import { checkBoolean, checkOptions, checkString, expected } from '../syntax/arguments.js';
+import {
+  checkBoolean,
+  checkOptions,
+  checkString,
+  expected,
+  expectedWord,
+} from '../syntax/arguments.js';
 import { isToken } from '../syntax/bytes.js';
-import { quote } from '../syntax/quote.js';
+import { quote, quoteWord } from '../syntax/quote.js';
 import { formatHttpDate } from './date.js';
 import { checkPart } from './field-value.js';
 
@@ -40,7 +46,7 @@ export function formatSetCookie(
   attributes: CookieAttributes = {},
 ): string {
   if (!isToken(checkString('cookie name', name))) {
-    refuse('invalid-header-value', `cookie name ${quote(name)} is not a token`);
+    refuse('invalid-header-value', `cookie name ${quoteWord(name)} is not a token`);
   }
   const unquoted = checkString('cookie value', value).replace(/^"(.*)"$/, '$1');
   checkPart('cookie value', unquoted, UNSAFE_IN_VALUE, 'encode it, as with encodeURIComponent');
@@ -80,7 +86,7 @@ function checkAttributes(attributes: CookieAttributes): void {
   if (!Number.isSafeInteger(maxAge))
     throw new RangeError(expected('maxAge', 'a whole number', maxAge));
   if (!['Strict', 'Lax', 'None'].includes(sameSite)) {
-    throw new TypeError(expected('sameSite', `'Strict', 'Lax' or 'None'`, sameSite));
+    throw new TypeError(expectedWord('sameSite', `'Strict', 'Lax' or 'None'`, sameSite));
   }
 }
 

@@ -1,4 +1,10 @@
-import { checkBoolean, checkObject, expected, hasOwn } from '../syntax/arguments.js';
+import {
+  checkBoolean,
+  checkObject,
+  expectedWord,
+  hasOwn,
+  withInherited,
+} from '../syntax/arguments.js';
 
 /** Departures from the grammar to admit. One marked "responses only" has no effect on requests. */
 export interface Allow {
@@ -69,19 +75,22 @@ const SWITCHES: Record<keyof Allow, Switch> = {
   looseStatusLine: Switch.LooseStatusLine,
 };
 
+export const switchNames = (): string[] => Object.keys(SWITCHES);
+
 export function defaultSwitches(forRequests: boolean): number {
   return forRequests ? 0 : Switch.ResponseDefaults;
 }
 
 /** The `Switch` bits that are on for one side, given the caller's choices. */
-export function resolveAllow(forRequests: boolean, given: Allow = {}): number {
-  checkObject('allow', given);
+export function resolveAllow(forRequests: boolean, allow: Allow = {}): number {
+  checkObject('allow', allow);
+  const given = withInherited(allow, switchNames);
   let on = defaultSwitches(forRequests);
   for (const name in given) {
     if (!hasOwn.call(given, name)) continue;
     const bit = SWITCHES[name as keyof Allow];
     if (typeof bit !== 'number') {
-      throw new TypeError(expected('allow', `one of ${Object.keys(SWITCHES).join(', ')}`, name));
+      throw new TypeError(expectedWord('allow', `one of ${switchNames().join(', ')}`, name));
     }
     const value = given[name as keyof Allow];
     if (value === true) on |= bit;

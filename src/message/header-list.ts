@@ -2,7 +2,7 @@ import { checkObject, checkString, expected, hasOwn } from '../syntax/arguments.
 import { equalsIgnoreCase } from '../syntax/byte-string.js';
 import { isToken } from '../syntax/bytes.js';
 import { COMMON_NAMES } from '../syntax/common-names.js';
-import { quote } from '../syntax/quote.js';
+import { quoteWord } from '../syntax/quote.js';
 
 /**
  * Pairs (a `HeaderList`, `Headers`, `Map` or array), or a record. In a record, an array gives one
@@ -122,7 +122,7 @@ export function adoptFields(raw: string[]): HeaderList {
 function valueText(name: string, value: unknown): string {
   if (typeof value === 'string') return value;
   if (Number.isFinite(value)) return String(value);
-  throw new TypeError(expected(`header ${quote(name)}`, 'a string or a finite number', value));
+  throw new TypeError(expected(`header ${quoteWord(name)}`, 'a string or a finite number', value));
 }
 
 /** `structuredClone`, `postMessage` and a spread leave of a `HeaderList` a record with its `raw`. */

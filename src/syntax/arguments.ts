@@ -1,12 +1,12 @@
 import type { Bytes } from './bytes.js';
-import { quote, quoteUrl } from './quote.js';
+import { quoteWord } from './quote.js';
 
 /** Inside a `for in`, V8 answers this form without a lookup. */
 export const hasOwn: (name: string) => boolean = Object.prototype.hasOwnProperty;
 
+/** A string in the wrong place may be a whole message or field, so its text is not shown. */
 export function describe(value: unknown): string {
-  if (typeof value === 'string') return quoteUrl(value);
-  if (typeof value === 'function') return 'a function';
+  if (typeof value === 'string' || typeof value === 'function') return `a ${typeof value}`;
   if (typeof value !== 'object' || value === null) return String(value);
   return Object.prototype.toString.call(value).slice('[object '.length, -1);
 }
@@ -14,6 +14,11 @@ export function describe(value: unknown): string {
 /** The text of a TypeError or RangeError. */
 export function expected(name: string, wanted: string, got: unknown): string {
   return `${name}: expected ${wanted}, got ${describe(got)}`;
+}
+
+/** The same where a string is due, so that its first word has to be shown. */
+export function expectedWord(name: string, wanted: string, got: unknown): string {
+  return `${name}: expected ${wanted}, got ${typeof got === 'string' ? quoteWord(got) : describe(got)}`;
 }
 
 /** `instanceof` alone would refuse an array from another realm. */
@@ -60,11 +65,45 @@ export function checkObject(name: string, value: unknown): void {
 }
 
 export function unknownOption(name: string, known: readonly string[]): TypeError {
-  return new TypeError(`unknown option ${quote(name)}; expected one of ${known.join(', ')}`);
+  return new TypeError(`unknown option ${quoteWord(name)}; expected one of ${known.join(', ')}`);
 }
 
 /** A misspelt option must not pass in silence. */
 export function checkOptions(options: object, known: readonly string[]): void {
   checkObject('options', options);
   for (const name in options) if (!known.includes(name)) throw unknownOption(name, known);
+}
+
+/** An object of a class may have methods named as options, such as `copy`. Only these can be functions. */
+const CALLBACKS = /^(allocate|clock|on[A-Z].*)$/;
+
+/**
+ * A copy of an options object, with those of the `known` options that it inherits. The copy has no
+ * prototype, so that what a polluted `Object.prototype` holds does not count.
+ */
+export function flattenOptions<T extends object>(options: T, known: readonly string[]): T {
+  checkObject('options', options);
+  const flat: T = Object.assign(Object.create(null), options);
+  // This also finds the `Object.prototype` of another realm.
+  const isLast = (holder: object | null): boolean =>
+    !holder || hasOwn.call(holder, 'isPrototypeOf');
+  for (
+    let holder = Object.getPrototypeOf(options);
+    !isLast(holder);
+    holder = Object.getPrototypeOf(holder)
+  ) {
+    for (const name of known as readonly (keyof T & string)[]) {
+      const value = hasOwn.call(holder, name) ? options[name] : undefined;
+      if (value !== undefined && (typeof value !== 'function' || CALLBACKS.test(name)))
+        flat[name] = value;
+    }
+  }
+  return flat;
+}
+
+/** As `flattenOptions`, for a hot path that reads only own properties. It spares a plain object the copy. */
+export function withInherited<T extends object>(options: T, known: () => readonly string[]): T {
+  return Object.getPrototypeOf(options) === Object.prototype
+    ? options
+    : flattenOptions(options, known());
 }

@@ -15,12 +15,23 @@ export function quote(text: string): string {
   return quoteWhole(text.slice(0, MAX_QUOTED)) + (text.length > MAX_QUOTED ? '...' : '');
 }
 
-/** For what may be a URL, whose user info, query and fragment may hold a secret. */
+/** For what may be a URL. Its user info, query and fragment may hold a secret, as may a field after it. */
 export function quoteUrl(text: string): string {
-  const shown = text.replace(/([?#]).+/s, '$1...');
+  const shown = text.replace(/([?#\r\n]|: ).+/s, '$1...');
   // A password may hold any delimiter, so outside a path an "@" counts wherever it stands.
   const [upToAt] = /^.*@/s.exec(/^\/[^/]/.test(text) ? shown : text) ?? [];
   return quote(upToAt && /:|\/\/|^[^/]*@/.test(upToAt) ? '...@...' : shown);
+}
+
+/** For what should be one word, but may be a whole field, cookie or message. */
+export function quoteWord(text: string): string {
+  return text.includes('@') ? '"...@..."' : quoteUrl(text.replace(/([\s:=;]).+/s, '$1...'));
+}
+
+/** For text that ends in the byte at fault. A saved file's line may have ended otherwise, so that is not shown. */
+export function quoteToFault(text: string): string {
+  if (!/[\r\n]$/.test(text)) return quote(text);
+  return `${text.length > 1 ? `${quote(text.slice(0, -1))} and ` : ''}the end of the line`;
 }
 
 /** As a JavaScript string literal. */

@@ -2,7 +2,7 @@
 import { toByteString } from './byte-string.js';
 
 /** As many as the MIME Sniffing standard looks at. */
-const SNIFFED_BYTES = 1445;
+export const SNIFFED_BYTES = 1445;
 export const SIGNATURE_BYTES = 4;
 
 /** That standard's binary data bytes: the controls but for HT, LF, FF, CR and ESC. */

@@ -3,7 +3,7 @@ import { join } from '../encode/output.js';
 import { textResponse } from '../encode/responses.js';
 import { serializeResponse } from '../encode/serialize.js';
 import { HeaderList } from '../message/header-list.js';
-import { expected, isBytes } from '../syntax/arguments.js';
+import { expected, expectedWord, isBytes } from '../syntax/arguments.js';
 import { fromByteString, toUtf8 } from '../syntax/byte-string.js';
 import { Byte, type Bytes } from '../syntax/bytes.js';
 import { Field, identifyField, isFramingField } from '../syntax/control-fields.js';
@@ -64,7 +64,7 @@ export function faultyResponse(
   if (fault === 'not-http') return fromByteString('SSH-2.0-NotHttp\r\n');
   if (!Object.hasOwn(ENDINGS, fault)) {
     const names = [...Object.keys(ENDINGS), 'not-http'].join(', ');
-    throw new TypeError(expected('fault', `one of ${names}`, fault));
+    throw new TypeError(expectedWord('fault', `one of ${names}`, fault));
   }
   // After `Connection: close`, or on HTTP/1.0, Node's fetch takes a close for the end of any body.
   const headers = new HeaderList(response.headers).toJSON().filter(([name]) => {

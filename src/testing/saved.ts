@@ -1,6 +1,7 @@
 import { Fault, overLimit } from '../decode/fault.js';
 import {
   type DecodeOptions,
+  optionNames,
   REQUEST_DEFAULTS,
   RESPONSE_DEFAULTS,
   resolveSettings,
@@ -8,9 +9,10 @@ import {
 } from '../decode/options.js';
 import { parseRequest, parseResponse } from '../decode/parse.js';
 import type { Failure, ParseResult } from '../decode/results.js';
+import { switchNames } from '../message/allow.js';
 import { ParseError } from '../message/errors.js';
 import type { HttpRequest, HttpResponse } from '../message/types.js';
-import { expected, isBytes } from '../syntax/arguments.js';
+import { expected, flattenOptions, isBytes } from '../syntax/arguments.js';
 import { splitTokens } from '../syntax/control-fields.js';
 import { explain } from './file/editor-errors.js';
 import { Lines } from './file/lines.js';
@@ -27,7 +29,7 @@ type Message = HttpRequest | HttpResponse;
 
 interface Reader<M> {
   parse(input: Uint8Array, options: DecodeOptions & { eof: true }): ParseResult<M>;
-  readonly options: DecodeOptions | undefined;
+  readonly options: DecodeOptions;
   readonly settings: Settings;
   /** That a response answers. Null for a request. */
   readonly method: string | null;
@@ -51,10 +53,11 @@ const SLACK_BYTES = 1024 * 1024;
  */
 export function parseSavedRequest(
   input: Uint8Array | string,
-  options?: DecodeOptions,
+  options: DecodeOptions = {},
 ): SavedResult<HttpRequest> {
-  const settings = resolveSettings(REQUEST_DEFAULTS, options);
-  return parseSaved({ parse: parseRequest, options, settings, method: null }, input);
+  const given = flattenOptions(options, optionNames());
+  const settings = resolveSettings(REQUEST_DEFAULTS, given);
+  return parseSaved({ parse: parseRequest, options: given, settings, method: null }, input);
 }
 
 /**
@@ -70,11 +73,12 @@ export function parseSavedRequest(
  */
 export function parseSavedResponse(
   input: Uint8Array | string,
-  options?: DecodeOptions & { method?: string },
+  options: DecodeOptions & { method?: string } = {},
 ): SavedResult<HttpResponse> {
-  const settings = resolveSettings(RESPONSE_DEFAULTS, options, ['method']);
-  const method = options?.method ?? 'GET';
-  return parseSaved({ parse: parseResponse, options, settings, method }, input);
+  const given = flattenOptions(options, optionNames('method'));
+  const settings = resolveSettings(RESPONSE_DEFAULTS, given, ['method']);
+  const method = given.method ?? 'GET';
+  return parseSaved({ parse: parseResponse, options: given, settings, method }, input);
 }
 
 function parseSaved<M extends Message>(
@@ -135,7 +139,7 @@ function parseSound<M extends Message>(
   lines: Lines,
 ): SavedResult<M> | null {
   // An LF is a repair to report, even where the parser would admit it.
-  const allow = { ...options?.allow, bareLf: false };
+  const allow = { ...flattenOptions(options.allow ?? {}, switchNames()), bareLf: false };
   const result = parse(text.bytes, { ...options, allow, eof: true });
   if (result.kind !== 'message' || result.consumed < text.bytes.length) return null;
   const { message } = result;

@@ -89,3 +89,19 @@ test('it cannot add a second answer, and does not hear of a fault that gets none
   begun.next();
   assert.deepEqual([begun.state, heard], ['broken', []]);
 });
+
+test('onRefusal can neither pull nor answer the request that gets a 417', () => {
+  const seen = [];
+  function onRefusal() {
+    seen.push(server.next(), server.nextRequest());
+    server.respond({ status: 200 });
+  }
+  const server = fed(get('Expect: more') + get('A: next'), { onRefusal });
+  assert.equal(server.next().head.headers.get('a'), 'next');
+  assert.deepEqual([seen, sent(server).match(/HTTP\/1.1 \d+/g)], [[null, null], ['HTTP/1.1 417']]);
+});
+
+test('if onRefusal aborts, no 417 follows', () => {
+  const server = fed(get('Expect: more'), { onRefusal: () => server.abort() });
+  assert.deepEqual([server.next(), server.state, sent(server)], [null, 'broken', '']);
+});

@@ -2,8 +2,11 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import * as codec from 'h1codec';
-import { parseSavedRequest, parseSavedResponse } from 'h1codec/testing';
+import { validRequest } from 'h1codec/arbitraries';
+import { formatSetCookie } from 'h1codec/fields';
+import { faultyResponse, parseSavedRequest, parseSavedResponse } from 'h1codec/testing';
 import { toFetchRequest } from 'h1codec/web';
+import { startTestDouble } from '../../docs/examples/test-double.ts';
 import { check, switches } from '../support/properties.ts';
 
 /** No message has these letters of its own, and one that names a faulty byte has at most one. */
@@ -105,4 +108,78 @@ test('such an error still names the cause and the place', () => {
     ],
   ])
     assert.match(messageOf(call), words);
+});
+
+test('a value that wrapped onto the next line is not quoted as a name', () => {
+  for (const start of ['GET / HTTP/1.1\nAuthorization: Bearer', 'GET https://a.test/x?token=']) {
+    for (const rest of ['hunter2.abc', 'hunter2 b', 'hunter2/b', 'hunter2\0', 'hunter2==']) {
+      const file = `${start}\n${rest}\n\n`;
+      const response = `HTTP/1.1 200 OK\r\nSet-Cookie: a=\r\n${rest}\r\n\r\n`;
+      const trailer = `HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n0\r\n${rest}\r\n\r\n`;
+      for (const call of [
+        () => codec.parseRequest(file.replaceAll('\n', '\r\n')),
+        () => parseSavedRequest(file),
+        () => codec.parseResponse(response),
+        () => codec.parseResponse(trailer),
+        () =>
+          codec.parseResponse(response.replace(rest, `${rest}\0`), {
+            allow: { invalidHeaderLines: true },
+          }),
+      ])
+        assert.doesNotMatch(messageOf(call), /hunter|\\r/);
+    }
+  }
+  assert.match(
+    messageOf(() => codec.parseRequest('GET / HTTP/1.1\r\nX-Key: \0')),
+    /^header "X-Key"/,
+  );
+});
+
+test('an error about a saved file speaks of no CR that the file lacks', () => {
+  for (const call of [
+    () => parseSavedRequest('GET / HTTP/1.1\nA\n'),
+    () => parseSavedRequest('GET / HTTP/1\nHost: a\n'),
+    () => parseSavedResponse('HTTP/1.1 20\n'),
+    () => parseSavedResponse('HTTP/1.1 200 OK\nTransfer-Encoding: chunked\n\n1;\nx\n0\n'),
+  ])
+    assert.match(messageOf(call), /^(?!.*\\r).*the end of the line/);
+});
+
+test('an error about an argument quotes no field and no message', async () => {
+  const FIELD = 'X-Key: hunter2';
+  const { ServerConnection, RequestDecoder, serializeRequest, serializeResponse } = codec;
+  const sample = (options) => fc.sample(validRequest(options), 1);
+  for (const text of [FIELD, 'Bearer hunter2', 'sid=hunter2', `GET / HTTP/1.1\r\n${FIELD}`]) {
+    for (const call of [
+      ...[[text], text, { [text]: null }, { [text]: 'a' }, [[text]], { A: `${text}\n` }].flatMap(
+        (headers) => [
+          () => serializeResponse({ headers }),
+          () => serializeResponse({ trailers: headers }),
+          () => sample({ headers: fc.constant(headers) }),
+        ],
+      ),
+      () => sample({ headers: text }),
+      () => sample({ body: text }),
+      () => sample({ host: `${text} ` }),
+      () => new RequestDecoder().push(text),
+      () => new ServerConnection().push(text),
+      () => new ServerConnection(text),
+      () => new ServerConnection({ [text]: 1 }),
+      () => codec.parseResponse('', { method: text }),
+      () => serializeResponse(text),
+      () => serializeResponse({ status: text }),
+      () => serializeResponse({ version: text }),
+      () => serializeResponse({ reason: `OK\r\n${text}` }),
+      () => serializeResponse({ headers: { 'Content-Length': `1\r\n${text}` } }),
+      () => serializeRequest({ method: text, target: '/' }),
+      () => serializeRequest({ target: `/ HTTP/1.1\r\n${text}` }),
+      () => serializeRequest({ target: '/', headers: { Host: `a\r\n${text}` } }),
+      () => formatSetCookie(text),
+      () => formatSetCookie('a', 'b', text),
+      () => faultyResponse(text),
+      () => faultyResponse('not-http', text),
+    ])
+      assert.doesNotMatch(messageOf(call), /hunter/, `${call}`);
+    await assert.rejects(startTestDouble([text]), ({ message }) => !/hunter/.test(message));
+  }
 });

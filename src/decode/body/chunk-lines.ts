@@ -103,7 +103,9 @@ const afterData = (size: number): string => `CRLF after ${size} bytes of data`;
 
 export function unexpected(input: Input, at: number, code: ParseErrorCode, wanted: string): Fault {
   const byte = input.bytes[at];
-  const cause = `expected ${wanted} in a chunked body, got ${quoteByte(byte)}`;
+  const endsSizeLine = byte === Byte.CR && /size|extension/.test(code);
+  const got = endsSizeLine ? 'the end of the line' : quoteByte(byte);
+  const cause = `expected ${wanted} in a chunked body, got ${got}`;
   const remedy = 'chunk framing always needs CRLF';
   return new Fault(
     input.offsetOf(at),

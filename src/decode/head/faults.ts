@@ -4,7 +4,7 @@ import type { ParseErrorCode } from '../../message/errors.js';
 import { toByteString } from '../../syntax/byte-string.js';
 import { Byte, ByteClass, skipIn } from '../../syntax/bytes.js';
 import { identifyField, isFramingField } from '../../syntax/control-fields.js';
-import { quote, quoteUrl } from '../../syntax/quote.js';
+import { quote, quoteToFault, quoteUrl } from '../../syntax/quote.js';
 import { Fault, type Objection, overLimit } from '../fault.js';
 import { Line, roomIn, type Section, type Side } from './section.js';
 import { theWindow } from './window.js';
@@ -69,8 +69,11 @@ export function syntaxFault(section: Section, at: number, code: ParseErrorCode):
 function describeFieldLine(section: Section, code: ParseErrorCode, line: string): Objection {
   const { side, settings, lastLine } = section;
   const noun = side ? 'header' : 'trailer';
-  const name = nameIn(code === 'obs-fold' ? lastFieldLine(section) : line);
-  const subject = name === '' ? `a ${noun} line` : `${noun} ${quote(name)}`;
+  const faulty = code === 'obs-fold' ? lastFieldLine(section) : line;
+  const name = nameIn(faulty);
+  // Without a colon after it, what looks like a name may be a secret that wrapped onto this line.
+  const isName = /^[ \t]*:/.test(faulty.slice(name.length)) || isFramingField(identifyField(name));
+  const subject = name !== '' && isName ? `${noun} ${quote(name)}` : `a ${noun} line`;
   switch (code) {
     case 'too-many-headers':
       return overLimit(code, 'maxHeaderCount', settings.maxHeaderCount);
@@ -81,7 +84,7 @@ function describeFieldLine(section: Section, code: ParseErrorCode, line: string)
       return [code, `${subject} is folded onto another line`, `send it on one line${option}`];
     }
     case 'invalid-header-name': {
-      const rest = quote(line.slice(name.length));
+      const rest = quoteToFault(line.slice(name.length));
       const cause = `${subject} has ${rest} in place of a ${name === '' ? 'name' : 'colon'}`;
       if (settings.forRequests || isFramingField(identifyField(name))) return [code, cause];
       if (name !== '' && /[ \t:]$/.test(line)) {

@@ -1,9 +1,11 @@
 // What the head of a response means, which depends on the request that it answers.
+
 import type { HeaderList } from '../../message/header-list.js';
 import type { Framing, HttpResponse, ResponseHead } from '../../message/types.js';
-import { checkString, expected } from '../../syntax/arguments.js';
+import { checkString, expectedWord } from '../../syntax/arguments.js';
 import { type Bytes, isToken } from '../../syntax/bytes.js';
 import { persists } from '../../syntax/control-fields.js';
+import { Queue } from '../../syntax/queue.js';
 import { quote } from '../../syntax/quote.js';
 import { isBodiless, isInterim, switchesProtocol } from '../../syntax/status-rules.js';
 import { collectFields, connectionOptions } from './collect.js';
@@ -20,16 +22,15 @@ const LOOSE_PARTS = /^[\0- \x7f]+|[\0-\x08\n-\x1f\x7f]/g;
 export class Responses implements Side<ResponseHead, HttpResponse> {
   readonly startLine: Side['startLine'] = statusLine;
   readonly describe: Side['describe'] = describeStatusLine;
-  private methods: string[] = [];
-  private answered = 0;
+  private readonly methods: Queue<string> = new Queue();
   private speaksHttp = true;
 
   get answeredMethod(): string {
-    return this.isOwed ? this.methods[this.answered] : 'GET';
+    return this.isOwed ? this.methods.at(0) : 'GET';
   }
 
   get isOwed(): boolean {
-    return this.speaksHttp && this.answered < this.methods.length;
+    return this.speaksHttp && this.methods.length > 0;
   }
 
   /** The connection no longer speaks HTTP, so no answer is owed. */
@@ -39,7 +40,7 @@ export class Responses implements Side<ResponseHead, HttpResponse> {
 
   expect(method: string): void {
     if (!isToken(checkString('method', method))) {
-      throw new TypeError(expected('method', 'a token such as "GET"', method));
+      throw new TypeError(expectedWord('method', 'a token such as "GET"', method));
     }
     this.methods.push(method);
   }
@@ -55,7 +56,7 @@ export class Responses implements Side<ResponseHead, HttpResponse> {
     const upgrade = switchesProtocol(status, method);
     const closes = upgrade || framing === 'close' || (section.seen & Seen.Doubt) !== 0;
     if (upgrade) this.forgetMethods();
-    else if (!isInterim(status)) this.dropMethod();
+    else if (!isInterim(status) && this.isOwed) this.methods.shift();
     return {
       version,
       status,
@@ -82,13 +83,6 @@ export class Responses implements Side<ResponseHead, HttpResponse> {
       body,
       trailers,
     };
-  }
-
-  /** Dropping half at a time keeps a deep queue linear, which `shift` does not. */
-  private dropMethod(): void {
-    if (!this.isOwed || 2 * ++this.answered < this.methods.length) return;
-    this.methods = this.methods.slice(this.answered);
-    this.answered = 0;
   }
 }
 

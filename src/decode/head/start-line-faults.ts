@@ -2,17 +2,19 @@
 // by looking further, since its first letter may be the byte at fault.
 import { Switch } from '../../message/allow.js';
 import type { ParseErrorCode } from '../../message/errors.js';
-import { quote } from '../../syntax/quote.js';
+import { quote, quoteToFault } from '../../syntax/quote.js';
 import { type Objection, overLimit } from '../fault.js';
 import { describeLineEnd, nameTarget } from './faults.js';
-import { allows, type Section } from './section.js';
+import { allows, type Section, type Side } from './section.js';
 import { theWindow } from './window.js';
 
-export function describeRequestLine(
-  section: Section,
-  code: ParseErrorCode,
-  line: string,
-): Objection {
+export const describeRequestLine: Side['describe'] = (section, code, line) =>
+  nameMistake(section, line, describeRequestByte(section, code, line));
+
+export const describeStatusLine: Side['describe'] = (section, code, line) =>
+  nameMistake(section, line, describeStatusByte(section, code, line));
+
+function describeRequestByte(section: Section, code: ParseErrorCode, line: string): Objection {
   const got = line.slice(-1);
   const [, target, rest] = line.slice(0, -1).split(' ');
   const other = describeOther(code, line);
@@ -21,11 +23,11 @@ export function describeRequestLine(
   switch (code) {
     case 'invalid-method':
       // What precedes the byte may be the user info of a URL that has no method before it.
-      return [code, `expected a method followed by a space, got ${quote(got)}`];
+      return [code, `expected a method followed by a space, got ${quoteToFault(got)}`];
     case 'target-too-long':
       return overLimit(code, 'maxTargetBytes', section.settings.maxTargetBytes);
     case 'invalid-target':
-      if (target === '') return [code, `expected a target, got ${quote(got)}`];
+      if (target === '') return [code, `expected a target, got ${quoteToFault(got)}`];
       if (/[\r\n]/.test(got))
         return ['invalid-version', 'the line has no version, as in HTTP/0.9', SEND];
       return [code, `${nameTarget(target)} is followed by ${quote(got)}`, 'percent-encode it'];
@@ -39,11 +41,7 @@ export function describeRequestLine(
   }
 }
 
-export function describeStatusLine(
-  section: Section,
-  code: ParseErrorCode,
-  line: string,
-): Objection {
+function describeStatusByte(section: Section, code: ParseErrorCode, line: string): Objection {
   const other = describeOther(code, line);
   if (other !== null) return other;
   const remedy = allows(section, Switch.LooseStatusLine) ? undefined : 'set allow.looseStatusLine';
@@ -56,7 +54,7 @@ export function describeStatusLine(
         return describeVersion(line, 'a bare body, as in HTTP/0.9, is not read');
       return describeVersion(line, /^.{8}\t/.test(line) ? remedy : undefined);
     case 'invalid-status': {
-      const cause = `expected a status from 100 to 999, got ${quote(line.slice(9))}`;
+      const cause = `expected a status from 100 to 999, got ${quoteToFault(line.slice(9))}`;
       return [code, cause, /[ \t](\d{3})?[ \t]$/.test(line) ? remedy : undefined];
     }
     case 'invalid-reason':
@@ -66,12 +64,32 @@ export function describeStatusLine(
   }
 }
 
+/** `curl -v` marks its own lines, and those that it sends and receives. */
+export const VERBOSE_CURL = /^(\* |> [A-Z]+ \S+ HTTP\/|< HTTP\/)/;
+
+export function verboseCurl(code: ParseErrorCode): Objection {
+  return [code, 'the output of curl -v stands in place of HTTP', 'save a response with curl -i'];
+}
+
 const SEND = 'send HTTP/1.1';
 const LOOK_AHEAD = 4096;
 
 function ahead(line: string): string {
   const { end, length } = theWindow();
   return theWindow().text(end, Math.min(length, end + line.length + LOOK_AHEAD));
+}
+
+/** Two common mistakes get words of their own, and keep the code of the byte at fault. */
+function nameMistake(section: Section, line: string, usual: Objection): Objection {
+  const [code] = usual;
+  const { shift, end } = theWindow();
+  // Version 2 of the PROXY protocol begins with two empty lines and a NUL.
+  const isProxy2 = line === '\0' && section.input.offsetOf(shift + end) === 4;
+  if (isProxy2 || /^PROXY (TCP[46] |UNKNOWN[ \r])/.test(line)) {
+    const cause = 'a header of the PROXY protocol stands in place of HTTP';
+    return [code, cause, 'turn that off in the load balancer, or remove it before you push'];
+  }
+  return VERBOSE_CURL.test(ahead(line)) ? verboseCurl(code) : usual;
 }
 
 /** What was sent in place of HTTP. */
@@ -103,7 +121,7 @@ function describeVersion(version: string, remedy?: string): Objection {
   }
   return [
     'invalid-version',
-    `expected a version such as "HTTP/1.1", got ${quote(version)}`,
+    `expected a version such as "HTTP/1.1", got ${quoteToFault(version)}`,
     remedy,
   ];
 }

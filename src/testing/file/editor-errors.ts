@@ -1,5 +1,6 @@
 // The parser knows nothing of editors. This finds better words where their syntax has caused its error.
 import type { Objection } from '../../decode/fault.js';
+import { VERBOSE_CURL, verboseCurl } from '../../decode/head/start-line-faults.js';
 import type { ParseErrorCode } from '../../message/errors.js';
 import { quote } from '../../syntax/quote.js';
 import { BLOCK_START, COMMENT, DEFINITION, mayBeRequestLine, VARIABLE } from './editor-syntax.js';
@@ -22,6 +23,7 @@ export function explain(lines: Lines, code: ParseErrorCode, position: number): O
   if (!isOfTarget && !OF_VARIABLES.includes(code)) return null;
   const line = isOfTarget ? firstLine(lines) : lines.around(position);
   const text = lines.textOf(line);
+  if (VERBOSE_CURL.test(lines.textOf(firstLine(lines)))) return verboseCurl(code);
   if (SCRIPT_BEFORE.test(text) || BLOCK_START.test(text.trimStart()))
     return [code, "an editor's script comes before the request", 'remove it, since it is not run'];
   if (code === 'invalid-header-name' && /^[?&]/.test(text))

@@ -1,10 +1,11 @@
 import { ResponseDecoder } from '../../decode/decoders.js';
-import type { DecodeOptions } from '../../decode/options.js';
+import { type DecodeOptions, optionNames } from '../../decode/options.js';
 import type { DecodeEvent } from '../../decode/results.js';
 import type { ResponseHead } from '../../message/types.js';
-import { checkBoolean } from '../../syntax/arguments.js';
+import { checkBoolean, flattenOptions } from '../../syntax/arguments.js';
 import type { Bytes } from '../../syntax/bytes.js';
 import { isInterim } from '../../syntax/status-rules.js';
+import { gather } from '../gather.js';
 import { ignore } from '../wakeup.js';
 import { trulyLabelled } from '../write/upstream.js';
 import { decompress, type ReadPiece } from './decompress.js';
@@ -41,8 +42,11 @@ class ResponseReader {
   async readData(): Promise<Bytes | null> {
     while (!this.isEnded) {
       const event = await this.next();
-      if (event.kind === 'data') return event.bytes;
       if (event.kind === 'end') this.end();
+      if (event.kind !== 'data') continue;
+      const [bytes, after] = gather(event.bytes, this.decoder);
+      this.ahead = after;
+      return bytes;
     }
     return null;
   }
@@ -109,7 +113,8 @@ export async function decodeFetchResponse(
   readable: ReadableStream<Uint8Array>,
   options: DecodeOptions & { method?: string; decompress?: boolean } = {},
 ): Promise<Response> {
-  const { method = 'GET', decompress: decompresses = false, ...decodeOptions } = options;
+  const given = flattenOptions(options, optionNames('method', 'decompress'));
+  const { method = 'GET', decompress: decompresses = false, ...decodeOptions } = given;
   checkBoolean('decompress', decompresses);
   const decoder = new ResponseDecoder({ ...decodeOptions, copy: true, chunkEvents: false });
   decoder.expect(method);
@@ -126,7 +131,7 @@ export async function decodeFetchResponse(
     let read: ReadPiece = () => reader.readData();
     // A range of coded bytes cannot be decoded by itself.
     if (decompresses && status !== 206)
-      read = decompress(init.headers, read, options.maxBodyBytes ?? Infinity);
+      read = decompress(init.headers, read, given.maxBodyBytes ?? Infinity);
     const response = new Response(bodyStream(reader, read), init);
     trulyLabelled.add(response);
     return response;

@@ -1,8 +1,9 @@
 import type { OnRefusal } from '../../connection/refusal.js';
 import { ServerConnection } from '../../connection/server.js';
+import { OWN_OPTIONS } from '../../connection/server-options.js';
 import { resolveTimeouts, type Timeouts } from '../../connection/timeouts.js';
-import type { DecodeOptions } from '../../decode/options.js';
-import { checkFunction, expected } from '../../syntax/arguments.js';
+import { type DecodeOptions, optionNames } from '../../decode/options.js';
+import { checkFunction, expected, flattenOptions } from '../../syntax/arguments.js';
 import { ignore, Wakeup } from '../wakeup.js';
 import { Exchange, type Host } from './exchange.js';
 import { Outlet, type Transport } from './outlet.js';
@@ -54,7 +55,13 @@ export class FetchConnection {
     transport: Transport,
     options: RespondOptions & { timeouts?: Timeouts } = {},
   ) {
-    const { scheme: givenScheme, onError = ignore, timeouts, ...rest } = options;
+    const known = optionNames(...OWN_OPTIONS, 'scheme', 'onError');
+    const {
+      scheme: givenScheme,
+      onError = ignore,
+      timeouts,
+      ...rest
+    } = flattenOptions(options, known);
     if (typeof handler !== 'function')
       throw new TypeError(expected('handler', 'a function, such as app.fetch', handler));
     for (const name of ['write', 'close', 'reset'] as const) {
@@ -66,10 +73,7 @@ export class FetchConnection {
       rest.onRefusal = checkPages(rest.onRefusal, onError, scheme);
     const connection = new ServerConnection({
       ...rest,
-      timeouts: timeouts && {
-        ...timeouts,
-        sendMs: timeouts.sendMs ?? resolveTimeouts(timeouts).idleMs,
-      },
+      timeouts: timeouts && resolveTimeouts(timeouts, true),
       copy: true,
       chunkEvents: false,
     });

@@ -1,6 +1,6 @@
 import { joinValues, walkHeaders } from '../../message/header-list.js';
 import type { RequestHead } from '../../message/types.js';
-import { checkOptions, expected } from '../../syntax/arguments.js';
+import { checkOptions, expectedWord } from '../../syntax/arguments.js';
 import { equalsIgnoreCase, percentEncode } from '../../syntax/byte-string.js';
 import { Field, identifyField, isFramingField } from '../../syntax/control-fields.js';
 import { isAuthority } from '../../syntax/host.js';
@@ -14,7 +14,7 @@ const MISREAD = /[\\\x80-\xff]/g;
 
 export function checkScheme(scheme: Scheme = 'http'): Scheme {
   if (scheme === 'http' || scheme === 'https') return scheme;
-  throw new TypeError(expected('scheme', `'http' or 'https'`, scheme));
+  throw new TypeError(expectedWord('scheme', `'http' or 'https'`, scheme));
 }
 
 /** RFC 9112 §3.3. The parts are joined, never resolved, so a path cannot change the host. */

@@ -3,10 +3,16 @@
 import { join } from '../../encode/output.js';
 import { fromByteString, toByteString } from '../../syntax/byte-string.js';
 import { Byte, type Bytes } from '../../syntax/bytes.js';
-import { hasSignature, isText, isUnsigned, SIGNATURE_BYTES } from '../../syntax/sniff.js';
+import {
+  hasSignature,
+  isText,
+  isUnsigned,
+  SIGNATURE_BYTES,
+  SNIFFED_BYTES,
+} from '../../syntax/sniff.js';
 import { type ReadPiece, undo } from '../read/decompress.js';
 import { Wakeup } from '../wakeup.js';
-import { BodySource, READ_AHEAD_BYTES } from './body-source.js';
+import { BodySource } from './body-source.js';
 
 /** A field of an event, or a short comment with nothing after it. */
 const EVENTS_START = /^(\xef\xbb\xbf)?[\r\n]*((data|event|id|retry):|:[ -~]*[\r\n]+$)/;
@@ -23,7 +29,7 @@ export async function areEventsCoded(coding: string, body: BodySource): Promise<
     const bytes = body.peek();
     const start = toByteString(bytes, 0, Math.min(bytes.length, EVENTS_START_BYTES));
     if (EVENTS_START.test(start)) return false;
-    const isInFirstLine = isText(bytes) && !bytes.some(isLineEnd) && body.size < READ_AHEAD_BYTES;
+    const isInFirstLine = isText(bytes) && !bytes.some(isLineEnd) && body.size < SNIFFED_BYTES;
     if (!body.isEnded && (bytes.length < SIGNATURE_BYTES || isInFirstLine)) continue;
     // An empty br stream is one byte, which reads as text.
     if (coding === 'br' && start === ';') return true;
