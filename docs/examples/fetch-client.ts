@@ -13,11 +13,12 @@ export async function send(
   request: Request,
   { decompress = true } = {},
 ): Promise<Response> {
+  if (socket.readable.locked || socket.writable.locked)
+    throw new TypeError('the socket is busy or closed; read the last body to its end first');
   const source = encodeFetchRequest(request).getReader();
   const writer = socket.writable.getWriter();
+  const reader = socket.readable.getReader();
   let isUploading = true;
-  let reader: ReadableStreamDefaultReader | null = null;
-  const lock = (): ReadableStreamDefaultReader => (reader ??= socket.readable.getReader());
   let toCaller: ReadableStreamDefaultController;
 
   function fail(reason: unknown): void {
@@ -30,24 +31,28 @@ export async function send(
   async function close(reason: unknown): Promise<void> {
     if (socket.close) await socket.close();
     else writer.abort(reason).catch(() => {});
-    await lock().cancel(reason);
+    await (download.locked ? reader : socket.readable).cancel(reason);
   }
 
   const download = new ReadableStream(
     {
       start: (controller) => void (toCaller = controller),
       async pull(controller): Promise<void> {
-        const { done, value } = await lock().read();
-        if (done) return controller.close();
-        controller.enqueue(value);
-        // This piece may be the last, and the socket then free for another request.
-        lock().releaseLock();
-        reader = null;
+        const { done, value } = await reader.read();
+        if (done) controller.close();
+        else controller.enqueue(value);
       },
-      cancel: (reason) => lock().cancel(reason),
+      cancel: (reason) => reader.cancel(reason),
     },
     { highWaterMark: 0 },
   );
+  // The socket stays locked until the answer's reader lets go, which it does at the body's end.
+  const answerReader = download.getReader.bind(download);
+  download.getReader = (() => {
+    const own = answerReader();
+    own.closed.catch(() => download.locked || reader.releaseLock());
+    return own;
+  }) as typeof download.getReader;
 
   // Not pipeTo: on workerd and Bun 1.3 its signal does not reach a source that is waiting.
   async function upload(): Promise<void> {
@@ -59,11 +64,12 @@ export async function send(
     writer.releaseLock();
   }
 
+  const answer = decodeFetchResponse(download, { method: request.method, decompress });
   if (request.signal.aborted) fail(request.signal.reason);
   request.signal.addEventListener('abort', () => {
     if (download.locked || isUploading) fail(request.signal.reason);
   });
   // Not awaited: a server may answer, and even stop reading, before it has the whole request.
   upload().catch(fail);
-  return decodeFetchResponse(download, { method: request.method, decompress });
+  return answer;
 }

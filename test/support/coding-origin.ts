@@ -68,6 +68,10 @@ async function flushed(coding, events) {
 export const createCodingOrigin = () =>
   createServer(async (request, response) => {
     const { pathname, searchParams: asked } = new URL(`http://a.test${request.url}`);
+    if (pathname === '/reset') {
+      response.writeHead(205, { 'Content-Length': 4 }).end('done');
+      return;
+    }
     if (pathname === '/flushed') {
       const events = JSON.parse((await request.toArray()).join(''));
       response.end(JSON.stringify(await flushed(asked.get('codings'), events)));

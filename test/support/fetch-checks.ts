@@ -270,11 +270,54 @@ export const FETCH_CHECKS = {
     }
   },
 
+  async 'send refuses a second request until the first body has been read'() {
+    const decoy = 'HTTP/1.1 200 OK\r\nContent-Length: 1\r\n\r\nx';
+    const answer = openStream(`HTTP/1.1 200 OK\r\nContent-Length: ${decoy.length + 1}\r\n\r\n!`);
+    const writes = [];
+    const writable = new WritableStream({ write: (out) => void writes.push(out) });
+    const socket = { readable: answer.stream, writable };
+    const reader = (await send(socket, new Request('http://a.test/1'))).body.getReader();
+    await reader.read();
+    await settle();
+    const second = failureOf(send(socket, new Request('http://a.test/2')));
+    answer.controller.enqueue(bytes(decoy));
+    expectSame([await second, text((await reader.read()).value)], ['TypeError', decoy]);
+    expectSame([(await reader.read()).done, answer.stream.locked, writes.length], [true, false, 1]);
+  },
+
+  async 'the chunks of one read are handed on together, in both directions'() {
+    const chunks = `${'1\r\nx\r\n'.repeat(3000)}0\r\n\r\n`;
+    async function sizesOf({ body }) {
+      const sizes = [];
+      await body.pipeTo(new WritableStream({ write: ({ length }) => void sizes.push(length) }));
+      return sizes;
+    }
+    const served = await ask(
+      async (given) => Response.json(await sizesOf(given)),
+      CHUNKED + chunks,
+    );
+    const wire = `HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n${chunks}`;
+    const read = await sizesOf(await decodeFetchResponse(openStream(wire).stream));
+    expectSame([text(served.body), read], ['[3000]', [3000]]);
+  },
+
+  async 'an async onRefusal that only logs is no error'() {
+    const heard = [];
+    const options = {
+      onRefusal: async ({ status }) => heard.push(status),
+      onError: (error) => heard.push(error),
+    };
+    connectFetch(() => new Response(), options).send('\0');
+    await settle();
+    expectSame(heard, [400]);
+  },
+
   async 'onError hears of an onRefusal that gives a Response or a promise, or throws'() {
     for (const [onRefusal, words] of [
       [() => new Response('no'), 'got a Response'],
       [async () => ({ body: 'no' }), 'got a promise'],
       [() => JSON.parse('{'), 'JSON'],
+      [async () => JSON.parse('{'), 'JSON'],
     ]) {
       for (const [wire, status, path] of [
         [request('PUT /a', 'Expect: more\r\n'), 417, '/a'],
@@ -416,6 +459,17 @@ export const SERVER_SIDE_CHECKS = {
       const answer = await ask(() => new Response(closedStream(body), { headers }));
       const labels = ['content-encoding', 'repr-digest'].map((name) => answer.headers.get(name));
       expectSame([...labels, text(answer.body)], [label, label, body]);
+    }
+  },
+
+  async 'a 205 is relayed without the body that its origin sent'(origin) {
+    const decoded = () =>
+      decodeFetchResponse(closedStream('HTTP/1.1 205 \r\nContent-Length: 4\r\n\r\ndone'));
+    for (const handler of [forwardTo(origin), () => fetch(`${origin}/reset`), decoded]) {
+      for (const method of ['GET', 'HEAD']) {
+        const { status, body, errors } = await ask(handler, request(`${method} /reset`));
+        expectSame([status, body.length, errors], [205, 0, []]);
+      }
     }
   },
 

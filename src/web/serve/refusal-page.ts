@@ -13,10 +13,17 @@ export function checkPages(
   return (refusal) => {
     const tell = (error: unknown): void =>
       contain(() => onError(error, standIn(refusal.head, scheme)));
+    const refuse = (got: string): void =>
+      tell(new TypeError(`onRefusal: expected { headers, body } or nothing, got ${got}`));
     try {
       const page = onRefusal(refusal);
-      const got = 'then' in Object(page) ? 'a promise' : 'bodyUsed' in Object(page) && 'a Response';
-      if (got) tell(new TypeError(`onRefusal: expected { headers, body } or nothing, got ${got}`));
+      if ('bodyUsed' in Object(page)) refuse('a Response');
+      // An async function may log, but its page would come too late.
+      else if ('then' in Object(page)) {
+        Promise.resolve(page).then((late) => {
+          if (late?.headers !== undefined || late?.body !== undefined) refuse('a promise');
+        }, tell);
+      }
       return page;
     } catch (error) {
       tell(error);

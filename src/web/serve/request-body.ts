@@ -1,4 +1,5 @@
 import type { ServerConnection } from '../../connection/server.js';
+import { gather } from '../gather.js';
 import { readBodyInMemory } from '../write/body-source.js';
 
 /** So much of a body stays readable after its response has been sent. */
@@ -38,18 +39,22 @@ export class RequestBody {
     );
   }
 
-  /** Passes the connection's next event to the stream. Returns false if there is none for now. */
+  /** Passes the connection's next events to the stream. Returns false if there is none for now. */
   step(): boolean {
-    const event = this.isRead ? null : this.connection.next();
-    if (event?.kind === 'error') this.fail(event.error);
-    if (event === null || event.kind === 'error') return false;
-    this.isWanted = false;
-    if (event.kind === 'data') this.controller?.enqueue(event.bytes);
-    else {
-      this.isRead = true;
-      this.controller?.close();
-      this.controller = null;
+    let event = this.isRead ? null : this.connection.next();
+    const hasData = event?.kind === 'data';
+    if (event?.kind === 'data') {
+      const [bytes, after] = gather(event.bytes, this.connection);
+      event = after;
+      this.isWanted = false;
+      this.controller?.enqueue(bytes);
     }
+    if (event?.kind === 'error') this.fail(event.error);
+    if (event?.kind !== 'end') return hasData;
+    this.isWanted = false;
+    this.isRead = true;
+    this.controller?.close();
+    this.controller = null;
     return true;
   }
 

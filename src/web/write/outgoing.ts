@@ -67,8 +67,11 @@ export abstract class Outgoing<F extends Request | Response, M> {
       if (type === undefined && !response?.url && looksLikeString(body))
         this.headers.push(['content-type', TEXT_TYPE]);
     }
+    // RFC 9110 §15.3.6: a 205 has no content, though some origins send one with a length and a body.
+    const isReset = response?.status === 205 && (body === null || Boolean(response.url));
+    if (isReset) this.headers = this.headers.filter(([name]) => name !== 'content-length');
     // Bun 1.3 fetches HEAD with an empty body, and a handler may answer it with one.
-    if (this.isHeadOnly && (isEventStream || (body?.isWhole && body.size === 0))) {
+    if (isReset || (this.isHeadOnly && (isEventStream || (body?.isWhole && body.size === 0)))) {
       this.cancel();
       this.body = null;
     }
