@@ -2,7 +2,7 @@
 // Run: bun docs/examples/bun-server.ts [port]
 import type { Socket } from 'bun';
 import { app } from './fetch-app.ts';
-import { onSignal, type Peer, serveFetch, type Wire } from './fetch-socket.ts';
+import { onSignal, type Peer, Peers, serveFetch, type Wire } from './fetch-socket.ts';
 
 interface Attached {
   readonly peer: Peer;
@@ -21,9 +21,9 @@ function writeAll(socket: Socket<Attached>, bytes: Uint8Array): void | Promise<v
   return drained.then(() => writeAll(socket, bytes.subarray(count)));
 }
 
-/** Returns the port. Once `closing` aborts, it takes no new connection and shuts the others down. */
+/** Returns the port. Once `closing` aborts, it stops listening, and shuts the connections down. */
 export function listen(port: number, accept: (wire: Wire) => Peer, closing?: AbortSignal): number {
-  const peers = new Set<Peer>();
+  const peers = new Peers(closing, () => listener.stop());
   const listener = Bun.listen<Attached>({
     hostname: '127.0.0.1',
     port,
@@ -55,10 +55,6 @@ export function listen(port: number, accept: (wire: Wire) => Peer, closing?: Abo
         socket.data.peer.abort(error);
       },
     },
-  });
-  closing?.addEventListener('abort', () => {
-    listener.stop();
-    for (const peer of peers) peer.shutDown();
   });
   return listener.port;
 }

@@ -1,13 +1,13 @@
 // A Fetch handler on Deno.listen. Copy this file, fetch-socket.ts and fetch-app.ts.
 // Run: deno run --allow-net=127.0.0.1 docs/examples/deno-server.ts [port]
 import { app } from './fetch-app.ts';
-import { onSignal, type Peer, serveFetch, type Wire } from './fetch-socket.ts';
+import { onSignal, type Peer, Peers, serveFetch, type Wire } from './fetch-socket.ts';
 
 // Not `conn.readable`: it closes the whole socket at EOF, which loses a half-closed client's answers.
 async function attach(
   conn: Deno.TcpConn,
   accept: (wire: Wire) => Peer,
-  peers: Set<Peer>,
+  peers: Peers,
 ): Promise<void> {
   let isOpen = true;
   const close = (): void => {
@@ -41,26 +41,26 @@ async function attach(
   }
 }
 
-/** Returns the port. Once `closing` aborts, it takes no new connection and shuts the others down. */
+/** Returns the port. Once `closing` aborts, it stops listening, and shuts the connections down. */
 export function listen(port: number, accept: (wire: Wire) => Peer, closing?: AbortSignal): number {
-  const peers = new Set<Peer>();
+  let isListening = true;
+  const peers = new Peers(closing, () => {
+    isListening = false;
+    listener.close();
+  });
   const listener = Deno.listen({ hostname: '127.0.0.1', port });
   void (async () => {
-    while (!closing?.aborted) {
+    while (isListening) {
       try {
         void attach(await listener.accept(), accept, peers);
       } catch (error) {
         // A peer that resets while it waits to be accepted fails only that one call.
-        if (closing?.aborted || error instanceof Deno.errors.NotConnected) continue;
+        if (!isListening || error instanceof Deno.errors.NotConnected) continue;
         console.error(error);
         await new Promise((resolve) => setTimeout(resolve, 100));
       }
     }
   })();
-  closing?.addEventListener('abort', () => {
-    listener.close();
-    for (const peer of peers) peer.shutDown();
-  });
   return listener.addr.port;
 }
 

@@ -1,6 +1,7 @@
 // What the Fetch servers for Node, Deno and Bun share: a timer and a gentle close around a FetchConnection.
 import process from 'node:process';
-import type { Timeouts } from 'h1codec';
+import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
+import type { Refusal, Timeouts } from 'h1codec';
 import { FetchConnection, type RespondOptions } from 'h1codec/web';
 
 /** A handler's second argument, which Hono gives you as `c.env`. */
@@ -26,16 +27,30 @@ export type Options = RespondOptions & { timeouts?: Timeouts; drainMs?: number }
 
 const WRITES_PER_TURN = 64;
 
-function withDefaults({ halfClosedMs = 500, ...given }: Timeouts = {}): Timeouts {
-  const { keepAliveMs = 75_000, sendMs = 120_000, lingerMs = 2000, graceMs = 1000 } = given;
-  return { ...given, keepAliveMs, sendMs, halfClosedMs, lingerMs, graceMs };
+/** Waits until the runtime has looked at its sockets. Node needs an immediate for that, and Deno a timer. */
+const nextPoll = (): Promise<void> => sleep(1).then(() => setImmediate());
+
+function logRefusal({ status, error }: Refusal): void {
+  console.error(`refused with ${status}`, error?.message ?? '');
+}
+
+function withDefaults(given: Timeouts = {}): Timeouts {
+  const { keepAliveMs = 75_000, sendMs = 120_000, halfClosedMs = 500 } = given;
+  const { lingerMs = 2000, graceMs = 1000 } = given;
+  const ours = { keepAliveMs, sendMs, halfClosedMs, lingerMs, graceMs };
+  // The prototype keeps the options that are inherited, which a spread leaves out.
+  return Object.setPrototypeOf({ ...given, ...ours }, given);
 }
 
 export function serveFetch(
   handler: (request: Request, env: Env) => Response | Promise<Response>,
   wire: Wire,
-  { drainMs = 8000, clock = Date.now, ...options }: Options = {},
+  given: Options = {},
 ): Peer {
+  const { drainMs = 8000, clock = Date.now, ...rest } = given;
+  const { onError = (error) => console.error(error), onRefusal = logRefusal } = given;
+  const timeouts = withDefaults(given.timeouts);
+  const options = { __proto__: given, ...rest, clock, onError, onRefusal, timeouts };
   let drainTimer: ReturnType<typeof setTimeout> | undefined;
   let endedSides = 0;
   let writes = 0;
@@ -58,20 +73,16 @@ export function serveFetch(
         wire.reset();
       },
     },
-    {
-      ...options,
-      clock,
-      onError: options.onError ?? ((error) => console.error(error)),
-      onRefusal:
-        options.onRefusal ??
-        ((it) => console.error(`refused with ${it.status}`, it.error?.message ?? '')),
-      timeouts: withDefaults(options.timeouts),
-    },
+    options,
   );
 
   // One timer that looks at the deadline costs less than a new one for each request.
-  const timer = setInterval(() => {
-    const late = clock() >= connection.deadline ? connection.timeOut() : null;
+  const timer = setInterval(async () => {
+    const now = clock();
+    if (now < connection.deadline) return;
+    // Timers run before reads, so let in what the client had sent by now.
+    await nextPoll();
+    const late = now >= connection.deadline ? connection.timeOut() : null;
     if (late === 'lingerMs') close();
     else if (late && connection.state === 'broken') console.error(`dropped at ${late}`);
   }, 250);
@@ -102,10 +113,39 @@ export function serveFetch(
       connection.abort(reason);
     },
     shutDown(): void {
-      if (drainMs < Infinity) drainTimer ??= setTimeout(close, drainMs);
+      // A longer timer would fire at once.
+      if (drainMs < 2 ** 31) drainTimer ??= setTimeout(close, drainMs);
       connection.shutDown();
     },
   };
+}
+
+/** The connections of one listener, which it shuts down when `closing` aborts. */
+export class Peers {
+  private readonly open = new Set<Peer>();
+  private readonly closing: AbortSignal | undefined;
+  private quietPolls = 0;
+
+  constructor(closing: AbortSignal | undefined, stopListening: () => void) {
+    this.closing = closing;
+    closing?.addEventListener('abort', async () => {
+      for (const peer of this.open) peer.shutDown();
+      // Closing resets the connections that wait to be accepted, so go on until two polls bring none.
+      // The cap keeps a flood from holding us up.
+      for (let poll = 0; this.quietPolls++ < 2 && poll < 512; poll++) await nextPoll();
+      stopListening();
+    });
+  }
+
+  add(peer: Peer): void {
+    this.open.add(peer);
+    this.quietPolls = 0;
+    if (this.closing?.aborted) peer.shutDown();
+  }
+
+  delete(peer: Peer): void {
+    this.open.delete(peer);
+  }
 }
 
 /** Aborts at Ctrl-C or SIGTERM. A second signal ends the process at once. */

@@ -5,7 +5,7 @@ import { type AddressInfo, createServer, type Socket } from 'node:net';
 import process from 'node:process';
 import { pathToFileURL } from 'node:url';
 import { app } from './fetch-app.ts';
-import { onSignal, type Peer, serveFetch, type Wire } from './fetch-socket.ts';
+import { onSignal, type Peer, Peers, serveFetch, type Wire } from './fetch-socket.ts';
 
 // Not Duplex.toWeb: its streams leak a closed connection, or lose a half-closed one's answers.
 export function attach(socket: Socket, accept: (wire: Wire) => Peer): Peer {
@@ -48,21 +48,17 @@ export function attach(socket: Socket, accept: (wire: Wire) => Peer): Peer {
   return peer;
 }
 
-/** Returns the port. Once `closing` aborts, it takes no new connection and shuts the others down. */
+/** Returns the port. Once `closing` aborts, it stops listening, and shuts the connections down. */
 export async function listen(
   port: number,
   accept: (wire: Wire) => Peer,
   closing?: AbortSignal,
 ): Promise<number> {
-  const peers = new Set<Peer>();
+  const peers = new Peers(closing, () => server.close());
   const server = createServer({ allowHalfOpen: true, noDelay: true }, (socket) => {
     const peer = attach(socket, accept);
     peers.add(peer);
     socket.on('close', () => peers.delete(peer));
-  });
-  closing?.addEventListener('abort', () => {
-    server.close();
-    for (const peer of peers) peer.shutDown();
   });
   await once(server.listen(port, '127.0.0.1'), 'listening');
   return (server.address() as AddressInfo).port;

@@ -3,6 +3,7 @@
 // before it reads the refusal.
 // Run: node --import tsx docs/examples/node-proxy.ts ORIGIN_PORT [port]
 import { type AddressInfo, connect, type Server } from 'node:net';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import type { Head, HeaderList, RequestHead, ResponseHead } from 'h1codec';
 import { ClientConnection } from 'h1codec';
@@ -30,9 +31,9 @@ interface Exchange {
 const RETRIED = ['GET', 'HEAD', 'OPTIONS', 'PUT', 'DELETE'];
 
 export function createProxy(options: ProxyOptions): Server {
-  const { host, port, ...rest } = options;
+  const { host, port, maxBodyBytes = Infinity, ...rest } = options;
   return new DrainingServer(
-    { maxBodyBytes: Infinity, ...rest },
+    Object.setPrototypeOf({ ...rest, maxBodyBytes }, options),
     (link) => new Relay(link, options),
   );
 }
@@ -45,11 +46,53 @@ function passedOn({ headers, upgrade, status }: Head & { status?: number }): [st
   return passed;
 }
 
+/** RFC 9110 §15.3.6: a 205 has no content, so any that the origin sends is left out. */
+const isReset = ({ response }: Exchange): boolean => response?.status === 205;
+
+/** A connection to the origin. Node's own timeout would take twice as long while a write is stuck. */
+class Origin extends Link<ClientConnection> {
+  private readonly idleMs: number;
+  private readonly onSilent: () => void;
+  private timer: NodeJS.Timeout | undefined;
+  private lastMoved = 0;
+
+  constructor({ host, port, allow, timeouts }: ProxyOptions, onSilent: () => void) {
+    super(connect({ host, port, noDelay: true }), new ClientConnection({ allow }));
+    this.idleMs = timeouts?.idleMs ?? 30_000;
+    this.onSilent = onSilent;
+    this.socket.on('close', () => this.watch(false));
+  }
+
+  /** While the origin is awaited, its time starts again whenever a byte moves. */
+  watch(isAwaited: boolean): void {
+    // A longer timer would fire at once.
+    if (!isAwaited || this.socket.destroyed || this.idleMs >= 2 ** 31)
+      this.timer = void clearTimeout(this.timer);
+    else if (!this.timer) this.timer = setTimeout(() => this.expire(), this.idleMs);
+    else if (this.moved !== this.lastMoved) this.timer.refresh();
+    this.lastMoved = this.moved;
+  }
+
+  private get moved(): number {
+    return this.socket.bytesRead + this.socket.bytesWritten - this.socket.writableLength;
+  }
+
+  private async expire(): Promise<void> {
+    const { timer, lastMoved } = this;
+    // Timers run before reads, so a turn lets in what the origin had sent by now.
+    await nextTurn();
+    if (this.timer !== timer) return;
+    if (this.moved !== lastMoved) return this.watch(true);
+    this.onSilent();
+    this.socket.destroy();
+  }
+}
+
 /** One client's connection, and the one to the origin that serves it. */
 class Relay {
   private readonly options: ProxyOptions;
   private readonly client: Link;
-  private origin: Link<ClientConnection> | null = null;
+  private origin: Origin | null = null;
   private exchange: Exchange | null = null;
 
   constructor(client: Link, options: ProxyOptions) {
@@ -67,7 +110,7 @@ class Relay {
       try {
         moved = this.forward() || this.backward();
       } catch (error) {
-        // The origin sent what cannot be passed on, such as a 205 with content.
+        // The origin sent what cannot be passed on.
         console.error(`${error}`);
         this.giveUp(502);
       }
@@ -76,7 +119,7 @@ class Relay {
     const { state, deadline } = client.connection;
     // The origin is not late while the client owes bytes, or takes none.
     const isOurTurn = !client.isFull && (deadline === Infinity || client.socket.readableEnded);
-    if (this.origin) this.watch(this.origin, this.exchange !== null && isOurTurn);
+    if (this.origin) this.origin.watch(this.exchange !== null && isOurTurn);
     if (state === 'switched' && this.origin) this.join(this.origin);
     else if (state !== 'switched') {
       if (state === 'closed' || state === 'broken') this.dropOrigin();
@@ -118,23 +161,10 @@ class Relay {
     else this.origin.connection.send(head);
   }
 
-  private connect(): Link<ClientConnection> {
-    const { host, port, allow } = this.options;
-    const socket = connect({ host, port, noDelay: true });
-    const origin = new Link(socket, new ClientConnection({ allow }));
+  private connect(): Origin {
+    const origin = new Origin(this.options, () => origin === this.origin && this.giveUp(504));
     origin.onChange = () => this.pump();
-    socket.on('timeout', () => {
-      if (origin === this.origin) this.giveUp(504);
-      socket.destroy();
-    });
     return origin;
-  }
-
-  /** Node's timer starts again whenever a byte moves on the socket. */
-  private watch({ socket }: Link<ClientConnection>, isAwaited: boolean): void {
-    const { idleMs = 30_000 } = this.options.timeouts ?? {};
-    const limit = isAwaited && idleMs < Infinity ? idleMs : 0;
-    if (socket.timeout !== limit) socket.setTimeout(limit);
   }
 
   /** Passes one event of the answer back, and returns whether anything happened. */
@@ -144,7 +174,7 @@ class Relay {
     if (exchange.trailers !== null) return this.finish(exchange, origin);
     const event = origin.connection.next();
     if (event?.kind === 'head') this.relayHead(exchange, event.head);
-    else if (event?.kind === 'data') client.connection.write(event.bytes);
+    else if (event?.kind === 'data') client.connection.write(isReset(exchange) ? '' : event.bytes);
     else if (event?.kind === 'end') exchange.trailers = exchange.response && event.trailers;
     else {
       const { state, unanswered } = origin.connection;
@@ -157,13 +187,19 @@ class Relay {
   private relayHead(exchange: Exchange, head: ResponseHead): void {
     // The origin gave up on the idle connection just as this request was sent.
     if (head.status === 408 && this.retry(exchange)) return;
-    const answer = { ...head, version: '1.1', headers: passedOn(head) } as const;
+    let headers = passedOn(head);
+    if (head.status === 205) {
+      headers = headers.filter(([name]) => name.toLowerCase() !== 'content-length');
+      headers.push(['Content-Length', '0']);
+    }
+    const answer = { ...head, version: '1.1', headers } as const;
     if (head.status >= 200) this.client.connection.begin(answer);
     else if (!head.upgrade) this.client.connection.respond(answer);
     if (head.status >= 200 || head.upgrade) exchange.response = head;
   }
 
-  private finish({ response, trailers }: Exchange, origin: Link<ClientConnection>): boolean {
+  private finish(exchange: Exchange, origin: Origin): boolean {
+    const { response, trailers } = exchange;
     const { state } = origin.connection;
     // Ending an answer skips the rest of the upload, which an origin that has not refused it still wants.
     const isWanted = state === 'waiting' && (response as ResponseHead).status < 400;
@@ -172,7 +208,7 @@ class Relay {
     if (response?.upgrade && state === 'switched')
       this.client.connection.respond({ status: 101, headers: passedOn(response) });
     else if (response?.upgrade) this.giveUp(502);
-    else this.client.connection.finish(trailers ?? undefined);
+    else this.client.connection.finish(isReset(exchange) ? undefined : (trailers ?? undefined));
     if (state !== 'idle' && state !== 'switched') this.dropOrigin();
     this.exchange = null;
     return true;
@@ -202,14 +238,14 @@ class Relay {
     if (origin?.connection.state === 'idle' && origin.isFull) {
       // It has answered early, and the end of the upload is still on its way.
       origin.flush(true);
-      this.watch(origin, true);
+      origin.watch(true);
       origin.socket.destroySoon();
     } else origin?.socket.destroy();
     this.origin = this.exchange = null;
   }
 
   /** After an upgrade, bytes pass both ways as they are, until either side closes. */
-  private join(origin: Link<ClientConnection>): void {
+  private join(origin: Origin): void {
     this.origin = null;
     const links = [this.client, origin];
     const early = links.map((link) => link.detach());
@@ -220,9 +256,7 @@ class Relay {
     });
     // An origin that has stopped reading would keep its socket for ever.
     const { socket } = this.client;
-    socket.on('close', () =>
-      socket.readableEnded ? this.watch(origin, true) : origin.socket.destroy(),
-    );
+    socket.on('close', () => (socket.readableEnded ? origin.watch(true) : origin.socket.destroy()));
   }
 }
 

@@ -39,7 +39,9 @@ const PIECES_PER_TURN = 64;
 
 export function createHttpServer(handler: Handler, options: HttpOptions = {}): Server {
   const { onHead, onError, ...rest } = options;
-  return new DrainingServer(rest, (link) => serve(link, handler, options));
+  return new DrainingServer(Object.setPrototypeOf(rest, options), (link) =>
+    serve(link, handler, options),
+  );
 }
 
 function serve(link: Link, handler: Handler, options: HttpOptions): void {

@@ -1,5 +1,6 @@
 // What node-server.ts and node-proxy.ts both do with sockets: move bytes, and keep one timer.
 import { Server, type Socket } from 'node:net';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Bytes, Refusal, ServerOptions, Timeouts } from 'h1codec';
 import { ClientConnection, ServerConnection, statusText, textResponse } from 'h1codec';
 
@@ -8,9 +9,12 @@ export interface Options extends ServerOptions {
   drainMs?: number;
 }
 
-function withDefaults({ halfClosedMs = 500, ...given }: Timeouts = {}): Timeouts {
-  const { keepAliveMs = 75_000, sendMs = 120_000, lingerMs = 2000, graceMs = 1000 } = given;
-  return { ...given, keepAliveMs, sendMs, halfClosedMs, lingerMs, graceMs };
+function withDefaults(given: Timeouts = {}): Timeouts {
+  const { keepAliveMs = 75_000, sendMs = 120_000, halfClosedMs = 500 } = given;
+  const { lingerMs = 2000, graceMs = 1000 } = given;
+  const ours = { keepAliveMs, sendMs, halfClosedMs, lingerMs, graceMs };
+  // The prototype keeps the options that are inherited, which a spread leaves out.
+  return Object.setPrototypeOf({ ...given, ...ours }, given);
 }
 
 function logRefusal({ status, error }: Refusal): void {
@@ -106,11 +110,12 @@ export class DrainingServer extends Server {
   private timer: NodeJS.Timeout | undefined;
   private isClosing = false;
 
-  constructor({ drainMs = 8000, ...given }: Options, accept: (link: Link) => void) {
+  constructor(given: Options, accept: (link: Link) => void) {
     super({ allowHalfOpen: true, noDelay: true });
+    const { drainMs = 8000, ...rest } = given;
     const { allocate = Buffer.allocUnsafe, clock = Date.now, onRefusal = logRefusal } = given;
     const timeouts = withDefaults(given.timeouts);
-    const options = { ...given, allocate, clock, onRefusal, timeouts };
+    const options = { __proto__: given, ...rest, allocate, clock, onRefusal, timeouts };
     new ServerConnection(options); // A wrong option throws here, and not at the first client.
     this.drainMs = drainMs;
     this.clock = clock;
@@ -121,15 +126,16 @@ export class DrainingServer extends Server {
       socket.on('close', () => {
         if (this.links.delete(link) && this.links.size === 0) clearInterval(this.timer);
       });
-      // A TLS handshake may end after `close`.
-      if (this.isClosing && !this.listening) this.drain(link);
+      if (this.isClosing) this.drain(link);
     });
+    this.on('listening', () => (this.isClosing = false));
   }
 
   override close(callback?: (error?: Error) => void): this {
     this.isClosing = true;
     for (const link of this.links) this.drain(link);
-    return super.close(callback);
+    void acceptWaiting(this).then(() => super.close(callback));
+    return this;
   }
 
   private drain(link: Link): void {
@@ -137,11 +143,13 @@ export class DrainingServer extends Server {
     link.onChange();
     // A plain close lets the kernel send the rest of an answer that is whole.
     const drop = () => (link.socket.writableFinished ? link.socket.destroy() : link.reset());
-    if (this.drainMs < Infinity) setTimeout(drop, this.drainMs).unref();
+    // A longer timer would fire at once.
+    if (this.drainMs < 2 ** 31) setTimeout(drop, this.drainMs).unref();
   }
 
-  private sweep(): void {
-    const now = this.clock();
+  private async sweep(): Promise<void> {
+    // Timers run before reads, so a turn lets in what the clients had sent by now.
+    const now = await nextTurn(this.clock());
     for (const link of this.links) {
       // Its owner may have held back the end of an answer until now.
       if (now >= link.connection.deadline) link.onChange();
@@ -153,6 +161,16 @@ export class DrainingServer extends Server {
       } else if (late) link.onChange();
     }
   }
+}
+
+/** Closing resets the connections that wait to be accepted, so go on until two turns bring none. */
+export async function acceptWaiting(server: Server): Promise<void> {
+  let quietTurns = 0;
+  const onConnection = () => (quietTurns = 0);
+  server.on('connection', onConnection);
+  // A turn accepts at least one, and 511 can wait. The cap keeps a flood from holding us up.
+  for (let turn = 0; quietTurns++ < 2 && turn < 1024; turn++) await nextTurn();
+  server.off('connection', onConnection);
 }
 
 /** Drains at Ctrl-C or SIGTERM. A second signal ends the process at once. */

@@ -1,5 +1,6 @@
 // A server that is fit for a network, in one file. It takes whole requests and gives whole answers.
-import { createServer, type Socket } from 'node:net';
+import { createServer, type Server, type Socket } from 'node:net';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { HttpRequest, Refusal, ResponseInput, ServerOptions } from 'h1codec';
 import { ServerConnection, textResponse } from 'h1codec';
 
@@ -12,10 +13,12 @@ const log = (it: Refusal) => console.error(`refused with ${it.status}`, it.error
 export function createSafeServer(handler: Handler, given: Options = {}) {
   const { drainMs = 8000, clock = Date.now, onRefusal = log, timeouts: own = {}, ...rest } = given;
   const { keepAliveMs = 75_000, sendMs = 120_000, lingerMs = 2000, graceMs = 1000 } = own;
-  const timeouts = { ...own, keepAliveMs, sendMs, lingerMs, graceMs };
-  const options = { ...rest, clock, onRefusal, timeouts };
+  // `__proto__` keeps the options that are inherited, which a spread leaves out.
+  const timeouts = { __proto__: own, ...own, keepAliveMs, sendMs, lingerMs, graceMs };
+  const options = { __proto__: given, ...rest, clock, onRefusal, timeouts };
   new ServerConnection(options); // A wrong option throws here, and not at the first client.
   const open = new Map<Socket, ServerConnection>();
+  let isClosing = false;
 
   const server = createServer({ allowHalfOpen: true, noDelay: true }, (socket) => {
     const connection = new ServerConnection(options);
@@ -51,24 +54,40 @@ export function createSafeServer(handler: Handler, given: Options = {}) {
       }
     }
 
-    const timer = setInterval(() => {
-      const late = clock() >= connection.deadline ? connection.timeOut() : null;
+    const timer = setInterval(async () => {
+      // Timers run before reads, so a turn lets in what the client had sent by now.
+      const now = await nextTurn(clock());
+      const late = now >= connection.deadline ? connection.timeOut() : null;
       if (connection.state === 'broken') console.error(`dropped at ${late}`);
       if (connection.state === 'broken' || late === 'lingerMs') socket.destroy();
       else step();
     }, 250);
 
     open.set(socket, connection);
+    if (isClosing) connection.shutDown();
     socket.on('data', (bytes) => connection.push(bytes)).on('end', () => connection.end());
     socket.on('data', step).on('end', step).on('error', step);
     socket.on('close', () => open.delete(socket)).on('close', () => clearInterval(timer));
   });
 
-  function close(): Promise<void> {
+  async function close(): Promise<void> {
+    isClosing = true;
     for (const connection of open.values()) connection.shutDown();
+    await acceptWaiting(server);
     const dropAll = () => open.forEach((_, socket) => void socket.destroy());
-    if (drainMs < Infinity) setTimeout(dropAll, drainMs).unref();
+    if (drainMs < 2 ** 31) setTimeout(dropAll, drainMs).unref(); // A longer timer would fire at once.
     return new Promise((resolve) => server.close(() => resolve()));
   }
+  server.on('listening', () => (isClosing = false));
   return { server, close };
+}
+
+/** Closing resets the connections that wait to be accepted, so go on until two turns bring none. */
+export async function acceptWaiting(server: Server): Promise<void> {
+  let quietTurns = 0;
+  const onConnection = () => (quietTurns = 0);
+  server.on('connection', onConnection);
+  // A turn accepts at least one, and 511 can wait. The cap keeps a flood from holding us up.
+  for (let turn = 0; quietTurns++ < 2 && turn < 1024; turn++) await nextTurn();
+  server.off('connection', onConnection);
 }

@@ -91,7 +91,8 @@ const RESET_DELAY_MS = 20;
 // Not the global one, and taken now, so that a test's fake timers do not stop the double.
 const [wait, nextTurn] = [setTimeout, setImmediate];
 const sleep = (milliseconds: number): Promise<void> =>
-  wait(milliseconds, undefined, { ref: false });
+  // A longer timer would fire at once.
+  wait(Math.min(milliseconds, 2 ** 31 - 1), undefined, { ref: false });
 
 function readSaved(file: string | URL): (method: string) => HttpResponse {
   const bytes = readFileSync(file);
@@ -117,7 +118,9 @@ function isIterable(value: unknown): boolean {
 
 function toAnswer(send: unknown): Step['answer'] {
   if (typeof send !== 'object' || send === null)
-    throw new TypeError(`${send}: expected a response, bytes or { file }`);
+    throw new TypeError(
+      `expected a response, bytes or { file }, got ${send === null ? null : typeof send}`,
+    );
   // Not `instanceof`, which fails for a Buffer under jsdom.
   if (ArrayBuffer.isView(send)) return () => send as Uint8Array;
   if ('then' in send) throw new TypeError('got a promise; await it, or write () => promise');
@@ -258,7 +261,8 @@ export async function startTestDouble(
   // A wrong option throws here, and not at the first request.
   if (!Number.isInteger(port)) throw new TypeError('port: expected a whole number');
   new ServerConnection(given);
-  const settings = { ...given, maxBodyBytes, onRefusal: noteRefusal };
+  // `__proto__` keeps the limits that are inherited, which a spread leaves out.
+  const settings = { __proto__: options, ...given, maxBodyBytes, onRefusal: noteRefusal };
   const requests: RecordedRequest[] = [];
   const refusals: Refusal[] = [];
   const sockets = new Set<Socket>();
@@ -273,7 +277,7 @@ export async function startTestDouble(
     // A request that passes a limit uses up its entry, or the next one would get the wrong answer.
     if ([413, 414, 431].includes(refusal.status)) steps.shift();
     try {
-      const page = given.onRefusal?.(refusal);
+      const page = options.onRefusal?.(refusal);
       Promise.resolve(page).catch((error) => errors.push(error));
       return page;
     } catch (error) {

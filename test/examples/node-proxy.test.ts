@@ -147,7 +147,6 @@ test('an origin that dies, or is faulty, before its head gives a 502', async (t)
     (socket) => socket.resetAndDestroy(),
     (socket) => socket.end('HTTP/1.1 200 OK\r\n'),
     (socket) => socket.write('nonsense'),
-    (socket) => socket.write('HTTP/1.1 205 \r\nContent-Length: 1\r\n\r\nx'),
   ]) {
     const { url, origin } = await start(t, rawOrigin(answer));
     assert.deepEqual([(await fetch(url)).status, origin.sockets.size], [502, 1]);
@@ -187,6 +186,38 @@ test('a silent origin gives a 504', async (t) => {
     { timeouts: { idleMs: 100 } },
   );
   assert.equal((await fetch(url)).status, 504);
+});
+
+test('an origin that stops reading an upload gives its 504 after idleMs, not after twice that', async (t) => {
+  const deaf = createServer({ pauseOnConnect: true });
+  const { port, sockets } = await start(t, deaf, { timeouts: { idleMs: 1000 } });
+  const client = connect(port, '127.0.0.1').on('error', () => {});
+  t.after(() => client.destroy());
+  client.write(post(`Content-Length: ${2 ** 26}`));
+  client.write(Buffer.alloc(2 ** 26));
+  const answer = once(client, 'data');
+  // Timers fire in the order of their times, so this compares the two on any machine.
+  for (let read = -1; read !== [...sockets][0]?.bytesRead; await sleep(100))
+    read = [...sockets][0]?.bytesRead ?? -1;
+  assert.match(`${await Promise.race([answer, sleep(1500, 'too late')])}`, /^HTTP\/1.1 504 /);
+});
+
+test('a 205 is relayed without the body that its origin sent', async (t) => {
+  for (const rest of [
+    'Content-Length: 4\r\n\r\ndone',
+    'Transfer-Encoding: chunked\r\n\r\n1\r\nx\r\n0\r\nA: b\r\n\r\n',
+  ]) {
+    const { port, origin } = await start(
+      t,
+      rawOrigin((socket) => socket.write(`HTTP/1.1 205 \r\nB: c\r\n${rest}`)),
+    );
+    const answers = parseAll(await exchange(port, get() + get()));
+    assert.deepEqual(
+      answers.map((it) => [it.status, it.headers.get('b'), bodyText(it)]),
+      Array(2).fill([205, 'c', '']),
+    );
+    assert.equal(origin.sockets.size, 1);
+  }
 });
 
 test('a side that does not read stops the other, and nothing is lost', async (t) => {

@@ -6,6 +6,11 @@ import { onSignal, serveFetch } from '../../docs/examples/fetch-socket.ts';
 const { listen } = await import(`../../docs/examples/${process.argv[2]}`);
 const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 const EVENTS = { headers: { 'Content-Type': 'text/event-stream' } };
+const SHORT = {
+  timeouts: { idleMs: 800, keepAliveMs: 800, sendMs: 800, requestMs: 1500 },
+  drainMs: 1500,
+};
+const closing = new AbortController();
 let open = 0;
 let heard = 0;
 
@@ -31,6 +36,19 @@ const ROUTES = {
       signal.addEventListener('abort', () => reject(signal.reason, heard++)),
     ),
   '/events': () => new Response(new ReadableStream({ cancel: () => void heard++ }), EVENTS),
+  // The check connects and sends while the loop is blocked, before the shutdown and then after it.
+  '/deploy'() {
+    const block = (ms) => {
+      for (const end = Date.now() + ms; Date.now() < end; );
+    };
+    setTimeout(() => {
+      console.log('blocked');
+      block(500);
+      closing.abort();
+      setTimeout(() => block(1300, console.log('blocked')), 100);
+    }, 50);
+    return new Response();
+  },
   '/heard': () => Response.json(heard),
   '/address': new Hono().get('*', (c) => c.text(c.env.remoteAddr.hostname)).fetch,
 };
@@ -46,12 +64,12 @@ function accept(wire) {
   };
   const counted = { ...wire, close: ending(wire.close), reset: ending(wire.reset) };
   const peer = serveFetch(handler, counted, {
-    timeouts: { idleMs: 800, keepAliveMs: 800, sendMs: 800, requestMs: 1500 },
-    drainMs: 1500,
+    ...(process.argv[3] !== 'patient' && SHORT),
     onError() {},
     onRefusal() {},
   });
   return { ...peer, abort: ending(peer.abort) };
 }
 
-console.log(`${await listen(0, accept, onSignal())}`);
+onSignal().addEventListener('abort', () => closing.abort());
+console.log(`${await listen(0, accept, closing.signal)}`);

@@ -116,3 +116,19 @@ export async function checkDraining(port, child) {
   assert.ok(closing <= 1 && closing === messages.length - 1);
   assert.deepEqual([bodyText(messages[0]), await exited], ['hi', [0, null]]);
 }
+
+/** Against a patient fetch-server-under-test.ts, which it ends. */
+export async function checkDeploy(port, child) {
+  const request = `${post('Content-Length: 2')}hi`;
+  const idle = open(port, '');
+  const blocked = () => once(child.stdout.resume(), 'data');
+  await Promise.all([blocked(), exchange(port, get().replace('/', '/deploy'))]);
+  const queued = Array.from({ length: 10 }, () => readToEnd(open(port, request)));
+  await blocked();
+  idle.write(request);
+  const ends = await Promise.all([...queued, readToEnd(idle)]);
+  assert.deepEqual(
+    ends.map(({ wire, error }) => error ?? wire.slice(0, 12)),
+    Array(11).fill('HTTP/1.1 200'),
+  );
+}

@@ -11,6 +11,7 @@ import { bodyText, bytes, decodeReads, get, post, responses } from '../support/d
 import { exchange, listen } from '../support/loopback.ts';
 import { parseAll } from '../support/streams.ts';
 import {
+  checkDeploy,
   checkDraining,
   checkLeavingAndAborting,
   checkRefusedUpload,
@@ -93,6 +94,14 @@ describe('the runtimes that have sockets', { concurrency: 2 }, () => {
       const result = JSON.parse(await start(t, here('print-portable.ts'), url));
       assert.deepEqual([result.cases, result.failures], [cases, []]);
     });
+
+    for (const server of servers.filter((file) => file !== 'node-app.ts')) {
+      test(`${name} loses no request in a deploy of ${server}`, needs(command, name), async (t) => {
+        const args = [...flags, here('fetch-server-under-test.ts'), server, 'patient'];
+        const { line, child } = await launch(t, command, args);
+        await checkDeploy(Number(line), child);
+      });
+    }
 
     for (const server of servers) {
       test(`${name} runs ${server} for real clients`, needs(command, name), async (t) => {

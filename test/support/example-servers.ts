@@ -5,7 +5,7 @@ import { createServer } from 'node:net';
 import { Writable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { serveFetch } from '../../docs/examples/fetch-socket.ts';
-import { attach } from '../../docs/examples/node-fetch-server.ts';
+import { attach, listen as listenForFetch } from '../../docs/examples/node-fetch-server.ts';
 import { createProxy } from '../../docs/examples/node-proxy.ts';
 import { createHttpServer } from '../../docs/examples/node-server.ts';
 import { createSafeServer } from '../../docs/examples/safe-server.ts';
@@ -51,7 +51,7 @@ const CREATORS = {
       if (head.path === '/ticks') return handler(head, caller);
       return head.path === '/echo' ? { stream: () => body } : undefined;
     }
-    const server = createHttpServer(handler, { ...options, onHead });
+    const server = createHttpServer(handler, { __proto__: options, ...options, onHead });
     return { server, close: () => server.close() };
   },
   async 'node-proxy.ts'(t, options, heard) {
@@ -63,7 +63,7 @@ const CREATORS = {
       await pieces.pipeTo(Writable.toWeb(response)).catch(() => {});
     });
     const { port, sockets } = await listen(t, origin);
-    const server = createProxy({ host: '127.0.0.1', port, ...options });
+    const server = createProxy({ __proto__: options, host: '127.0.0.1', port, ...options });
     return { server, close: () => server.close(), behind: sockets };
   },
   'node-fetch-server.ts'(_, options, heard) {
@@ -79,18 +79,30 @@ const CREATORS = {
       peers.add(peer);
       socket.on('close', () => peers.delete(peer));
     });
-    return { server, close: () => [...peers].map((peer) => peer.shutDown()) };
+    const closing = new AbortController();
+    function close() {
+      for (const peer of peers) peer.shutDown();
+      closing.abort();
+    }
+    function ownListen(t) {
+      t.after(close);
+      return listenForFetch(0, (wire) => serveFetch(handler, wire, options), closing.signal);
+    }
+    return { server, close, listen: ownListen };
   },
 };
 
-/** Each returns a server, the way to close it, what its handlers have heard, and any origin's sockets. */
+/**
+ * Each returns a server, the way to close it, what its handlers have heard, and any origin's sockets.
+ * `listen` starts it as its own file does, and gives the port.
+ */
 export const EXAMPLES = Object.fromEntries(
   Object.entries(CREATORS).map(([name, create]) => [
     name,
-    async (t, options = SHORT, heard = new EventEmitter()) => ({
-      heard,
-      ...(await create(t, options, heard)),
-    }),
+    async (t, options = SHORT, heard = new EventEmitter()) => {
+      const example = await create(t, options, heard);
+      return { heard, listen: async () => (await listen(t, example.server)).port, ...example };
+    },
   ]),
 );
 

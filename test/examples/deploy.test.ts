@@ -1,0 +1,98 @@
+// A shutdown on a busy machine loses no request, in any server example on Node.
+import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { connect } from 'node:net';
+import { test } from 'node:test';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { bodyText, get, post } from '../support/decode.ts';
+import { EXAMPLES } from '../support/example-servers.ts';
+import { readAll } from '../support/sockets.ts';
+import { parseAll } from '../support/streams.ts';
+
+console.error = () => {};
+
+const POST = `${post('Content-Length: 2')}hi`;
+const block = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+const answersOn = async (socket) =>
+  parseAll(await readAll(socket)).messages.map(({ status, keepAlive }) => [status, keepAlive]);
+
+for (const [name, create] of Object.entries(EXAMPLES)) {
+  async function start(t, options = {}) {
+    const example = await create(t, options);
+    const port = await example.listen(t);
+    function open() {
+      const socket = connect(port, '127.0.0.1').on('error', () => {});
+      t.after(() => socket.destroy());
+      return socket;
+    }
+    /** A connection that the server has accepted and served. */
+    async function openIdle() {
+      const socket = open();
+      socket.write(get());
+      let wire = '';
+      while (parseAll(wire).messages.length === 0) wire += await once(socket, 'data');
+      return socket;
+    }
+    return { ...example, open, openIdle };
+  }
+
+  test(`${name} answers the connections that wait to be accepted`, async (t) => {
+    const { open, close } = await start(t);
+    const clients = Array.from({ length: 100 }, open);
+    const answers = clients.map(answersOn);
+    for (const client of clients) client.write(POST);
+    // By the next tick the system has queued them, and the loop has not turned.
+    await new Promise(process.nextTick);
+    close();
+    assert.deepEqual(await Promise.all(answers), Array(100).fill([[200, false]]));
+  });
+
+  test(`${name} stops listening, though a new client comes at every turn`, async (t) => {
+    const { open, close } = await start(t);
+    let [isRefused, turns] = [false, 0];
+    close();
+    for (; !isRefused && turns < 20_000; turns++) {
+      const socket = open().on('connect', () => socket.end());
+      socket.on('error', ({ code }) => (isRefused ||= code === 'ECONNREFUSED'));
+      await nextTurn();
+    }
+    assert.deepEqual([isRefused, turns > 100], [true, true]);
+  });
+
+  test(`${name} reads what has come before it blames a client, after a blocked loop`, async (t) => {
+    for (const timeouts of [{ graceMs: 400 }, { keepAliveMs: 600 }]) {
+      const { openIdle, close } = await start(t, { timeouts });
+      const client = await openIdle();
+      const answers = answersOn(client);
+      // The timers come next after this phase of the loop.
+      await nextTurn();
+      if (timeouts.graceMs) close();
+      client.write(post('Content-Length: 0', 'Connection: close'));
+      block(700);
+      assert.deepEqual(await answers, [[200, false]]);
+    }
+  });
+
+  test(`${name} takes a drainMs that no timer can hold for no limit`, async (t) => {
+    const { open, close, heard } = await start(t, { drainMs: Number.MAX_SAFE_INTEGER });
+    const client = open();
+    const wire = readAll(client);
+    client.write(get().replace('/', '/slow'));
+    await once(heard, 'request');
+    close();
+    assert.deepEqual(parseAll(await wire).messages.map(bodyText), ['part']);
+  });
+
+  test(`${name} keeps a limit and a timeout that its options inherit`, async (t) => {
+    const inherited = { maxBodyBytes: 1, timeouts: Object.create({ headMs: 50 }) };
+    const { open } = await start(t, Object.create(inherited));
+    for (const [wire, status] of [
+      [POST, 413],
+      ['GET /', 408],
+    ]) {
+      const client = open();
+      client.write(wire);
+      assert.deepEqual(await answersOn(client), [[status, false]]);
+    }
+  });
+}
