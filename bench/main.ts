@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import process from 'node:process';
 import { fileURLToPath } from 'node:url';
 import { buildSync } from 'esbuild';
+import { RELEASES, withCommit } from '../fuzz/release/build.ts';
 import { describeMachine, describeRuntime } from './report.ts';
 
 const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
@@ -20,12 +21,20 @@ function installRuntimes(): void {
   run('npm', ['ci', '--silent', '--prefix', here('../test/runtimes')]);
 }
 
-function onOtherRuntimes(): void {
+function onOtherRuntimes(files: string[], args: string[] = []): void {
   installRuntimes();
   for (const [name, ...flags] of [['node'], ['deno', 'run', '--allow-all', '--no-lock'], ['bun']]) {
-    for (const file of ['parse/main.ts', 'parse/sweep.ts', 'bodies.ts'])
-      run(here(`../test/runtimes/node_modules/.bin/${name}`), [...flags, here(file)]);
+    for (const file of files)
+      run(here(`../test/runtimes/node_modules/.bin/${name}`), [...flags, here(file), ...args]);
   }
+}
+
+/** Every shape on this Node, and the six workloads on the other runtimes. */
+function besideRelease(): Promise<void> {
+  return withCommit(RELEASES[RELEASES.length - 1], (folder) => {
+    onNode('parse/release.ts', [], [folder]);
+    onOtherRuntimes(['parse/release.ts'], [folder, 'six']);
+  });
 }
 
 /** The parse benchmark as one minified file, which is how an edge application is deployed. */
@@ -51,9 +60,10 @@ const PARTS: Record<string, () => void> = {
   growth: () => onNode('growth.ts'),
   endless: () => onNode('endless.ts', ['--max-old-space-size=64', '--expose-gc']),
 };
-const ON_REQUEST: Record<string, () => void> = {
+const ON_REQUEST: Record<string, () => void | Promise<void>> = {
   chart: () => onNode('parse/main.ts', [], ['--chart', here('../docs/performance.svg')]),
-  runtimes: onOtherRuntimes,
+  runtimes: () => onOtherRuntimes(['parse/main.ts', 'parse/sweep.ts', 'bodies.ts']),
+  release: besideRelease,
   fetch(): void {
     installRuntimes();
     onNode('fetch/main.ts');
@@ -67,4 +77,4 @@ if (!names.every((name) => Object.hasOwn(all, name))) {
   process.exit(2);
 }
 console.log(`${describeRuntime()} on ${describeMachine()}`);
-for (const name of names) all[name]();
+for (const name of names) await all[name]();

@@ -26,7 +26,7 @@ export interface Shape {
   count?: number;
   messagesPerRead?: number;
   /** A number of bytes, or a share of the message if it is below 1. */
-  readSize?: number;
+  readSize?: number | 'a line';
 }
 
 export function workload(name: string, make: () => string, shape: Shape = {}): Workload {
@@ -34,8 +34,9 @@ export function workload(name: string, make: () => string, shape: Shape = {}): W
   const reads: Buffer[] = [];
   for (let made = 0; made < count; made += messagesPerRead) {
     const wire = Buffer.from(Array.from({ length: messagesPerRead }, make).join(''), 'latin1');
-    const size = readSize < 1 ? Math.ceil(readSize * wire.length) : readSize;
-    for (let at = 0; at < wire.length; at += size) {
+    for (let at = 0; at < wire.length; at += reads[reads.length - 1].length) {
+      let size = readSize === 'a line' ? wire.indexOf('\n', at) + 1 - at : readSize;
+      if (size < 1) size = Math.ceil(size * wire.length);
       reads.push(Buffer.from(new Uint8Array(wire.subarray(at, at + size)).buffer));
     }
   }
@@ -57,4 +58,5 @@ export const OTHER_WORKLOADS: readonly Workload[] = [
   workload('browser, 16-byte reads', browser, { readSize: 16 }),
   workload('high bytes', highBytes),
   workload('browser, no common names', () => browser().replace(/\n(?!Host|\r)./g, '\nX')),
+  workload('browser, a line a read', browser, { readSize: 'a line' }),
 ];

@@ -31,25 +31,34 @@ export function releasesIn(commit: string): Release[] {
 }
 
 /** Builds a commit in a temporary folder, by its own script but with this checkout's tools. */
-export async function importCommit(commit: string): Promise<Build> {
+export async function withCommit<T>(
+  commit: string,
+  use: (folder: string) => T | Promise<T>,
+): Promise<T> {
   if (!hasCommit(commit)) throw new Error(`this clone has no commit ${commit}; fetch its history`);
   const folder = mkdtempSync(join(tmpdir(), 'h1codec-commit-'));
-  const load = async <T>(entry: string): Promise<T> => {
-    const file = join(folder, 'dist', entry, 'index.js');
-    return existsSync(file) ? import(pathToFileURL(file).href) : ({} as T);
-  };
   try {
     execFileSync('git', ['archive', '--output', join(folder, 'tree.tar'), commit], { cwd: root });
     execFileSync('tar', ['-xf', 'tree.tar'], { cwd: folder });
     symlinkSync(join(root, 'node_modules'), join(folder, 'node_modules'));
     execFileSync('npm', ['run', '--silent', 'build'], { cwd: folder, stdio: 'inherit' });
+    return await use(folder);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+export function importCommit(commit: string): Promise<Build> {
+  return withCommit(commit, async (folder) => {
+    const load = async <T>(entry: string): Promise<T> => {
+      const file = join(folder, 'dist', entry, 'index.js');
+      return existsSync(file) ? import(pathToFileURL(file).href) : ({} as T);
+    };
     return {
       codec: await load('.'),
       fields: await load('fields'),
       web: await load('web'),
       testing: await load('testing'),
     };
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+  });
 }
