@@ -23,7 +23,9 @@ export function isUtf8(bytes: Uint8Array): boolean {
 }
 
 export function isText(bytes: Uint8Array): boolean {
-  return !hasBinary(bytes) && isUtf8(bytes);
+  // On Bun, making a decoder costs more than all else here, and plain ASCII needs none.
+  const start = toByteString(bytes, 0, Math.min(bytes.length, SNIFFED_BYTES));
+  return !/[^\t\n\r -~]/.test(start) || (!hasBinary(bytes) && isUtf8(bytes));
 }
 
 /** Whether four or more bytes begin as this coding does. Undefined for one without a signature. */
