@@ -16,10 +16,11 @@ const MAPPED = { sourcemap: true, sourcemapExcludeSources: true };
 
 /**
  * A function declaration can be reassigned, so V8 checks it at each call, which costs the codec about
- * 5% of its speed. As a constant it is not hoisted: declare it above any top-level use.
+ * 5% of its speed. As a constant it is not hoisted: declare it above any top-level use. An arrow
+ * also minifies better. It has no `this`, and Rollup stops the build if a function uses that.
  */
 const asConstants = (code) =>
-  code.replace(/^(export )?function (\w+)\(/gm, '$1const $2 = function (');
+  code.replace(/^(export )?function (\w+)(\(.*\)) \{$/gm, '$1const $2 = $3 => {');
 
 /** An example that is imported must never start by itself, even from inside someone's bundle. */
 const withoutMain = (code) => code.replace(/^if \(import\.meta\.url .*/ms, '');

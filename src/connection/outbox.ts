@@ -8,7 +8,7 @@ import type { Bytes } from '../syntax/bytes.js';
 import type { Queue } from '../syntax/queue.js';
 
 /** From this size on, a write of its own costs less than a copy. */
-const LARGE = 16 * 1024;
+const LARGE = 16_384;
 
 const isLarge = (body: unknown): body is Uint8Array => isBytes(body) && body.length >= LARGE;
 

@@ -22,7 +22,7 @@ import type { Timeouts } from './timeouts.js';
 import { PeerTimer, Wait } from './timer.js';
 
 /** A socket tells only when it has taken a whole write, so a larger one could pass for a stall. */
-const SLICE_BYTES = 64 * 1024;
+const SLICE_BYTES = 65_536;
 
 /**
  * The server's side of one connection. It keeps answers in order, deals with Expect, HEAD, HTTP/1.0

@@ -22,7 +22,7 @@ import {
 } from './options.js';
 import type { DecodeEvent, DecoderState, Failure, MessageResult } from './results.js';
 
-const LEAST_REST_LIMIT = 16 * 1024 * 1024;
+const LEAST_REST_LIMIT = 16_777_216;
 
 /** What `RequestDecoder` and `ResponseDecoder` share. */
 export class Decoder<H extends Head, M> {

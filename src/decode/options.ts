@@ -58,6 +58,7 @@ function defaultSettings(forRequests: boolean): Settings {
     allow: defaultSwitches(forRequests),
     copy: false,
     chunkEvents: false,
+    // These two are no options. They stand last, where `optionNames` leaves them out.
     forRequests,
     maxWholeBodyBytes: forRequests ? 16 * MIB : 256 * MIB,
   };
@@ -68,9 +69,7 @@ export const RESPONSE_DEFAULTS: Settings = /* @__PURE__ */ defaultSettings(false
 
 /** The names of the decoder's options, and these. */
 export function optionNames(...others: readonly string[]): string[] {
-  const isOption = (name: string): boolean =>
-    name !== 'forRequests' && name !== 'maxWholeBodyBytes';
-  return [...Object.keys(REQUEST_DEFAULTS).filter(isOption), ...others];
+  return [...Object.keys(REQUEST_DEFAULTS).slice(0, -2), ...others];
 }
 
 /** `Infinity` becomes 2^53-1, past which a count is no longer exact. */

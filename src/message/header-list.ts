@@ -67,9 +67,7 @@ export class HeaderList implements Iterable<[name: string, value: string]> {
 
   /** The fields as pairs, which is also what `new Headers` takes. */
   toJSON(): [string, string][] {
-    const pairs: [string, string][] = [];
-    for (let at = 0; at < this.raw.length; at += 2) pairs.push([this.raw[at], this.raw[at + 1]]);
-    return pairs;
+    return [...this];
   }
 
   /** By lower-case name, with repeats joined as by `get`. Set-Cookie is always an array. */

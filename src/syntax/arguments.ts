@@ -84,19 +84,15 @@ const CALLBACKS = /^(allocate|clock|on[A-Z].*)$/;
 export function flattenOptions<T extends object>(options: T, known: readonly string[]): T {
   checkObject('options', options);
   const flat: T = Object.assign(Object.create(null), options);
-  // This also finds the `Object.prototype` of another realm.
-  const isLast = (holder: object | null): boolean =>
-    !holder || hasOwn.call(holder, 'isPrototypeOf');
-  for (
-    let holder = Object.getPrototypeOf(options);
-    !isLast(holder);
-    holder = Object.getPrototypeOf(holder)
-  ) {
+  let holder: object | null = Object.getPrototypeOf(options);
+  // The chain ends at `Object.prototype`, which this test also finds in another realm.
+  while (holder && !hasOwn.call(holder, 'isPrototypeOf')) {
     for (const name of known as readonly (keyof T & string)[]) {
       const value = hasOwn.call(holder, name) ? options[name] : undefined;
       if (value !== undefined && (typeof value !== 'function' || CALLBACKS.test(name)))
         flat[name] = value;
     }
+    holder = Object.getPrototypeOf(holder);
   }
   return flat;
 }

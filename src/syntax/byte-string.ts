@@ -18,11 +18,11 @@ export function fromCodeUnits(units: Uint8Array | Uint16Array): string {
 }
 
 /** `TextDecoder('latin1')` is windows-1252, so only ASCII can take the decoder's fast route. */
-function portableConversion(this: Uint8Array, start: number, end: number): string {
+const portableConversion: Conversion = function (start, end) {
   const bytes = this.subarray(start, end);
   const ascii = utf8Decoder.decode(bytes);
   return ascii.length === bytes.length && !ascii.includes('\ufffd') ? ascii : fromCodeUnits(bytes);
-}
+};
 
 /** Buffer's conversion takes half the time. It is undocumented, so it has to pass a trial. */
 function chooseConversion(): Conversion {

@@ -68,7 +68,7 @@ function describeStatusByte(section: Section, code: ParseErrorCode, line: string
 export const VERBOSE_CURL = /^(\* |> [A-Z]+ \S+ HTTP\/|< HTTP\/)/;
 
 export function verboseCurl(code: ParseErrorCode): Objection {
-  return [code, 'the output of curl -v stands in place of HTTP', 'save a response with curl -i'];
+  return [code, 'the output of curl -v stands in place of HTTP', 'use curl -i'];
 }
 
 const SEND = 'send HTTP/1.1';
@@ -86,8 +86,7 @@ function nameMistake(section: Section, line: string, usual: Objection): Objectio
   // Version 2 of the PROXY protocol begins with two empty lines and a NUL.
   const isProxy2 = line === '\0' && section.input.offsetOf(shift + end) === 4;
   if (isProxy2 || /^PROXY (TCP[46] |UNKNOWN[ \r])/.test(line)) {
-    const cause = 'a header of the PROXY protocol stands in place of HTTP';
-    return [code, cause, 'turn that off in the load balancer, or remove it before you push'];
+    return [code, 'the PROXY protocol stands in place of HTTP', 'turn it off in the load balancer'];
   }
   return VERBOSE_CURL.test(ahead(line)) ? verboseCurl(code) : usual;
 }
