@@ -43,7 +43,7 @@ export class MessageReader<H extends Head, M> {
   delivered: Delivered = Delivered.Nothing;
 
   constructor(
-    private readonly side: Side<H, M>,
+    readonly side: Side<H, M>,
     readonly settings: Settings,
   ) {}
 
@@ -55,20 +55,26 @@ export class MessageReader<H extends Head, M> {
     const { input } = this;
     if (this.outcome !== Outcome.Open) return null;
     if (input.position < input.end) {
-      const section = this.section ?? openSection(this.settings, input, this.side);
-      const head = readSection(section, this.side);
+      const plain = this.section === null ? this.side.readPlain?.(this) : null;
+      const head = plain ?? this.readByGrammar();
       if (head !== null) {
         if (hasBody(head)) this.body = new BodyReader(this.settings, head);
         this.section = null;
         this.head = head;
         return head;
       }
-      this.section ??= section;
     }
     if (!input.ended) return null;
     if (this.isInsideHead) throw truncatedHead(input.offset);
     this.stop(Outcome.Done);
     return null;
+  }
+
+  private readByGrammar(): H | null {
+    const section = this.section ?? openSection(this.settings, this.input, this.side);
+    const head = readSection(section, this.side);
+    if (head === null) this.section ??= section;
+    return head;
   }
 
   nextMessage(): WholeResult<H, M> | null {

@@ -7,8 +7,9 @@ import { COMMON_TEXTS } from './common-words.js';
 import { type Builder, Place, type Section, Seen } from './section.js';
 import { Mark, theWindow } from './window.js';
 
-export function collectFields(section: Section, text: string): HeaderList {
-  const { marks, markCount, start } = theWindow();
+/** `text` begins at `start` in the window, which has this many marks. */
+export function collectFields(text: string, start: number, markCount: number): HeaderList {
+  const { marks } = theWindow();
   const fields = new Array<string>(markCount >> 1);
   for (let mark = 0; mark < markCount; mark += Mark.Size) {
     const name = marks[mark + Mark.NameStart];
@@ -19,10 +20,17 @@ export function collectFields(section: Section, text: string): HeaderList {
       marks[mark + Mark.ValueEnd] - start,
     );
   }
-  return adoptFields(section.seen & Seen.Fold ? fields.map(unfold) : fields);
+  return adoptFields(fields);
 }
 
-export const TRAILERS: Builder<HeaderList> = { build: collectFields };
+/** The fields of a section that the grammar has read. */
+export function fieldsOf(section: Section, text: string): HeaderList {
+  const { start, markCount } = theWindow();
+  const fields = collectFields(text, start, markCount);
+  return section.seen & Seen.Fold ? adoptFields(fields.raw.map(unfold)) : fields;
+}
+
+export const TRAILERS: Builder<HeaderList> = { build: fieldsOf };
 
 /** RFC 9112 §5.2: each fold becomes one space. */
 function unfold(value: string): string {

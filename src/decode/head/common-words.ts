@@ -2,10 +2,10 @@
 // byte and making a new string, and tells at once whether the codec acts on the field.
 import { fromByteString } from '../../syntax/byte-string.js';
 import { COMMON_NAMES } from '../../syntax/common-names.js';
-import { type Field, identifyField } from '../../syntax/control-fields.js';
+import { FIELD_NAMES, Field, fieldOfLength, identifyField } from '../../syntax/control-fields.js';
 import { theWindow } from './window.js';
 
-/** A method with its space, or a field name with its colon and space. */
+/** A method with its space, a field name with its colon and space, or a value with its CRLF. */
 interface CommonWord {
   /** Its place in `COMMON_TEXTS`. */
   readonly id: number;
@@ -25,12 +25,17 @@ interface CommonWord {
 
 const METHODS: readonly string[] = ['HEAD', 'GET', 'POST', 'PUT', 'DELETE', 'PATCH', 'OPTIONS'];
 
+/** The usual spellings of the values that the codec acts on. */
+const VALUES: readonly string[] = ['chunked', 'keep-alive', 'Keep-Alive', 'close'];
+
 /** The id of a word. */
 export const enum Common {
   Head = 0,
+  Chunked = 7,
+  Close = 10,
 }
 
-const listTexts = (): string[] => [...METHODS, ...COMMON_NAMES];
+const listTexts = (): string[] => [...METHODS, ...VALUES, ...COMMON_NAMES];
 
 export const COMMON_TEXTS: readonly string[] = /* @__PURE__ */ listTexts();
 
@@ -44,17 +49,21 @@ const enum Hash {
 export const enum Word {
   Name = 0,
   Method = 256,
+  Value = 512,
 }
+
+/** What follows a name, a method and a value. */
+const ENDINGS: readonly string[] = [': ', ' ', '\r\n'];
 
 const bucketOf = (word: number): number => Math.imul(word, Hash.Spread) >>> (32 - Hash.Bits);
 
 function fillBuckets(): (CommonWord | null)[] {
-  const buckets = Array.from({ length: 2 << Hash.Bits }, (): CommonWord | null => null);
+  const buckets = Array.from({ length: 3 << Hash.Bits }, (): CommonWord | null => null);
   // Backwards, so that within a bucket the earlier word is tried first.
   for (let id = COMMON_TEXTS.length - 1; id >= 0; id--) {
     const text = COMMON_TEXTS[id];
-    const kind = id < METHODS.length ? Word.Method : Word.Name;
-    const ended = kind === Word.Method ? `${text} ` : `${text}: `;
+    const kind = id < Common.Chunked ? Word.Method : id <= Common.Close ? Word.Value : Word.Name;
+    const ended = text + ENDINGS[kind >> Hash.Bits];
     const size = ended.length;
     const wire = new DataView(fromByteString(ended.padEnd(28)).buffer);
     const first = wire.getInt32(0, true);
@@ -92,4 +101,11 @@ export function matchWord(kind: Word, start: number): CommonWord | null {
     }
   }
   return null;
+}
+
+/** Which control field a name is, in any case, for a name that is no common word. */
+export function identifyName(start: number, end: number): Field {
+  const field = fieldOfLength(end - start);
+  const isIt = field !== Field.Other && theWindow().spells(start, FIELD_NAMES[field]);
+  return isIt ? field : Field.Other;
 }

@@ -5,14 +5,22 @@
 import { Switch } from '../../message/allow.js';
 import type { ParseErrorCode } from '../../message/errors.js';
 import { Byte, ByteClass, isBlank, isDigit } from '../../syntax/bytes.js';
-import { FIELD_NAMES, Field, fieldOfLength, isFramingField } from '../../syntax/control-fields.js';
+import { Field, isFramingField } from '../../syntax/control-fields.js';
 import { opensTunnel } from '../../syntax/status-rules.js';
-import { Common, matchWord, Word } from './common-words.js';
+import { Common, identifyName, matchWord, Word } from './common-words.js';
 import { syntaxFault } from './faults.js';
 import { checkTarget, noteField, noteFold } from './meaning.js';
-import { skip, skipPlainName, skipPlainPath, skipPrintable, skipRun } from './runs.js';
+import {
+  skip,
+  skipDigits,
+  skipHost,
+  skipPlainName,
+  skipPlainPath,
+  skipPrintable,
+  skipRun,
+} from './runs.js';
 import { allows, Line, type Section, Seen, type Side } from './section.js';
-import { Mark, theWindow } from './window.js';
+import { Mark, Spelt, theWindow } from './window.js';
 
 /**
  * Reads on in a section, after the marks that it has in the window already, and returns whether it
@@ -138,17 +146,11 @@ function icy(section: Section, start: number): number {
   return end === start + 3 ? end : stop(section, end, 'invalid-version');
 }
 
-/** "HTTP" and "/1.0" as little-endian words. */
-const enum Version {
-  Name = 0x50545448,
-  Number = 0x302e312f,
-}
-
 /** HTTP-version = "HTTP/1." DIGIT */
 function version(section: Section, start: number): number {
   const { view } = theWindow();
-  const difference = view.getInt32(start + 4, true) ^ Version.Number;
-  const isOurs = view.getInt32(start, true) === Version.Name && difference << 8 === 0;
+  const difference = view.getInt32(start + 4, true) ^ Spelt.OneZero;
+  const isOurs = view.getInt32(start, true) === Spelt.Http && difference << 8 === 0;
   if (!isOurs || difference >>> 24 > 9)
     return stop(section, skipText('HTTP/1.', start), 'invalid-version');
   if (difference === 0) section.version = '1.0';
@@ -202,11 +204,13 @@ function fieldLines(section: Section, from: number, markCount: number): number {
     // OWS field-value OWS CRLF
     let value = word === null ? colon + 1 : colon + 2;
     while (bytes[value] <= Byte.SPACE && isBlank(bytes[value])) value++;
-    const isNarrow = field === Field.Host || field === Field.ContentLength;
-    const plainEnd = isNarrow ? skipNarrow(field, value) | 0 : skipPrintable(value) | 0;
+    let plainEnd: number;
+    if (field === Field.Host) plainEnd = skipHost(value) | 0;
+    else if (field === Field.ContentLength) plainEnd = skipDigits(value) | 0;
+    else plainEnd = skipPrintable(value) | 0;
     let end = plainEnd;
     next = end + 2;
-    if (view.getUint16(end, true) !== Pair.CRLF || bytes[end - 1] <= Byte.SPACE) {
+    if (view.getUint16(end, true) !== Spelt.Crlf || bytes[end - 1] <= Byte.SPACE) {
       next = restOfValue(section, field, end) | 0;
       if (next < 0) break;
       end = trimEnd(value, next) | 0;
@@ -221,14 +225,6 @@ function fieldLines(section: Section, from: number, markCount: number): number {
   }
   window.markCount = mark;
   return next;
-}
-
-/** Which control field a name is, in any case. */
-function identifyName(start: number, end: number): Field {
-  const field = fieldOfLength(end - start);
-  return field !== Field.Other && theWindow().spells(start, FIELD_NAMES[field])
-    ? field
-    : Field.Other;
 }
 
 /** A control field counts as any other where the codec does not act on it. */
@@ -252,19 +248,6 @@ function missingColon(section: Section, field: Field, nameEnd: number): number {
   const isSpaced = at > nameEnd && bytes[at] === Byte.COLON;
   if (isSpaced ? maySpace : mayDrop && at < length) return at;
   return stop(section, at, 'invalid-header-name', at > nameEnd ? ByteClass.Blank : ByteClass.Token);
-}
-
-/** Digits, after reg-name ":" in a Host. A Host that has no more than that is valid. */
-function skipNarrow(field: Field, start: number): number {
-  const { bytes } = theWindow();
-  let at = start;
-  if (field === Field.Host) {
-    at = skip(ByteClass.RegName, start);
-    if (at === start || bytes[at] !== Byte.COLON) return at;
-    at++;
-  }
-  while (isDigit(bytes[at])) at++;
-  return at;
 }
 
 /** Through the CRLF. Host and Content-Length are narrow, so that a hopeless byte fails at once. */
@@ -308,15 +291,11 @@ function droppedLine(section: Section, start: number, count: 0 | 1): number {
   return next;
 }
 
-const enum Pair {
-  CRLF = 0x0a0d,
-}
-
 const isLineBreak = (byte: number): boolean => byte === Byte.CR || byte === Byte.LF;
 
 /** CRLF, perhaps after a run of the class. Any other byte raises `code`. */
 const lineEnd = (section: Section, at: number, code: ParseErrorCode, run?: ByteClass): number =>
-  theWindow().view.getUint16(at, true) === Pair.CRLF ? at + 2 : noCrlf(section, at, code, run);
+  theWindow().view.getUint16(at, true) === Spelt.Crlf ? at + 2 : noCrlf(section, at, code, run);
 
 function noCrlf(section: Section, at: number, code: ParseErrorCode, run?: ByteClass): number {
   const byte = theWindow().bytes[at];

@@ -6,6 +6,7 @@ import { isHostValue } from '../../syntax/host.js';
 import { splitOutsideQuotes } from '../../syntax/list.js';
 import { splitTarget } from '../../syntax/target.js';
 import type { Objection } from '../fault.js';
+import { Common, matchWord, Word } from './common-words.js';
 import { lineFault } from './faults.js';
 import type { HeldText } from './held-text.js';
 import { skip } from './runs.js';
@@ -112,7 +113,7 @@ function noteCodings(section: Section, start: number, end: number): Objection | 
   }
   section.codings ??= [];
   // Recognised in place, since a conversion costs as much as several lines.
-  const isChunked = end - start === 'chunked'.length && theWindow().spells(start, 'chunked');
+  const isChunked = matchWord(Word.Value, start)?.id === Common.Chunked;
   if (isChunked) return noteCoding(section, section.codings, 'chunked');
   let objection: Objection | null = null;
   for (const member of splitOutsideQuotes(theWindow().text(start, end), Byte.COMMA)) {

@@ -14,8 +14,9 @@ export function readSection<T>(section: Section, builder: Builder<T>): T | null 
   const { input } = section;
   while (input.position < input.end) {
     if (section.held === null) {
-      window.loadInput(input);
-      if (scanPiece(section, window.start, 0) || scanOn(section))
+      // A head that has begun and is not held comes from the short cut, and is in the window already.
+      if (section.lastLine === Line.None || section.side === null) window.loadInput(input);
+      if (scanPiece(section) || scanOn(section))
         return builder.build(section, window.text(window.start, window.end));
     } else {
       const built = resume(section, section.held, builder);
@@ -26,10 +27,10 @@ export function readSection<T>(section: Section, builder: Builder<T>): T | null 
 }
 
 /** Scans what was loaded, takes it from the input, and returns whether the section has ended. */
-function scanPiece(section: Section, start: number, markCount: number): boolean {
+function scanPiece(section: Section): boolean {
   const window = theWindow();
   const { input } = section;
-  const hasEnded = scanLines(section, start, markCount) === true;
+  const hasEnded = scanLines(section, window.end, window.markCount) === true;
   const position = window.shift + (hasEnded ? window.end : window.length);
   section.size += position - input.position;
   input.position = position;
@@ -40,7 +41,7 @@ function scanPiece(section: Section, start: number, markCount: number): boolean 
 /** The section goes on past its first piece. It is held only if it does not end in this read. */
 function scanOn(section: Section): boolean {
   const window = theWindow();
-  if (window.extend(section.input) && scanPiece(section, window.end, window.markCount)) return true;
+  if (window.extend(section.input) && scanPiece(section)) return true;
   hold(section);
   return false;
 }
@@ -77,7 +78,7 @@ function resume<T>(section: Section, held: HeldText, builder: Builder<T>): T | n
     window.grow(held.length - held.lineStart, 0);
     window.load(held.bytes, held.lineStart, held.length, end);
     if (held.run === ByteClass.Value) window.checked = held.runEnd - held.shift;
-    if (!scanPiece(section, window.start, 0)) {
+    if (!scanPiece(section)) {
       hold(section);
       return null;
     }

@@ -6,10 +6,11 @@ import { equalsIgnoreCase } from '../../syntax/byte-string.js';
 import { ConnectionOption, persists } from '../../syntax/control-fields.js';
 import { splitList } from '../../syntax/list.js';
 import { quote } from '../../syntax/quote.js';
-import { collectFields, connectionOptions } from './collect.js';
+import { connectionOptions, fieldsOf } from './collect.js';
 import { COMMON_TEXTS } from './common-words.js';
 import { headFault } from './faults.js';
 import { requestLine } from './grammar.js';
+import { readPlainRequest } from './plain-request.js';
 import { allows, Place, type Section, Seen, type Side } from './section.js';
 import { describeRequestLine } from './start-line-faults.js';
 import { theWindow } from './window.js';
@@ -31,7 +32,7 @@ function buildHead(section: Section, text: string): RequestHead {
   if (isConnect && (framing === 'chunked' || contentLength)) {
     throw headFault(section, 'body-not-allowed', 'CONNECT declares a body');
   }
-  const headers = collectFields(section, text);
+  const headers = fieldsOf(section, text);
   let path = pathEnd === targetEnd ? target : text.slice(targetStart - start, pathEnd - start);
   let host = section.host === Place.Nowhere ? null : headers.raw[section.host];
   if (parts !== null) {
@@ -81,6 +82,7 @@ function parseExpect(headers: HeaderList): RequestHead['expect'] {
 }
 
 export const REQUESTS: Side<RequestHead, HttpRequest> = {
+  readPlain: readPlainRequest,
   startLine: requestLine,
   describe: describeRequestLine,
   build: buildHead,

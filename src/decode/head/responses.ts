@@ -8,7 +8,7 @@ import { persists } from '../../syntax/control-fields.js';
 import { Queue } from '../../syntax/queue.js';
 import { quote } from '../../syntax/quote.js';
 import { isBodiless, isInterim, switchesProtocol } from '../../syntax/status-rules.js';
-import { collectFields, connectionOptions } from './collect.js';
+import { connectionOptions, fieldsOf } from './collect.js';
 import { headFault } from './faults.js';
 import { statusLine } from './grammar.js';
 import { type Section, Seen, type Side } from './section.js';
@@ -48,7 +48,7 @@ export class Responses implements Side<ResponseHead, HttpResponse> {
   build(section: Section, text: string): ResponseHead {
     const window = theWindow();
     const { start } = window;
-    const headers = collectFields(section, text);
+    const headers = fieldsOf(section, text);
     const reason = text.slice(window.targetStart - start, window.targetEnd - start);
     const { version, status } = section;
     const method = this.answeredMethod;

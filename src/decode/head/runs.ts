@@ -1,5 +1,5 @@
 // Where a run of bytes ends in the window, found a word at a time where runs are long.
-import { Byte, ByteClass } from '../../syntax/bytes.js';
+import { Byte, ByteClass, isDigit } from '../../syntax/bytes.js';
 import { Size, theWindow } from './window.js';
 
 /** The first position from `start` whose byte is not in the class. */
@@ -8,6 +8,19 @@ export function skip(byteClass: ByteClass, start: number): number {
   let at = start | 0;
   while ((classes[bytes[at]] & byteClass) !== 0) at++;
   return at;
+}
+
+export function skipDigits(start: number): number {
+  const { bytes } = theWindow();
+  let at = start | 0;
+  while (isDigit(bytes[at])) at++;
+  return at;
+}
+
+/** reg-name [ ":" port ]. A Host that has no more than that is valid. */
+export function skipHost(start: number): number {
+  const end = skip(ByteClass.RegName, start);
+  return end === start || theWindow().bytes[end] !== Byte.COLON ? end : skipDigits(end + 1);
 }
 
 const enum EachByte {
@@ -58,20 +71,25 @@ export function skipPlainName(start: number): number {
   }
 }
 
+/** As `skipPrintable`, but it gives up after `Size.ShortValue` bytes. It is small, so that V8 inlines it. */
+export function skipShort(start: number): number {
+  const { view } = theWindow();
+  const limit = (start + Size.ShortValue) | 0;
+  for (let at = start | 0; at < limit; at = (at + 4) | 0) {
+    const flags = flagOutside(view.getInt32(at, true), EachByte.Space) & EachByte.TopBit;
+    if (flags !== 0) return (at + firstSet(flags)) | 0;
+  }
+  return limit;
+}
+
 /** The first position from `start` whose byte is outside 0x20 to 0x7E. */
 export function skipPrintable(start: number): number {
-  const { view } = theWindow();
-  for (let at = start | 0; ; at += 8) {
-    if (at === start + Size.ShortValue) at = skipBlocks(at) | 0;
-    const low = flagOutside(view.getInt32(at, true), EachByte.Space) & EachByte.TopBit;
-    if (low !== 0) return at + firstSet(low);
-    const high = flagOutside(view.getInt32(at + 4, true), EachByte.Space) & EachByte.TopBit;
-    if (high !== 0) return at + 4 + firstSet(high);
-  }
+  const end = skipShort(start) | 0;
+  return end - start < Size.ShortValue ? end : skipShort(skipBlocks(end));
 }
 
 /** The end of a value that may hold tabs, and bytes from 0x80. Only a flagged byte is looked up. */
-function skipValue(start: number): number {
+export function skipValue(start: number): number {
   const { bytes, view, classes } = theWindow();
   for (let at = skipPrintable(start) | 0; ; ) {
     const word = view.getInt32(at, true);

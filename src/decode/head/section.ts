@@ -31,12 +31,23 @@ export interface Builder<T> {
 export interface Side<H extends Head = Head, M = unknown> extends Builder<H> {
   /** Responses only: the method of the request that the next response answers. */
   readonly answeredMethod?: string;
+  /** Requests only: the short cut for the usual head. */
+  readPlain?(reading: Reading<H>): H | null;
   /** The rule of the grammar. */
   startLine(section: Section, start: number): number;
   /** Words for a byte that stopped that rule. */
   readonly describe: (section: Section, code: ParseErrorCode, line: string) => Objection;
   /** Spelt out on both sides, because a spread takes longer than parsing a small head. */
   buildMessage(head: H, body: Bytes, trailers: HeaderList): M;
+}
+
+/** What the short cut needs of the reader that calls it. */
+export interface Reading<H extends Head> {
+  readonly input: Input;
+  readonly settings: Settings;
+  readonly side: Side<H>;
+  /** Of a head that the grammar has begun, and that is not yet whole. */
+  section: Section | null;
 }
 
 /** What the whole lines of a head, or of a trailer section, have said so far. */

@@ -33,6 +33,19 @@ export const enum Mark {
   Size,
 }
 
+/** Some texts as the little-endian numbers that the window's view reads. */
+export const enum Spelt {
+  /** "\r\n" */
+  Crlf = 0x0a0d,
+  /** ": " */
+  ColonSpace = 0x203a,
+  /** "HTTP" */
+  Http = 0x50545448,
+  /** "/1.0" and "/1.1" */
+  OneZero = 0x302e312f,
+  OneOne = 0x312e312f,
+}
+
 class Window {
   bytes!: Uint8Array;
   view!: DataView;
@@ -74,7 +87,8 @@ class Window {
   /** Makes sure that the window holds the next byte of the input, and starts the next scan there. */
   loadInput(input: Input): void {
     const { position } = input;
-    this.start = position - this.shift;
+    this.start = this.end = position - this.shift;
+    this.markCount = 0;
     if (input.ticket !== this.ticket || this.start >= this.length) {
       const end = Math.min(input.end, position + Size.Piece);
       this.load(input.bytes, position, end, end);
@@ -89,7 +103,8 @@ class Window {
     if (source.length <= Size.CopiedWhole || length === source.length) this.bytes.set(source);
     else this.bytes.set(source.subarray(start, end));
     this.bytes[length] = Byte.NUL;
-    this.start = start - skipped;
+    this.start = this.end = start - skipped;
+    this.markCount = 0;
     this.shift = inputEnd - length;
     this.length = length;
     this.checked = 0;

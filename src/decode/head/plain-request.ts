@@ -1,0 +1,137 @@
+// A short cut for the usual request, which reads it in one pass and keeps its state in locals. It finds
+// no fault and reads no switch: at the first line that is not plain, the grammar takes over.
+import type { Framing, RequestHead, Version } from '../../message/types.js';
+import { Byte, ByteClass, isDigit } from '../../syntax/bytes.js';
+import { Field } from '../../syntax/control-fields.js';
+import { collectFields } from './collect.js';
+import { COMMON_TEXTS, Common, identifyName, matchWord, Word } from './common-words.js';
+import { skip, skipHost, skipPlainName, skipPlainPath, skipShort, skipValue } from './runs.js';
+import { Line, openSection, Place, type Reading, Seen } from './section.js';
+import { Mark, Spelt, theWindow } from './window.js';
+
+const enum Plain {
+  /** " HTTP/1.1" and CRLF, which follow the target. */
+  VersionBytes = 11,
+  /** A length of so many digits is still a 32-bit integer. */
+  MostDigits = 9,
+}
+
+/** Null means that the grammar has more to do: in `reading.section` if that is set, else from the start. */
+export function readPlainRequest(reading: Reading<RequestHead>): RequestHead | null {
+  const { input, settings } = reading;
+  const window = theWindow();
+  const { bytes, view, marks } = window;
+  window.loadInput(input);
+
+  // A plain request line is a common method, a path with perhaps a query, and HTTP/1.0 or 1.1.
+  const { start } = window;
+  const method = matchWord(Word.Method, start);
+  if (method === null) return null;
+  const targetStart = (start + method.size) | 0;
+  if (bytes[targetStart] !== Byte.SLASH) return null;
+  const pathEnd = skipPlainPath(targetStart) | 0;
+  const hasQuery = bytes[pathEnd] === Byte.QUESTION_MARK;
+  const targetEnd = hasQuery ? skipPlainPath(pathEnd + 1) | 0 : pathEnd;
+  if (bytes[targetEnd] !== Byte.SPACE) return null;
+  if (targetEnd - targetStart > settings.maxTargetBytes) return null;
+  if (view.getInt32(targetEnd + 1, true) !== Spelt.Http) return null;
+  const number = view.getInt32(targetEnd + 5, true);
+  if (number !== Spelt.OneOne && number !== Spelt.OneZero) return null;
+  if (view.getUint16(targetEnd + 9, true) !== Spelt.Crlf) return null;
+  const version: Version = number === Spelt.OneOne ? '1.1' : '1.0';
+
+  // A plain field line is a name, a colon, one space, and a value that has no blank at either end.
+  let at = (targetEnd + Plain.VersionBytes) | 0;
+  let mark = 0;
+  let lastLine: Field | Line = Line.Start;
+  let host: number = Place.Nowhere;
+  let connection: number = Place.Nowhere;
+  let keepAlive = version === '1.1';
+  let framing: Framing = 'none';
+  let contentLength: number | null = null;
+  while (view.getUint16(at, true) !== Spelt.Crlf && mark >> 2 < settings.maxHeaderCount) {
+    const word = matchWord(Word.Name, at);
+    const colon = word === null ? skip(ByteClass.Token, skipPlainName(at)) | 0 : at + word.size - 2;
+    if (word === null && (colon === at || view.getUint16(colon, true) !== Spelt.ColonSpace)) break;
+    const field = word === null ? identifyName(at, colon) | 0 : word.field;
+    const value = (colon + 2) | 0;
+    let end = field === Field.Host ? skipHost(value) | 0 : skipShort(value) | 0;
+    if (view.getUint16(end, true) !== Spelt.Crlf) {
+      if (field !== Field.Other) break;
+      // If the grammar takes over, `checked` spares it a second scan of a long value.
+      window.checked = end = skipValue(end) | 0;
+      if (view.getUint16(end, true) !== Spelt.Crlf) break;
+    }
+    if (bytes[value] <= Byte.SPACE || bytes[end - 1] <= Byte.SPACE) break;
+
+    // Each field that the codec acts on may come once, and one framing excludes the other.
+    if (field !== Field.Other) {
+      if (field === Field.Host && host === Place.Nowhere) host = (mark >> 1) + 1;
+      else if (field === Field.Connection && connection === Place.Nowhere) {
+        const option = matchWord(Word.Value, value);
+        if (option === null || option.id === Common.Chunked) break;
+        keepAlive = option.id !== Common.Close;
+        connection = (mark >> 1) + 1;
+      } else if (field === Field.ContentLength && framing === 'none') {
+        let length = 0;
+        let digit = value;
+        for (; isDigit(bytes[digit]); digit++) length = 10 * length + (bytes[digit] - Byte.ZERO);
+        if (digit !== end || end - value > Plain.MostDigits) break;
+        contentLength = length;
+        framing = 'length';
+      } else if (field === Field.TransferEncoding && framing === 'none' && version === '1.1') {
+        if (matchWord(Word.Value, value)?.id !== Common.Chunked) break;
+        framing = 'chunked';
+      } else break;
+    }
+    marks[mark + Mark.NameStart] = word === null ? at : ~word.id;
+    marks[mark + Mark.NameEnd] = colon;
+    marks[mark + Mark.ValueStart] = value;
+    marks[mark + Mark.ValueEnd] = end;
+    mark = (mark + Mark.Size) | 0;
+    lastLine = field;
+    at = (end + 2) | 0;
+  }
+
+  // The grammar goes on from the line at `at`, as if it had read the lines before it.
+  const goesOn = view.getUint16(at, true) !== Spelt.Crlf;
+  if (goesOn || host === Place.Nowhere || at + 2 - start > settings.maxHeadBytes) {
+    const section = openSection(settings, input, reading.side);
+    window.end = at;
+    window.markCount = mark;
+    window.method = method.id;
+    window.targetStart = targetStart;
+    window.pathEnd = pathEnd;
+    window.queryEnd = window.targetEnd = targetEnd;
+    section.version = version;
+    section.lineCount = mark >> 2;
+    section.lastLine = lastLine;
+    section.host = host;
+    section.connection = connection;
+    section.contentLength = contentLength;
+    if (framing === 'chunked') section.codings = ['chunked'];
+    if (host !== Place.Nowhere) section.seen |= Seen.HostValue;
+    if (method.id === Common.Head) section.seen |= Seen.MethodHead;
+    reading.section = section;
+    return null;
+  }
+
+  input.position = window.shift + at + 2;
+  const text = window.text(start, at);
+  const headers = collectFields(text, start, mark);
+  const target = text.slice(targetStart - start, targetEnd - start);
+  return {
+    method: COMMON_TEXTS[method.id],
+    target,
+    path: hasQuery ? text.slice(targetStart - start, pathEnd - start) : target,
+    query: hasQuery ? text.slice(pathEnd + 1 - start, targetEnd - start) : '',
+    version,
+    host: headers.raw[host],
+    headers,
+    framing,
+    contentLength,
+    keepAlive,
+    upgrade: false,
+    expect: 'none',
+  };
+}
