@@ -1,5 +1,6 @@
 // Where fuzzing starts. Text here has one code unit per byte.
 import { SETTINGS_SIZE } from './checks/scenario.ts';
+import { CLIENT_REQUESTS } from './client-requests.ts';
 
 const CHUNKS = '3;a=b;c="d\\"e"\r\nabc\r\nA\r\n0123456789\r\n0\r\nDigest: x\r\n\r\n';
 
@@ -67,6 +68,7 @@ const habits: Uint8Array[] = HABITS.map((text) => toBytes(ALL_SWITCHES_ON + text
 export const CORPUS: Record<string, Uint8Array[]> = {
   requests: [...withDefaults(REQUESTS), ...habits],
   responses: [...withDefaults(RESPONSES), ...habits],
+  'short-cut': withDefaults(Object.values(CLIENT_REQUESTS).flat()),
   'round-trip': [...withDefaults([...REQUESTS, ...RESPONSES]), ...habits],
   differential: withDefaults([...REQUESTS, ...RESPONSES]),
   release: [...withDefaults([...REQUESTS, ...RESPONSES, ...SAVED, ...FIELD_VALUES]), ...habits],

@@ -9,6 +9,7 @@ const FILES = {
   decoding: () => import('../properties/decoding.test.ts'),
   encoding: () => import('../properties/encoding.test.ts'),
   connections: () => import('../properties/connections.test.ts'),
+  'short-cut': () => import('../properties/short-cut.test.ts'),
   'every-byte': () => import('../properties/every-byte.test.ts'),
   'text-sizes': () => import('../encode/text-sizes.test.ts'),
 };
@@ -16,6 +17,7 @@ const FILES = {
 const TARGETS = {
   requests: () => import('../../fuzz/targets/requests.ts'),
   responses: () => import('../../fuzz/targets/responses.ts'),
+  'short-cut': () => import('../../fuzz/targets/short-cut.ts'),
   'round-trip': () => import('../../fuzz/targets/round-trip.ts'),
   connections: () => import('../../fuzz/targets/connections.ts'),
   saved: () => import('../../fuzz/targets/saved.ts'),
