@@ -20,7 +20,7 @@ import {
 } from './pieces.js';
 
 /** A body: the header lines that declare it, its wire text, and what a reader must make of it. */
-export interface Body extends Piece {
+interface Body extends Piece {
   readonly lines: readonly FieldLine[];
   readonly framing: Framing;
   readonly contentLength: number | null;

@@ -8,7 +8,7 @@ export interface Framed {
   readonly body: string;
 }
 
-export type Framer = (content: string) => Framed;
+type Framer = (content: string) => Framed;
 
 /** One spelling of a fault: the parts of a sound message that it replaces. */
 export interface Flaw {

@@ -22,7 +22,7 @@ export interface FieldLine extends Piece {
   readonly value: string;
 }
 
-export function range(first: number, last: number): string {
+function range(first: number, last: number): string {
   return String.fromCharCode(...Array.from({ length: last - first + 1 }, (_, at) => first + at));
 }
 
@@ -75,8 +75,8 @@ export function freeText(): Arbitrary<string> {
   );
 }
 
-export type Casing = (text: string) => string;
-export type LineSpelling = (name: string, value: string) => FieldLine;
+type Casing = (text: string) => string;
+type LineSpelling = (name: string, value: string) => FieldLine;
 
 export function anyCase(): Arbitrary<Casing> {
   const mixed = fc.nat().map((bits): Casing => {
@@ -142,11 +142,7 @@ export function leadingLines(): Arbitrary<Piece> {
   }));
 }
 
-export type ConnectionSpelling = (
-  version: Version,
-  stays: boolean,
-  others?: string[],
-) => FieldLine[];
+type ConnectionSpelling = (version: Version, stays: boolean, others?: string[]) => FieldLine[];
 
 /** The Connection line, if one is needed to leave a connection open or to end it. */
 export function anyConnection(): Arbitrary<ConnectionSpelling> {

@@ -1,20 +1,20 @@
-// Memory for bytes that are held for a while. Making a block costs as much as reading a head, so
-// some are kept for the next use. No caller ever sees one.
+// Blocks of memory for the bytes of an unfinished head or body. Allocating a block costs as much as
+// reading a head, so used ones are saved as spares. No caller ever sees a block.
 import type { Bytes } from '../syntax/bytes.js';
 
 export const enum Block {
-  /** The sizes that are kept are the powers of two between these. */
+  /** The size of a spare is a power of two between these. */
   Least = 64,
   Most = 65536,
-  /** Of each size, so the spares of a process stay under 2 MiB. */
+  /** How many spares of each size are saved. All of them together stay under 2 MiB. */
   MostSpares = 16,
-  /** Below this, a loop copies faster than making a view for `set`. */
+  /** A loop copies fewer bytes than this faster than `set` does, since that needs a view. */
   ShortCopy = 48,
 }
 
 const spares: Bytes[][] = [];
 
-/** At least that large, and less than twice. It may hold old bytes. */
+/** Returns a block of `size` rounded up to a power of two. It may hold old bytes. */
 export function takeBlock(size: number): Bytes {
   const power = 32 - Math.clz32(Math.max(size, Block.Least) - 1);
   return spares[power]?.pop() ?? new Uint8Array(2 ** power);

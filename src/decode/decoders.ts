@@ -28,9 +28,9 @@ const LEAST_REST_LIMIT = 16_777_216;
 export class Decoder<H extends Head, M> {
   /** @internal */
   protected readonly reader: MessageReader<H, M>;
-  /** @internal Null for requests. */
+  /** @internal The methods that await answers. It is null when decoding requests. */
   protected readonly responses: Responses | null;
-  /** Of what follows the last message. It waits here for a pull. */
+  /** A fault in what follows the last message. The next pull reports it. */
   private lateFault: Fault | null = null;
 
   /** @internal */
@@ -46,7 +46,7 @@ export class Decoder<H extends Head, M> {
   push(bytes: Uint8Array): void {
     checkBytes('bytes', bytes);
     const { reader } = this;
-    // Before the push, so that one large push can still be taken whole.
+    // The limit is checked before the push, so that `takeRest` can return all of one large push.
     if (reader.outcome === Outcome.Done) this.boundRest();
     if (reader.outcome !== Outcome.Failed && reader.input.ended === false) reader.input.push(bytes);
   }
@@ -63,7 +63,7 @@ export class Decoder<H extends Head, M> {
       if (reader.delivered & Delivered.Head) return this.nextInBody();
       const isNew = reader.head === null;
       const head = reader.head ?? reader.readHead();
-      if (head === null) return this.runDry();
+      if (head === null) return this.nothingMore();
       if (isNew) reader.body?.checkSize(reader.input, reader.settings.maxBodyBytes);
       reader.delivered |= Delivered.Head;
       return { kind: 'head', head };
@@ -77,7 +77,7 @@ export class Decoder<H extends Head, M> {
    * `next`, it completes that message.
    */
   nextMessage(): MessageResult<M> | null {
-    return (this.reader.nextMessage() ?? this.runDry()) as MessageResult<M> | null;
+    return (this.reader.nextMessage() ?? this.nothingMore()) as MessageResult<M> | null;
   }
 
   /**
@@ -102,7 +102,7 @@ export class Decoder<H extends Head, M> {
     if (outcome === Outcome.Failed) return 'failed';
     if (head !== null) return 'body';
     if (isInsideHead) return 'head';
-    // A pull is still to report that.
+    // The input has ended with an answer still owed, and no pull has reported that error yet.
     if (input.ended && this.responses?.isOwed) return 'idle';
     return outcome === Outcome.Done || (input.ended && input.unread === 0) ? 'done' : 'idle';
   }
@@ -120,7 +120,7 @@ export class Decoder<H extends Head, M> {
     if (body !== null) {
       if (reader.whole?.length) return { kind: 'data', bytes: reader.takeWhole() };
       const found = body.read(input, settings.maxBodyBytes);
-      if (found === Found.Nothing) return this.runDry();
+      if (found === Found.Nothing) return this.nothingMore();
       if (found === Found.Data) {
         const bytes = input.view(body.dataStart, input.position);
         return { kind: 'data', bytes: settings.copy === true ? bytes.slice() : bytes };
@@ -134,8 +134,8 @@ export class Decoder<H extends Head, M> {
     return { kind: 'end', trailers: body === null ? NO_TRAILERS : body.trailers };
   }
 
-  /** No message has more for now, which ends the loan of the caller's bytes. */
-  private runDry(): Failure | null {
+  /** Ends a pull that found no event. The caller may then reuse its array, so we stop borrowing it. */
+  private nothingMore(): Failure | null {
     const { reader } = this;
     const failure = reader.outcome === Outcome.Open ? null : this.afterLastMessage();
     this.release();
@@ -160,7 +160,7 @@ export class Decoder<H extends Head, M> {
     const { input } = reader;
     if (reader.outcome === Outcome.Done) this.boundRest();
     if (reader.outcome === Outcome.Done && input.ended && this.responses?.isOwed) {
-      // Any rest stays for `takeRest`.
+      // This does not call `stop`, so that the unread bytes stay for `takeRest`.
       reader.outcome = Outcome.Failed;
       const cause = 'the input ends while an answer is still owed';
       this.lateFault = new Fault(input.offsetOf(input.end), ['truncated', cause]);
@@ -169,7 +169,7 @@ export class Decoder<H extends Head, M> {
     return error === null ? null : { kind: 'error', error };
   }
 
-  /** @internal A peer may send on after its last message, and nobody may ever call `takeRest`. */
+  /** @internal Limits the bytes after the last message, which pile up if nobody calls `takeRest`. */
   protected boundRest(): void {
     const { input, settings } = this.reader;
     const limit = Math.max(settings.maxWholeBodyBytes, LEAST_REST_LIMIT);
@@ -185,7 +185,7 @@ export class Decoder<H extends Head, M> {
 }
 
 /**
- * Decodes the requests of one connection, however its bytes are cut. No input makes it throw.
+ * Decodes the requests of one connection, however its bytes are split. No input makes it throw.
  *
  * @example
  * const decoder = new RequestDecoder({ maxBodyBytes: 1024 * 1024 });

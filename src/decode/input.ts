@@ -2,8 +2,9 @@ import { isShared } from '../syntax/arguments.js';
 import { type Bytes, NO_BYTES } from '../syntax/bytes.js';
 
 /**
- * The bytes pushed and not yet read, as one run: the caller's array while it is borrowed, else a
- * buffer of our own. That one is only ever appended to, so views of it stay good.
+ * The bytes that have been pushed and not yet read, from `position` to `end` in one array. That is
+ * the caller's array while we borrow it, and otherwise a buffer of our own. Our own buffer is only
+ * ever appended to, so views that were handed out stay valid.
  */
 export class Input {
   bytes: Uint8Array = NO_BYTES;
@@ -11,11 +12,11 @@ export class Input {
   end = 0;
   /** The peer has closed. */
   ended = false;
-  /** Tells whether the window still holds what was last loaded from here. */
-  ticket = -1;
+  /** While this equals the window's `loadId`, the window still holds a copy of these bytes. */
+  loadId = -1;
   private pushed = 0;
   private isBorrowed = false;
-  // Reading these two from the array is a slow call on Node 20, so it is done once.
+  // On Node 20 an array's `buffer` and `byteOffset` are slow to read, so they are read only once.
   private buffer: ArrayBufferLike | null = null;
   private byteOffset = 0;
   private isShared = false;
@@ -54,14 +55,14 @@ export class Input {
     else if (this.isBorrowed) this.moveToOwnBuffer(this.unread);
   }
 
-  /** Passes over what is unread, and lets go of the bytes. */
+  /** Drops the unread bytes, and the reference to their array. */
   forget(): void {
     this.position = this.end;
     this.bytes = NO_BYTES;
     this.buffer = null;
   }
 
-  /** Always a plain Uint8Array, whatever subclass was pushed. Of shared memory, a copy. */
+  /** Returns a plain Uint8Array, whatever subclass was pushed. Shared memory is copied instead. */
   view(start: number, end: number): Bytes {
     if (this.buffer === null) {
       this.buffer = this.bytes.buffer;
@@ -83,7 +84,7 @@ export class Input {
     this.position = 0;
     this.end = end;
     this.isBorrowed = isBorrowed;
-    this.ticket = -1;
+    this.loadId = -1;
     this.buffer = null;
   }
 }

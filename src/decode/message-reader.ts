@@ -15,7 +15,7 @@ export const enum Outcome {
   Failed,
 }
 
-/** What the caller has been given of the current message, as bits. */
+/** Which events of the current message the caller has pulled, as bits. */
 export const enum Delivered {
   Nothing = 0,
   Head = 1,
@@ -32,11 +32,11 @@ function hasBody(head: Head): boolean {
 export class MessageReader<H extends Head, M> {
   readonly input: Input = new Input();
   outcome: Outcome = Outcome.Open;
-  /** Of a head that is not yet whole. */
+  /** The state of a head that is not yet whole. */
   section: Section | null = null;
-  /** Of the message whose body is being read. */
+  /** The head of the message whose body is being read. */
   head: H | null = null;
-  /** Null for a message without a body. */
+  /** This is null for a message without a body. */
   body: BodyReader | null = null;
   /** What `nextMessage` has gathered of the body. */
   whole: WholeBody | null = null;
@@ -51,6 +51,7 @@ export class MessageReader<H extends Head, M> {
     return Boolean(this.section?.held);
   }
 
+  /** Tries the short cut on a head that has not begun. The grammar reads whatever that leaves. */
   readHead(): H | null {
     const { input } = this;
     if (this.outcome !== Outcome.Open) return null;
@@ -73,6 +74,7 @@ export class MessageReader<H extends Head, M> {
   private readByGrammar(): H | null {
     const section = this.section ?? openSection(this.settings, this.input, this.side);
     const head = readSection(section, this.side);
+    // Most heads end in one read, and need not pay for this store.
     if (head === null) this.section ??= section;
     return head;
   }

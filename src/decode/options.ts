@@ -58,7 +58,7 @@ function defaultSettings(forRequests: boolean): Settings {
     allow: defaultSwitches(forRequests),
     copy: false,
     chunkEvents: false,
-    // These two are no options. They stand last, where `optionNames` leaves them out.
+    // These two are not options. They stand last, where `optionNames` leaves them out.
     forRequests,
     maxWholeBodyBytes: forRequests ? 16 * MIB : 256 * MIB,
   };
@@ -67,7 +67,7 @@ function defaultSettings(forRequests: boolean): Settings {
 export const REQUEST_DEFAULTS: Settings = /* @__PURE__ */ defaultSettings(true);
 export const RESPONSE_DEFAULTS: Settings = /* @__PURE__ */ defaultSettings(false);
 
-/** The names of the decoder's options, and these. */
+/** The names of the decoder's options, followed by `others`. */
 export function optionNames(...others: readonly string[]): string[] {
   return [...Object.keys(REQUEST_DEFAULTS).slice(0, -2), ...others];
 }
@@ -81,7 +81,7 @@ function checkLimit(name: string, value: unknown): number {
   return Math.min(value, Number.MAX_SAFE_INTEGER);
 }
 
-/** Returns false for a name that is no option. Each is spelt out, since a keyed store is slow. */
+/** Returns false if the name is not an option. Each is spelt out, since `settings[name] =` is slow. */
 function applyOption(settings: Settings, name: string, value: unknown): boolean {
   if (name === 'maxBodyBytes')
     settings.maxBodyBytes = settings.maxWholeBodyBytes = checkLimit(name, value);
@@ -97,15 +97,15 @@ function applyOption(settings: Settings, name: string, value: unknown): boolean 
   return true;
 }
 
-/** Checks the options and fills in defaults. The caller reads the `others` itself. */
+/** Checks the options and fills in defaults. `others` names further options that the caller reads. */
 export function resolveSettings(
   defaults: Settings,
-  given: DecodeOptions | undefined,
+  passed: DecodeOptions | undefined,
   others: readonly string[] = [],
 ): Settings {
-  if (given === undefined) return defaults;
-  checkObject('options', given);
-  const options = withInherited(given, optionNames);
+  if (passed === undefined) return defaults;
+  checkObject('options', passed);
+  const options = withInherited(passed, optionNames);
   const settings = defaultSettings(defaults.forRequests);
   for (const name in options) {
     if (!hasOwn.call(options, name)) continue;

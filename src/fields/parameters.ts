@@ -1,7 +1,7 @@
 import { ByteClass, isToken, skipIn } from '../syntax/bytes.js';
 import { splitList } from '../syntax/list.js';
 
-export interface Parameterized {
+interface Parameterized {
   /** What precedes the parameters, in lower case. */
   readonly name: string;
   readonly parameters: Map<string, string>;

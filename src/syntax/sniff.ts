@@ -6,12 +6,12 @@ export const SNIFFED_BYTES = 1445;
 export const SIGNATURE_BYTES = 4;
 
 /** That standard's binary data bytes: the controls but for HT, LF, FF, CR and ESC. */
-export function hasBinary(bytes: Uint8Array): boolean {
+function hasBinary(bytes: Uint8Array): boolean {
   const start = toByteString(bytes, 0, Math.min(bytes.length, SNIFFED_BYTES));
   return /[\0-\x08\x0b\x0e-\x1a\x1c-\x1f]/.test(start);
 }
 
-/** It may be cut inside its last character. */
+/** The bytes may be truncated inside their last character. */
 export function isUtf8(bytes: Uint8Array): boolean {
   const start = bytes.subarray(0, SNIFFED_BYTES);
   try {

@@ -13,12 +13,12 @@ export const NO_TRAILERS: HeaderList = /* @__PURE__ */ Object.freeze(
   /* @__PURE__ */ new HeaderList(),
 );
 
-/** What one call of `BodyReader.read` came to. */
+/** What one call of `BodyReader.read` found. */
 export const enum Found {
   Nothing,
-  /** The input's bytes from `dataStart` up to its position. */
+  /** Data, which lies in the input from `dataStart` up to the input's position. */
   Data,
-  /** Only with `chunkEvents`. */
+  /** A chunk's size line. It is reported only with `chunkEvents`. */
   ChunkLine,
   End,
 }
@@ -40,9 +40,9 @@ export class BodyReader {
   /** The trailers, while they are being read. */
   section: Section | null = null;
   private step: Step;
-  /** Of the declared length, or of the current chunk. */
+  /** How many bytes of the declared length, or of the current chunk, are still to come. */
   private remaining: number;
-  /** Declared, or so far received without a declaration. Chunks keep their own count. */
+  /** The declared length, or else the bytes received so far. `ChunkLines` counts a chunked body. */
   private length: number;
 
   constructor(
@@ -60,7 +60,7 @@ export class BodyReader {
     return this.step === Step.End;
   }
 
-  /** Fails if what is known of the size is past the limit already. */
+  /** Throws if the declared length, or what has come so far, is already past the limit. */
   checkSize(input: Input, limit: number): void {
     if ((this.chunks?.total ?? this.length) > limit) throw bodyTooLarge(input.offset - 1, limit);
   }
@@ -102,7 +102,7 @@ export class BodyReader {
     return count;
   }
 
-  /** trailer-section CRLF. No limit applies to the CRLF alone. */
+  /** trailer-section CRLF. Without trailers, the last CRLF counts against no limit. */
   private readTrailers(input: Input): void {
     if (this.step === Step.Trailers && !this.section && input.bytes[input.position] === Byte.CR) {
       this.step = Step.LastLineFeed;

@@ -3,14 +3,14 @@ import { Byte, ByteClass, isBlank, isIn } from '../../syntax/bytes.js';
 /** A name, and its value without quotes and escapes; null if it has none. */
 export type ChunkExtension = [name: string, value: string | null];
 
-/** What was read last, of all that lies between one chunk's data and the next one's. */
+/** The states of the reader between one chunk's data and the next one's. Each names what was read last. */
 export const enum Step {
   Data,
   DataCr,
   Size,
   /** The CR that ends the size line. */
   Cr,
-  // From here on, the steps of `nextStep`.
+  // The remaining steps lie within an extension, and `nextStep` moves between them.
   Blanks,
   Semicolon,
   Name,
@@ -25,7 +25,8 @@ export const enum Step {
 }
 
 /**
- * Extensions have any number of runs, so they are read a byte at a time.
+ * Returns the step that one more byte leads to. Extensions are read a byte at a time, because a line
+ * may have any number of them, and reading a split line again would take quadratic time.
  *
  *     chunk-ext     = *( BWS ";" BWS chunk-ext-name [ BWS "=" BWS chunk-ext-val ] )
  *     chunk-ext-val = token / quoted-string
@@ -52,6 +53,7 @@ export function nextStep(step: Step, byte: number): Step {
   return step <= Step.Blanks ? Step.Blanks : isAfterName ? Step.AfterName : Step.AfterValue;
 }
 
+/** Adds a byte, which led from `previous` to `step`, to the extensions found so far. */
 export function collect(found: ChunkExtension[], previous: Step, step: Step, byte: number): void {
   if (step === Step.Name && previous === Step.Semicolon) found.push(['', null]);
   const last = found[found.length - 1];

@@ -8,20 +8,20 @@ import type { Settings } from '../options.js';
 import { type ChunkExtension, collect, nextStep, Step } from './chunk-extensions.js';
 
 /**
- * Reads what lies between one chunk's data and the next one's. A line that was cut goes on at its
- * step, so nothing is held.
+ * Reads what lies between one chunk's data and the next one's. If a line is split across reads, only
+ * the current step is remembered, and none of its bytes.
  *
  *     chunk = chunk-size [ chunk-ext ] CRLF chunk-data CRLF
  */
 export class ChunkLines {
-  /** Of the chunk whose line was read last. */
+  /** The size of the chunk whose line was read last. */
   size = 0;
-  /** Of that chunk too, if `chunkEvents` is on and it has any. */
+  /** The extensions of the last chunk read, if it has any and `chunkEvents` is on. */
   extensions: ChunkExtension[] | null = null;
-  /** The sizes and extension bytes so far: what counts against `maxBodyBytes`. */
+  /** The sum of the chunk sizes and extension bytes so far, which counts against `maxBodyBytes`. */
   total = 0;
   private step: Step = Step.Size;
-  /** The bytes of the size line that came in earlier reads. */
+  /** How many bytes of the size line came in earlier reads. */
   private length = 0;
 
   constructor(private readonly settings: Settings) {}
@@ -74,7 +74,7 @@ export class ChunkLines {
     return true;
   }
 
-  /** One byte of what follows the size. */
+  /** Reads one byte of the blanks or extensions after a size, and returns the next step. */
   private extension(input: Input, at: number, previous: Step, size: number, limit: number): Step {
     const byte = input.bytes[at];
     if (previous === Step.Blanks && byte === Byte.CR) {

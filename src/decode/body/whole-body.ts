@@ -4,14 +4,14 @@ import type { Input } from '../input.js';
 
 let noContent: ArrayBuffer | null = null;
 
-/** An array of its own costs half as much as parsing a small head, so only `copy` gets one. */
+/** Without `copy`, empty bodies share a buffer, since a new one costs half as much as a small head. */
 export function emptyBody(copy: boolean): Bytes {
   if (copy === true) return new Uint8Array(0);
   try {
     noContent ??= new ArrayBuffer(0);
     return new Uint8Array(noContent);
   } catch {
-    // A caller has transferred it.
+    // A caller has transferred the shared buffer, which detaches it.
     noContent = null;
     return new Uint8Array(0);
   }
@@ -24,9 +24,9 @@ export class WholeBody {
   private view: Bytes | null = null;
   /** Several pieces go into blocks, so that growing copies nothing. */
   private blocks: Bytes[] = [];
-  /** What is free of the last block. */
+  /** How many bytes of the last block are free. */
   private room = 0;
-  /** Of the declared length, once half of that has come. */
+  /** The final array, of the declared length. It is made once half of the body has come. */
   private exact: Bytes | null = null;
 
   constructor(private readonly declared: number | null) {}
@@ -42,7 +42,7 @@ export class WholeBody {
     }
   }
 
-  /** Stops borrowing. */
+  /** Copies a body that is still a view of the caller's array, so that the caller can reuse that. */
   release(): void {
     const { view } = this;
     if (view === null) return;
@@ -51,7 +51,7 @@ export class WholeBody {
     this.append(view, 0, view.length);
   }
 
-  /** With `copy`, never a view of the input. Nothing may be added afterwards. */
+  /** Returns the body, which with `copy` is never a view of the input. Add nothing afterwards. */
   take(copy: boolean): Bytes {
     const { view, length } = this;
     if (view !== null) return copy ? view.slice() : view;

@@ -1,5 +1,5 @@
-// A whole section becomes strings by one conversion and then slices, which is far cheaper than a
-// conversion each. Only the section is converted, so a header that is kept pins no more than it.
+// Makes the strings of a section's fields. They are slices of one string, which is far cheaper than
+// converting each. That string holds the section alone, so a stored header keeps no body in memory.
 import { adoptFields, type HeaderList } from '../../message/header-list.js';
 import { sliceTrimmed } from '../../syntax/byte-string.js';
 import { ConnectionOption, parseConnection } from '../../syntax/control-fields.js';
@@ -7,7 +7,7 @@ import { COMMON_TEXTS } from './common-words.js';
 import { type Builder, Place, type Section, Seen } from './section.js';
 import { Mark, theWindow } from './window.js';
 
-/** `text` begins at `start` in the window, which has this many marks. */
+/** Slices `text`, which begins at `start` in the window, at the window's first `markCount` marks. */
 export function collectFields(text: string, start: number, markCount: number): HeaderList {
   const { marks } = theWindow();
   const fields = new Array<string>(markCount >> 1);
@@ -38,7 +38,7 @@ function unfold(value: string): string {
   return lines.filter((line) => line !== '').join(' ');
 }
 
-/** `ConnectionOption` bits. */
+/** Returns what the Connection fields say, as `ConnectionOption` bits. */
 export function connectionOptions({ connection }: Section, headers: HeaderList): number {
   if (connection === Place.Nowhere) return ConnectionOption.None;
   return parseConnection(

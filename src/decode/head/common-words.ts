@@ -1,5 +1,5 @@
-// Common methods and field names are recognised eight bytes at a time. That spares checking each
-// byte and making a new string, and tells at once whether the codec acts on the field.
+// Common methods, field names and values are recognised by comparing up to eight bytes at a time. That
+// spares checking each byte and making a new string, and tells at once whether the codec acts on a field.
 import { fromByteString } from '../../syntax/byte-string.js';
 import { COMMON_NAMES } from '../../syntax/common-names.js';
 import { FIELD_NAMES, Field, fieldOfLength, identifyField } from '../../syntax/control-fields.js';
@@ -7,13 +7,14 @@ import { theWindow } from './window.js';
 
 /** A method with its space, a field name with its colon and space, or a value with its CRLF. */
 interface CommonWord {
-  /** Its place in `COMMON_TEXTS`. */
+  /** The index of its text in `COMMON_TEXTS`. */
   readonly id: number;
-  /** In bytes, with what follows the text. */
+  /** Its length in bytes, including the ending that follows the text. */
   readonly size: number;
   readonly field: Field;
-  // Its first four bytes, then twice eight more as far as it is long, and its last four or eight: 28
-  // at most. Eight are a double. ASCII makes neither a NaN nor a zero, so only equal bytes are equal.
+  // Its bytes as numbers: `first` is bytes 0 to 3, `second` 4 to 11, `third` 12 to 19, `last` the last
+  // eight and `shortLast` the last four. So a word has at most 28 bytes. Eight bytes are read as a
+  // double. ASCII never spells a NaN or a zero, so two of these doubles are equal only if their bytes are.
   readonly first: number;
   readonly second: number;
   readonly third: number;
@@ -28,7 +29,7 @@ const METHODS: readonly string[] = ['HEAD', 'GET', 'POST', 'PUT', 'DELETE', 'PAT
 /** The usual spellings of the values that the codec acts on. */
 const VALUES: readonly string[] = ['chunked', 'keep-alive', 'Keep-Alive', 'close'];
 
-/** The id of a word. */
+/** The ids that the code tests for. They follow from the order in `listTexts`. */
 export const enum Common {
   Head = 0,
   Chunked = 7,
@@ -45,7 +46,7 @@ const enum Hash {
   Spread = 0x9e3779b1 | 0,
 }
 
-/** Where its buckets start. */
+/** The kinds of word. Each number is where the buckets of that kind start. */
 export const enum Word {
   Name = 0,
   Method = 256,
@@ -59,7 +60,7 @@ const bucketOf = (word: number): number => Math.imul(word, Hash.Spread) >>> (32 
 
 function fillBuckets(): (CommonWord | null)[] {
   const buckets = Array.from({ length: 3 << Hash.Bits }, (): CommonWord | null => null);
-  // Backwards, so that within a bucket the earlier word is tried first.
+  // Each word goes to the front of its bucket, so going backwards has the earlier word tried first.
   for (let id = COMMON_TEXTS.length - 1; id >= 0; id--) {
     const text = COMMON_TEXTS[id];
     const kind = id < Common.Chunked ? Word.Method : id <= Common.Close ? Word.Value : Word.Name;
@@ -85,7 +86,10 @@ function fillBuckets(): (CommonWord | null)[] {
 
 const BUCKETS: readonly (CommonWord | null)[] = /* @__PURE__ */ fillBuckets();
 
-/** The window's closing NUL is in no word, so a match never reaches past it. */
+/**
+ * Returns the word of that kind that stands at `start` in the window, or null. No word has a NUL, so a
+ * match never reaches past the NUL that ends the window's bytes.
+ */
 export function matchWord(kind: Word, start: number): CommonWord | null {
   const { view } = theWindow();
   const first = view.getInt32(start, true);

@@ -1,5 +1,5 @@
-// Words for what is wrong in a head or among trailers. They draw only on the byte at fault and those
-// before it, so that they do not depend on how the input was cut.
+// The error messages for a head or trailers. They use only the byte at fault and those before it, so
+// that they do not depend on how the input was split.
 import type { ParseErrorCode } from '../../message/errors.js';
 import { toByteString } from '../../syntax/byte-string.js';
 import { Byte, ByteClass, skipIn } from '../../syntax/bytes.js';
@@ -20,21 +20,24 @@ export function sizeFault(section: Section): Fault {
   );
 }
 
-/** The scan runs ahead of the size limit. The earlier fault wins, as it would byte by byte. */
+/**
+ * The size limit is checked only after a scan, so the scan may find a fault beyond it. This returns
+ * whichever comes first in the input, as reading byte by byte would.
+ */
 function faultAt(section: Section, at: number, objection: Objection): Fault {
-  const fault = new Fault(section.input.offsetOf(theWindow().shift + at), objection, section);
+  const fault = new Fault(section.input.offsetOf(theWindow().toInput + at), objection, section);
   const overSize = sizeFault(section);
   return fault.offset < overSize.offset ? fault : overSize;
 }
 
-/** One that is not a path may be user info, which a bad byte has cut off before its "@". */
+/** Quotes only a path. Another target may hold a password, even if no "@" has been read yet. */
 export function nameTarget(target: string): string {
   return /^(\/|\*$)/.test(target) && !target.includes('//')
     ? `target ${quoteUrl(target)}`
     : 'the target';
 }
 
-/** A fault in what a line means is raised by its LF. Its value lies from `start` to `end`. */
+/** A fault in a line's meaning has the offset of its LF. The value lies from `start` to `end`. */
 export function lineFault(
   section: Section,
   name: string,
@@ -49,7 +52,7 @@ export function lineFault(
   return faultAt(section, theWindow().bytes.indexOf(Byte.LF, end), [code, cause, remedy]);
 }
 
-/** A fault in what a whole head means is raised by its last byte. */
+/** A fault in a whole head's meaning has the offset of the head's last byte. */
 export function headFault(section: Section, ...[code, cause, remedy]: Objection): Fault {
   return new Fault(
     section.input.offset - 1,
@@ -58,7 +61,7 @@ export function headFault(section: Section, ...[code, cause, remedy]: Objection)
   );
 }
 
-/** For the byte that stopped a rule of the grammar. The byte may tell a more exact code. */
+/** The fault for a byte that stopped a rule of the grammar. Describing it may refine the code. */
 export function syntaxFault(section: Section, at: number, code: ParseErrorCode): Fault {
   const line = theWindow().text(theWindow().end, at + 1);
   const describe =

@@ -1,7 +1,10 @@
 // The syntax of a head, read in the window. A rule takes the position where it starts, and returns
-// the one after it, or -1 if the input ends first. It makes no strings, but marks where they lie.
-// A line counts only once it has ended, so one that was cut can be read again.
-// `| 0` tells V8 that a position is an integer, which it cannot know of a call's result.
+// the position after it, or -1 if the bytes end first. It makes no strings, but marks where they lie.
+// A line is counted only once it has ended, so a line that is split across reads can be read again.
+//
+// Two habits in `decode/` and `connection/` are there for V8. `| 0` says that a position is an integer,
+// which V8 cannot know of a call's result. `=== true` on a boolean is one comparison, where a bare
+// test of a field or result must allow for every type of value.
 import { Switch } from '../../message/allow.js';
 import type { ParseErrorCode } from '../../message/errors.js';
 import { Byte, ByteClass, isBlank, isDigit } from '../../syntax/bytes.js';
@@ -23,8 +26,8 @@ import { allows, Line, type Section, Seen, type Side } from './section.js';
 import { Mark, Spelt, theWindow } from './window.js';
 
 /**
- * Reads on in a section, after the marks that it has in the window already, and returns whether it
- * has ended. RFC 9112 §2.2 adds the first CRLFs.
+ * Reads lines from `start`, adding to the window's first `markCount` marks, and returns whether the
+ * section has ended. RFC 9112 §2.2 allows the empty lines before the start line.
  *
  *     head = *CRLF start-line CRLF *( field-line CRLF ) CRLF
  */
@@ -73,7 +76,8 @@ export function requestLine(section: Section, start: number): number {
   let next = version(section, end + 1);
   if (next >= 0) next = lineEnd(section, next, 'invalid-version');
   if (next < 0) return next;
-  // The target's form waits for the version, which may not be ours. A path suits any common method.
+  // The target's form is checked last, so that another protocol or version is reported as that. A path
+  // is a valid form for every common method.
   if (word === null || bytes[target] !== Byte.SLASH) checkTarget(section);
   section.lastLine = Line.Start;
   return next;
@@ -112,7 +116,7 @@ export function statusLine(section: Section, start: number): number {
   if (reason === at && !isLineBreak(bytes[at])) return stop(section, at, 'invalid-status');
 
   at = skip(ByteClass.Value, reason);
-  // Not by `skip`, since this run takes NUL, and so would pass the window's end.
+  // A loose reason may hold a NUL, so `skip` would run past the end of the window's bytes.
   for (; isLoose && at < window.length && !isLineBreak(bytes[at]); at++)
     section.seen |= Seen.Looseness;
   window.targetStart = reason;
@@ -149,6 +153,7 @@ function icy(section: Section, start: number): number {
 /** HTTP-version = "HTTP/1." DIGIT */
 function version(section: Section, start: number): number {
   const { view } = theWindow();
+  // If only the last digit differs from "/1.0", the top byte of this is that digit's value.
   const difference = view.getInt32(start + 4, true) ^ Spelt.OneZero;
   const isOurs = view.getInt32(start, true) === Spelt.Http && difference << 8 === 0;
   if (!isOurs || difference >>> 24 > 9)
@@ -164,7 +169,17 @@ function skipText(text: string, start: number): number {
   return at;
 }
 
-/** *( field-line CRLF ), where field-line = field-name ":" OWS field-value OWS */
+/**
+ * Reads field lines up to the empty line, and returns where that starts, or -1 if the bytes end first.
+ *
+ *     *( field-line CRLF )
+ *     field-line = field-name ":" OWS field-value OWS
+ *
+ * This is the hot loop, so it is one function with its state in locals. Each turn reads one line: it
+ * writes the line's four marks at `mark`, and sets `next` to the start of the next line, or to -1. Each
+ * step first tries the usual case, and calls a slower function only for anything else. `mark` moves on
+ * only when a line has ended, so the marks of an unfinished or dropped line are overwritten.
+ */
 function fieldLines(section: Section, from: number, markCount: number): number {
   const window = theWindow();
   const { bytes, view, marks } = window;
@@ -173,6 +188,7 @@ function fieldLines(section: Section, from: number, markCount: number): number {
   while (next >= 0) {
     const start = next;
     window.end = start;
+    // One comparison rules out both the empty line and a folded line.
     if (bytes[start] <= Byte.SPACE) {
       if (isLineBreak(bytes[start])) break;
       if (isBlank(bytes[start])) {
@@ -186,6 +202,8 @@ function fieldLines(section: Section, from: number, markCount: number): number {
     }
 
     // field-name ":"
+    // A common name is matched together with its colon and space. `field` says which of the fields
+    // that the codec acts on this is, if any.
     const word = matchWord(Word.Name, start);
     let colon =
       word === null ? skip(ByteClass.Token, skipPlainName(start)) | 0 : start + word.size - 2;
@@ -195,6 +213,7 @@ function fieldLines(section: Section, from: number, markCount: number): number {
     marks[mark + Mark.NameEnd] = colon;
     if (word === null && (bytes[colon] !== Byte.COLON || colon === start)) {
       colon = missingColon(section, field, colon) | 0;
+      // Unless a switch admitted blanks before a colon, the bytes have ended or the line is dropped.
       if (colon < 0 || colon === start || bytes[colon] !== Byte.COLON) {
         next = colon < 0 ? colon : droppedLine(section, colon, 1) | 0;
         continue;
@@ -204,6 +223,8 @@ function fieldLines(section: Section, from: number, markCount: number): number {
     // OWS field-value OWS CRLF
     let value = word === null ? colon + 1 : colon + 2;
     while (bytes[value] <= Byte.SPACE && isBlank(bytes[value])) value++;
+    // `plainEnd` is the end of what such a value usually holds. If CRLF follows, with no blank before
+    // it, the line is done. Otherwise `restOfValue` reads on by the full rule.
     let plainEnd: number;
     if (field === Field.Host) plainEnd = skipHost(value) | 0;
     else if (field === Field.ContentLength) plainEnd = skipDigits(value) | 0;
@@ -227,7 +248,7 @@ function fieldLines(section: Section, from: number, markCount: number): number {
   return next;
 }
 
-/** A control field counts as any other where the codec does not act on it. */
+/** Returns `Field.Other` where the codec does not act on the field, as for Host in a response. */
 function actedOn(section: Section, field: Field, nameEnd: number): Field {
   const { side, settings } = section;
   if (!isFramingField(field)) {
@@ -239,7 +260,10 @@ function actedOn(section: Section, field: Field, nameEnd: number): Field {
   return opensTunnel(section.status, side?.answeredMethod ?? '') ? Field.Other : field;
 }
 
-/** No colon follows the name. Returns where a later one stands, or where to drop the line from. */
+/**
+ * Handles a name that is empty or has no colon right after it. If a switch admits the line, this returns
+ * the position of a colon after blanks, or else the position from which to drop the line.
+ */
 function missingColon(section: Section, field: Field, nameEnd: number): number {
   const { bytes, length } = theWindow();
   const maySpace = allows(section, Switch.SpaceBeforeColon) && !isFramingField(field);
@@ -250,7 +274,10 @@ function missingColon(section: Section, field: Field, nameEnd: number): number {
   return stop(section, at, 'invalid-header-name', at > nameEnd ? ByteClass.Blank : ByteClass.Token);
 }
 
-/** Through the CRLF. Host and Content-Length are narrow, so that a hopeless byte fails at once. */
+/**
+ * Reads to the end of a value, and returns the position after its CRLF. Host and Content-Length admit
+ * fewer bytes than other values, so a byte that can never be valid there fails without waiting for more.
+ */
 function restOfValue(section: Section, line: Field | Line, start: number): number {
   let run = ByteClass.Value;
   if (line === Field.ContentLength) run = ByteClass.LengthValue;
@@ -282,10 +309,11 @@ function foldedLine(section: Section, start: number, mark: number): number {
   return next;
 }
 
+/** Skips an invalid line. `count` says whether it counts against `maxHeaderCount`. */
 function droppedLine(section: Section, start: number, count: 0 | 1): number {
   const next = restOfValue(section, Line.Dropped, start);
   if (next < 0) return next;
-  section.seen |= Seen.Doubt;
+  section.seen |= Seen.AmbiguousFraming;
   section.lineCount += count;
   section.lastLine = Line.Dropped;
   return next;
@@ -293,7 +321,7 @@ function droppedLine(section: Section, start: number, count: 0 | 1): number {
 
 const isLineBreak = (byte: number): boolean => byte === Byte.CR || byte === Byte.LF;
 
-/** CRLF, perhaps after a run of the class. Any other byte raises `code`. */
+/** Expects CRLF at `at`, and raises `code` for another byte. `run` is the class of the bytes before it. */
 const lineEnd = (section: Section, at: number, code: ParseErrorCode, run?: ByteClass): number =>
   theWindow().view.getUint16(at, true) === Spelt.Crlf ? at + 2 : noCrlf(section, at, code, run);
 
@@ -304,7 +332,10 @@ function noCrlf(section: Section, at: number, code: ParseErrorCode, run?: ByteCl
   return allows(section, Switch.BareLf) ? at + 1 : stop(section, at, 'bare-lf');
 }
 
-/** The rule cannot go on. Either the input ends here, in a run of the class, or the byte is wrong. */
+/**
+ * Ends a rule that cannot go on. If there is a byte at `at`, it is wrong, and this throws. Otherwise the
+ * bytes have ended, and `run` tells the reader which class of bytes may follow without a new scan.
+ */
 function stop(section: Section, at: number, code: ParseErrorCode, run = ByteClass.None): -1 {
   const window = theWindow();
   window.run = run;

@@ -6,20 +6,44 @@ import { Size, theWindow } from './window.js';
 
 const NO_MARKS: Int32Array = /* @__PURE__ */ new Int32Array(0);
 
-/** A section that comes in pieces: its text, what was marked in it, and how its last line was cut. */
+/**
+ * A section that is split across reads: its text so far, the marks of its whole lines, and the run in
+ * which its last line stopped.
+ *
+ * One byte has four positions: its offset in the stream, which errors report, and its index in the
+ * input, in the window and in the held text. To scan the unfinished line again, `resume` loads it into
+ * the window, together with the piece of input that has just been appended:
+ *
+ *                 0             lineStart                     length
+ *     held text   | whole lines | unfinished line | new piece |
+ *     window                    | start                       | length
+ *     input                                       | position  | end of the piece
+ *
+ * All three end at the same byte, which gives the conversions:
+ *
+ *     in the held text = in the window + held.toHeld
+ *     in the input     = in the window + window.toInput
+ *     in the stream    = input.offsetOf(in the input)
+ *
+ * Every position in this class counts from the start of the held text.
+ */
 export class HeldText {
   bytes: Bytes;
   length: number;
+  /** Where the unfinished line starts. */
   lineStart = 0;
-  /** Up to `room` more bytes of this class would only lengthen the run that was cut. */
+  /** The class of the run in which the text ends. More bytes of this class need no new scan. */
   run: ByteClass = ByteClass.None;
+  /** How many more bytes may come before a limit is passed. */
   room = 0;
-  /** That run is known to reach this far. */
+  /** The run is known to reach this far, so a new scan of a long value can jump to here. */
   runEnd = 0;
-  /** As the window's, but counted from the start of the text. */
+  /** The marks of the whole lines. */
   marks: Int32Array = NO_MARKS;
   markCount = 0;
+  /** The memory under `marks`. */
   private markBlock: Bytes = NO_BYTES;
+  /** What the scan of the start line left in the window, in the order that `finish` restores. */
   private startLine: readonly number[] | null = null;
 
   /** Begins with the section that is in the window. */
@@ -30,12 +54,12 @@ export class HeldText {
     copyBytes(bytes, start, length, this.bytes, 0);
   }
 
-  /** What turns a position in the window into one in the text. Both end at the same byte. */
-  get shift(): number {
+  /** Adding this to a position in the window gives the position of the same byte in the held text. */
+  get toHeld(): number {
     return this.length - theWindow().length;
   }
 
-  /** Appends bytes, and returns whether they only lengthen the run that was cut. */
+  /** Appends bytes. Returns true if they only lengthen the last run, within `room`, and so need no scan. */
   extend(source: Uint8Array, start: number, end: number): boolean {
     const { run, length } = this;
     this.runEnd = length;
@@ -45,6 +69,7 @@ export class HeldText {
     const { bytes } = this;
     if (end - start <= Block.ShortCopy) {
       const { classes } = theWindow();
+      // This stays above zero while each byte is in the run's class.
       let shared: number = run;
       for (let from = start, to = length; from < end; from++, to++) {
         const byte = source[from];
@@ -55,39 +80,40 @@ export class HeldText {
     }
     copyBytes(source, start, end, bytes, length);
     if (run === ByteClass.None) return false;
+    // Many bytes are faster to test in the window, a word at a time.
     theWindow().load(source, start, end, end);
     this.runEnd += skipRun(run, theWindow().start) - theWindow().start;
     return this.runEnd === this.length && this.room >= 0;
   }
 
-  /** Keeps what the last scan found, since the window may serve another decoder before the next. */
-  keepLines(): void {
+  /** Saves what the last scan found, since another decoder may use the window before the next scan. */
+  saveLines(): void {
     const window = theWindow();
     const { marks, markCount, start, end } = window;
-    const { shift, markCount: first } = this;
-    this.lineStart = end + shift;
+    const { toHeld, markCount: first } = this;
+    this.lineStart = end + toHeld;
     if (start === end) return;
-    // Empty lines may come before it.
+    // The start line need not begin at 0, since empty lines may come before it.
     this.startLine ??= [
-      start + shift,
+      start + toHeld,
       window.method,
-      window.targetStart + shift,
-      window.targetEnd + shift,
-      window.pathEnd + shift,
-      window.queryEnd + shift,
+      window.targetStart + toHeld,
+      window.targetEnd + toHeld,
+      window.pathEnd + toHeld,
+      window.queryEnd + toHeld,
     ];
     this.markCount += markCount;
     if (this.markCount > this.marks.length) {
       this.markBlock = growBlock(this.markBlock, 4 * this.markCount);
       this.marks = new Int32Array(this.markBlock.buffer);
     }
-    const kept = this.marks;
-    // A common word's mark is negative, and no position.
+    const saved = this.marks;
+    // The mark of a common name is a negative id, not a position, so it is not converted.
     for (let mark = 0; mark < markCount; mark++)
-      kept[first + mark] = marks[mark] < 0 ? marks[mark] : marks[mark] + shift;
+      saved[first + mark] = marks[mark] < 0 ? marks[mark] : marks[mark] + toHeld;
   }
 
-  /** Returns the whole text, and leaves the window's marks as one scan of that would have. */
+  /** Returns the whole text. The window's marks and positions then count in that text, for the builder. */
   finish(): string {
     const window = theWindow();
     const { marks, markCount } = this;
@@ -107,7 +133,7 @@ export class HeldText {
   }
 }
 
-/** A block of that size or more, with the same contents. It skips the sizes that are soon outgrown. */
+/** Moves the contents to a block of at least `size`. Small sizes are skipped, as they are soon outgrown. */
 function growBlock(block: Bytes, size: number): Bytes {
   const grown = takeBlock(Math.max(size, Size.CopiedWhole));
   grown.set(block);

@@ -1,4 +1,4 @@
-// What a whole line means, judged as soon as it has ended.
+// Checks the meaning of each line as soon as the grammar has read it, and notes that in the section.
 import { Switch } from '../../message/allow.js';
 import { Byte, ByteClass, isDigit } from '../../syntax/bytes.js';
 import { FIELD_NAMES, Field, parseCoding } from '../../syntax/control-fields.js';
@@ -27,11 +27,12 @@ export function checkTarget(section: Section): void {
   }
 }
 
-/** For the control field at `mark`. A Host that `isPlain` is known to be valid. */
+/** Notes the field at `mark`, which the codec acts on. With `isPlain`, a Host needs no more checks. */
 export function noteField(section: Section, field: Field, mark: number, isPlain: boolean): void {
   const { marks } = theWindow();
   const start = marks[mark + Mark.ValueStart];
   const end = marks[mark + Mark.ValueEnd];
+  // Each field has four marks and two strings, so this is the index of the value in `headers.raw`.
   const index = ((section.held === null ? mark : mark + section.held.markCount) >> 1) + 1;
   let objection: Objection | null = null;
   if (field === Field.Host) {
@@ -49,18 +50,18 @@ export function noteField(section: Section, field: Field, mark: number, isPlain:
   if (objection !== null) throw lineFault(section, FIELD_NAMES[field], start, end, objection);
 }
 
-/** Takes a folded line into the value before `mark`, line break and all. */
+/** Extends the last field's value over a folded line. `unfold` removes the line break later. */
 export function noteFold(section: Section, mark: number, start: number, end: number): void {
   if (start === end) return;
   section.seen |= Seen.Fold;
   if (mark > 0) theWindow().marks[mark - Mark.Size + Mark.ValueEnd] = end;
   else {
-    // The value came in an earlier piece.
-    const { marks, markCount, shift } = section.held as HeldText;
-    marks[markCount - Mark.Size + Mark.ValueEnd] = end + shift;
+    // The value began in an earlier read, so its marks are in the held text.
+    const { marks, markCount, toHeld } = section.held as HeldText;
+    marks[markCount - Mark.Size + Mark.ValueEnd] = end + toHeld;
   }
   if (section.lastLine !== Field.Host) return;
-  // After an earlier part, the fold's blank is inside the value.
+  // If the Host already has text, the fold puts a blank inside it, and the check must see that blank.
   const first = section.seen & Seen.HostValue ? start - 1 : start;
   const objection = checkHost(section, first, end);
   if (objection !== null) throw lineFault(section, 'folded Host', start, end, objection);
@@ -112,7 +113,7 @@ function noteCodings(section: Section, start: number, end: number): Objection | 
     if (objection !== null) return objection;
   }
   section.codings ??= [];
-  // Recognised in place, since a conversion costs as much as several lines.
+  // The usual value is matched in the window, since making a string costs as much as several lines.
   const isChunked = matchWord(Word.Value, start)?.id === Common.Chunked;
   if (isChunked) return noteCoding(section, section.codings, 'chunked');
   let objection: Objection | null = null;
@@ -140,7 +141,7 @@ function noteCoding(section: Section, codings: string[], coding: string | null):
 }
 
 function legacyCoding(section: Section, problem: string): Objection | null {
-  section.seen |= Seen.Doubt;
+  section.seen |= Seen.AmbiguousFraming;
   if (allows(section, Switch.LegacyTransferEncoding)) return null;
   const remedy = section.settings.forRequests ? undefined : 'set allow.legacyTransferEncoding';
   return ['invalid-transfer-encoding', problem, remedy];
@@ -150,7 +151,7 @@ function legacyCoding(section: Section, problem: string): Objection | null {
 function checkOneFraming(section: Section): Objection | null {
   const { contentLength, codings, settings } = section;
   if (contentLength === null || !codings?.length) return null;
-  section.seen |= Seen.Doubt;
+  section.seen |= Seen.AmbiguousFraming;
   if (allows(section, Switch.ChunkedWithLength)) return null;
   const mayBeAllowed = !settings.forRequests && codings.at(-1) === 'chunked';
   const remedy = `send Content-Length or Transfer-Encoding${mayBeAllowed ? ', or set allow.chunkedWithLength' : ''}`;

@@ -16,7 +16,7 @@ const enum Plain {
   MostDigits = 9,
 }
 
-/** Null means that the grammar has more to do: in `reading.section` if that is set, else from the start. */
+/** Returns null to leave the head to the grammar, which goes on from `reading.section` if that is set. */
 export function readPlainRequest(reading: Reading<RequestHead>): RequestHead | null {
   const { input, settings } = reading;
   const window = theWindow();
@@ -116,7 +116,7 @@ export function readPlainRequest(reading: Reading<RequestHead>): RequestHead | n
     return null;
   }
 
-  input.position = window.shift + at + 2;
+  input.position = window.toInput + at + 2;
   const text = window.text(start, at);
   const headers = collectFields(text, start, mark);
   const target = text.slice(targetStart - start, targetEnd - start);

@@ -1,6 +1,8 @@
-// Feeds the grammar. A section that comes at once is scanned once. Otherwise its text and marks are
-// held, and the line that was cut is read again from its start when its run ends or meets a limit. A
-// line has few runs, so the cost stays linear however it is cut, and a hopeless byte fails at once.
+// Feeds the input to the grammar, a piece at a time. A section that comes in one read is scanned once.
+// Otherwise it is saved in a `HeldText`, whose file draws the positions that are used here. Whole lines
+// are never scanned again. The unfinished line is, but only when the run in which it stopped has ended
+// or has met a limit. A line has few runs, so the cost stays linear however the input is split, and a
+// byte that can never be valid still fails at once.
 import { ByteClass } from '../../syntax/bytes.js';
 import { sizeFault } from './faults.js';
 import { scanLines } from './grammar.js';
@@ -16,7 +18,7 @@ export function readSection<T>(section: Section, builder: Builder<T>): T | null 
     if (section.held === null) {
       // A head that has begun and is not held comes from the short cut, and is in the window already.
       if (section.lastLine === Line.None || section.side === null) window.loadInput(input);
-      if (scanPiece(section) || scanOn(section))
+      if (scanPiece(section) || scanRestOfRead(section))
         return builder.build(section, window.text(window.start, window.end));
     } else {
       const built = resume(section, section.held, builder);
@@ -26,44 +28,46 @@ export function readSection<T>(section: Section, builder: Builder<T>): T | null 
   return null;
 }
 
-/** Scans what was loaded, takes it from the input, and returns whether the section has ended. */
+/** Scans the window, moves the input past those bytes, and returns whether the section has ended. */
 function scanPiece(section: Section): boolean {
   const window = theWindow();
   const { input } = section;
   const hasEnded = scanLines(section, window.end, window.markCount) === true;
-  const position = window.shift + (hasEnded ? window.end : window.length);
+  const position = window.toInput + (hasEnded ? window.end : window.length);
   section.size += position - input.position;
   input.position = position;
   if (roomIn(section) < 0) throw sizeFault(section);
   return hasEnded;
 }
 
-/** The section goes on past its first piece. It is held only if it does not end in this read. */
-function scanOn(section: Section): boolean {
+/** Scans more of the same read, after the first piece. If the section still has not ended, it is held. */
+function scanRestOfRead(section: Section): boolean {
   const window = theWindow();
   if (window.extend(section.input) && scanPiece(section)) return true;
   hold(section);
   return false;
 }
 
+/** Saves an unfinished section, and notes which bytes can be appended to it without a new scan. */
 function hold(section: Section): void {
   const { end, length, run, targetStart } = theWindow();
-  // Empty lines before a message do not begin it.
+  // Only empty lines have come, and those do not begin a message.
   if (section.lastLine === Line.None && end === length) {
     section.held = null;
     return;
   }
   section.held ??= new HeldText();
   const { held } = section;
-  held.keepLines();
+  held.saveLines();
   held.run = end === length ? ByteClass.None : run;
   held.room = roomIn(section);
   if (run === ByteClass.Target) {
+    // A target has a limit of its own.
     held.room = Math.min(held.room, section.settings.maxTargetBytes - (length - targetStart));
   }
 }
 
-/** Adds the next piece of the input to the held text. */
+/** Appends the next piece of the input to the held text, and scans the unfinished line if it must. */
 function resume<T>(section: Section, held: HeldText, builder: Builder<T>): T | null {
   const window = theWindow();
   const { input } = section;
@@ -77,12 +81,12 @@ function resume<T>(section: Section, held: HeldText, builder: Builder<T>): T | n
   try {
     window.grow(held.length - held.lineStart, 0);
     window.load(held.bytes, held.lineStart, held.length, end);
-    if (held.run === ByteClass.Value) window.checked = held.runEnd - held.shift;
+    if (held.run === ByteClass.Value) window.checked = held.runEnd - held.toHeld;
     if (!scanPiece(section)) {
       hold(section);
       return null;
     }
-    held.keepLines();
+    held.saveLines();
     return builder.build(section, held.finish());
   } finally {
     window.shrink();

@@ -1,5 +1,4 @@
 // What the head of a response means, which depends on the request that it answers.
-
 import type { HeaderList } from '../../message/header-list.js';
 import type { Framing, HttpResponse, ResponseHead } from '../../message/types.js';
 import { checkString, expectedWord } from '../../syntax/arguments.js';
@@ -15,7 +14,7 @@ import { type Section, Seen, type Side } from './section.js';
 import { describeStatusLine } from './start-line-faults.js';
 import { theWindow } from './window.js';
 
-/** Blanks before a reason, and control bytes. */
+/** What is dropped from a loose reason: the blanks before it, and control bytes. */
 const LOOSE_PARTS = /^[\0- \x7f]+|[\0-\x08\n-\x1f\x7f]/g;
 
 /** RFC 9112 §9.2: a response answers the first request that has no final response yet. */
@@ -54,7 +53,7 @@ export class Responses implements Side<ResponseHead, HttpResponse> {
     const method = this.answeredMethod;
     const framing = chooseFraming(section, method);
     const upgrade = switchesProtocol(status, method);
-    const closes = upgrade || framing === 'close' || (section.seen & Seen.Doubt) !== 0;
+    const closes = upgrade || framing === 'close' || (section.seen & Seen.AmbiguousFraming) !== 0;
     if (upgrade) this.forgetMethods();
     else if (!isInterim(status) && this.isOwed) this.methods.shift();
     return {
@@ -90,7 +89,7 @@ export class Responses implements Side<ResponseHead, HttpResponse> {
 function chooseFraming(section: Section, method: string): Framing {
   const { codings, contentLength } = section;
   const lastCoding = codings?.at(-1);
-  if (codings?.length === 0 && !(section.seen & Seen.Doubt)) {
+  if (codings?.length === 0 && !(section.seen & Seen.AmbiguousFraming)) {
     throw headFault(section, 'invalid-transfer-encoding', 'Transfer-Encoding names no coding');
   }
   if (lastCoding !== undefined && lastCoding !== 'chunked' && contentLength !== null) {

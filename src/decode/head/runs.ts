@@ -1,4 +1,5 @@
-// Where a run of bytes ends in the window, found a word at a time where runs are long.
+// A run is a stretch of bytes of one class, such as the characters of a token. Each `skip` function
+// returns where a run ends in the window. Runs that tend to be long are read four bytes, a word, at a time.
 import { Byte, ByteClass, isDigit } from '../../syntax/bytes.js';
 import { Size, theWindow } from './window.js';
 
@@ -23,12 +24,13 @@ export function skipHost(start: number): number {
   return end === start || theWindow().bytes[end] !== Byte.COLON ? end : skipDigits(end + 1);
 }
 
+/** Words in which all four bytes have the same value. */
 const enum EachByte {
   One = 0x01010101,
   Space = 0x20202020,
   PastHash = 0x24242424,
   Hyphen = 0x2d2d2d2d,
-  /** These take "a", and the byte after "z", to 0x80. */
+  /** Adding `UpToA` sets the top bit from "a" upwards, and adding `PastZ` sets it above "z". */
   UpToA = 0x1f1f1f1f,
   PastZ = 0x05050505,
   QuestionMark = 0x3f3f3f3f,
@@ -36,9 +38,9 @@ const enum EachByte {
 }
 
 /**
- * Sets the top bit of each byte of a word that is outside `lowest` to 0x7E: subtracting sets it
- * below that range and for 0xFF, adding 1 sets it from 0x7F to 0xFE. Only such a byte borrows or
- * carries, and only into later ones, so the first flag is exact. The lower bits mean nothing.
+ * Flags each byte of a word that is outside `lowest` to 0x7E, by setting its top bit. The subtraction
+ * flags bytes below the range, and 0xFF. The addition flags 0x7F to 0xFE. A flagged byte may borrow or
+ * carry, and so flag later bytes wrongly, but the first flag is always right. Other bits mean nothing.
  */
 const flagOutside = (word: number, lowest: EachByte): number =>
   (word - lowest) | (word + EachByte.One);
@@ -51,17 +53,18 @@ export function skipPlainPath(start: number): number {
   const { view } = theWindow();
   for (let at = start | 0; ; at += 4) {
     const word = view.getInt32(at, true);
-    const marks = (word ^ EachByte.QuestionMark) - EachByte.One;
-    const flags = (flagOutside(word, EachByte.PastHash) | marks) & EachByte.TopBit;
+    const questionMarks = (word ^ EachByte.QuestionMark) - EachByte.One;
+    const flags = (flagOutside(word, EachByte.PastHash) | questionMarks) & EachByte.TopBit;
     if (flags !== 0) return at + firstSet(flags);
   }
 }
 
-/** The first position from `start` whose byte is no ASCII letter or hyphen. No sum here carries. */
+/** The first position from `start` whose byte is not an ASCII letter or a hyphen. */
 export function skipPlainName(start: number): number {
   const { view } = theWindow();
   for (let at = start | 0; ; at += 4) {
     const word = view.getInt32(at, true);
+    // With the top bits cleared, no sum below can carry into the next byte.
     const ascii = word & ~EachByte.TopBit;
     const lower = ascii | EachByte.Space;
     const isNoLetter = ~(lower + EachByte.UpToA) | (lower + EachByte.PastZ);
@@ -103,19 +106,19 @@ export function skipValue(start: number): number {
   }
 }
 
-/** Goes 32 bytes a step from the word that holds `start`, and stops at the block with a flag. */
+/** Tests 32 bytes a step, and returns the start of the first such block that is not all printable. */
 function skipBlocks(start: number): number {
-  const { lane0, lane1, lane2, lane3, checked } = theWindow();
+  const { words0, words1, words2, words3, checked } = theWindow();
   for (let index = Math.max(start, checked) >> 2; ; index += 8) {
     const flags =
-      flagOutside(lane0[index], EachByte.Space) |
-      flagOutside(lane1[index], EachByte.Space) |
-      flagOutside(lane2[index], EachByte.Space) |
-      flagOutside(lane3[index], EachByte.Space) |
-      flagOutside(lane0[index + 4], EachByte.Space) |
-      flagOutside(lane1[index + 4], EachByte.Space) |
-      flagOutside(lane2[index + 4], EachByte.Space) |
-      flagOutside(lane3[index + 4], EachByte.Space);
+      flagOutside(words0[index], EachByte.Space) |
+      flagOutside(words1[index], EachByte.Space) |
+      flagOutside(words2[index], EachByte.Space) |
+      flagOutside(words3[index], EachByte.Space) |
+      flagOutside(words0[index + 4], EachByte.Space) |
+      flagOutside(words1[index + 4], EachByte.Space) |
+      flagOutside(words2[index + 4], EachByte.Space) |
+      flagOutside(words3[index + 4], EachByte.Space);
     if ((flags & EachByte.TopBit) !== 0) return 4 * index;
   }
 }
@@ -124,7 +127,7 @@ function skipBlocks(start: number): number {
 export function skipRun(byteClass: ByteClass, start: number): number {
   if (byteClass === ByteClass.Value) return skipValue(start);
   const { bytes, length } = theWindow();
-  // One class takes NUL, but none takes CR.
+  // `LooseReason` includes NUL, so a CR, which is in no class, ends the bytes for this one scan.
   bytes[length] = Byte.CR;
   const end = skip(byteClass, byteClass === ByteClass.Target ? skipPlainPath(start) : start);
   bytes[length] = Byte.NUL;

@@ -10,19 +10,22 @@ import type { Input } from '../input.js';
 import type { Settings } from '../options.js';
 import type { HeldText } from './held-text.js';
 
-/** What stands before a line, if not a `Field`. The numbers go on from those. */
+/** The kinds of line other than a `Field`. Their numbers lie above those of `Field`. */
 export const enum Line {
+  /** No line has been read yet. */
   None = 8,
   Start,
+  /** An invalid line that `allow.invalidHeaderLines` dropped. */
   Dropped,
 }
 
+/** These stand in place of an index, for a field that is absent or repeated. */
 export const enum Place {
   Nowhere = -1,
   Several = -2,
 }
 
-/** Makes a value of a section that has ended, given its text. Its marks are in the window. */
+/** Builds the value of a section that has ended, from its text and from the marks in the window. */
 export interface Builder<T> {
   build(section: Section, text: string): T;
 }
@@ -33,11 +36,11 @@ export interface Side<H extends Head = Head, M = unknown> extends Builder<H> {
   readonly answeredMethod?: string;
   /** Requests only: the short cut for the usual head. */
   readPlain?(reading: Reading<H>): H | null;
-  /** The rule of the grammar. */
+  /** The grammar's rule for this side's start line. */
   startLine(section: Section, start: number): number;
-  /** Words for a byte that stopped that rule. */
+  /** Makes the error message for a byte that stopped `startLine`. */
   readonly describe: (section: Section, code: ParseErrorCode, line: string) => Objection;
-  /** Spelt out on both sides, because a spread takes longer than parsing a small head. */
+  /** Each side copies the properties by name, since a spread takes longer than parsing a small head. */
   buildMessage(head: H, body: Bytes, trailers: HeaderList): M;
 }
 
@@ -46,7 +49,7 @@ export interface Reading<H extends Head> {
   readonly input: Input;
   readonly settings: Settings;
   readonly side: Side<H>;
-  /** Of a head that the grammar has begun, and that is not yet whole. */
+  /** The short cut sets this to hand an unfinished head to the grammar. */
   section: Section | null;
 }
 
@@ -54,22 +57,22 @@ export interface Reading<H extends Head> {
 export interface Section {
   readonly settings: Settings;
   readonly input: Input;
-  /** Trailers have none. */
+  /** This is null for trailers. */
   readonly side: Side | null;
-  /** The bytes read. */
+  /** How many bytes have been read. */
   size: number;
-  /** The text, if it did not all come at once. */
+  /** The text so far, if the section did not come in one read. */
   held: HeldText | null;
-  /** Field lines, dropped ones too. */
+  /** How many field lines have been read, including dropped ones. */
   lineCount: number;
-  /** What a folded line would continue. */
+  /** The kind of the last whole line, which a folded line would continue. */
   lastLine: Field | Line;
 
   version: Version;
   status: number;
-  /** Of a target that is in a form for its method, but may be more than a path and query. */
+  /** The parts of a target that `checkTarget` accepted. A path with a common method needs none. */
   parts: TargetParts | null;
-  /** A `Place`, or the index of the field's value among the names and values. */
+  /** These two are each a `Place`, or the index of the field's value in `headers.raw`. */
   host: number;
   connection: number;
   contentLength: number | null;
@@ -79,18 +82,19 @@ export interface Section {
 }
 
 export const enum Seen {
+  /** A Host that is not empty. */
   HostValue = 1,
   Expect = 2,
   Fold = 4,
   /** Something that another reader could frame differently, so that the connection must end. */
-  Doubt = 8,
+  AmbiguousFraming = 8,
   /** A status line that only `looseStatusLine` admits. */
   Looseness = 16,
   /** The method is HEAD, so an answer to a fault must have no body. */
   MethodHead = 32,
 }
 
-/** A literal, because V8 does not inline a constructor of this size. */
+/** A section is an object literal, because V8 does not inline a constructor of this size. */
 export function openSection(settings: Settings, input: Input, side: Side | null): Section {
   return {
     settings,
@@ -111,12 +115,15 @@ export function openSection(settings: Settings, input: Input, side: Side | null)
   };
 }
 
-/** How many more bytes the limit admits. */
+/** How many more bytes the section's size limit admits. */
 export function roomIn({ side, settings, size }: Section): number {
   return (side === null ? settings.maxTrailerBytes : settings.maxHeadBytes) - size;
 }
 
-/** Trailers end a chunked body, and come after the head has said whether the connection stays. */
+/**
+ * Whether a switch is on for this section. Two never apply to trailers: chunk framing always needs CRLF,
+ * and a dropped line must close the connection, which is too late once the head has been delivered.
+ */
 export function allows({ side, settings }: Section, name: Switch): boolean {
   const barred = side === null ? Switch.BareLf | Switch.InvalidHeaderLines : 0;
   return (settings.allow & name & ~barred) !== 0;

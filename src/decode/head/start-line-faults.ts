@@ -1,5 +1,5 @@
-// Words for a byte that stopped a start line. `line` ends with that byte. Another protocol is named
-// by looking further, since its first letter may be the byte at fault.
+// The error messages for a start line. `line` is its text up to and including the byte at fault. To name
+// another protocol we also look past that byte, since it may be the first letter of the name.
 import { Switch } from '../../message/allow.js';
 import type { ParseErrorCode } from '../../message/errors.js';
 import { quote, quoteToFault } from '../../syntax/quote.js';
@@ -74,24 +74,25 @@ export function verboseCurl(code: ParseErrorCode): Objection {
 const SEND = 'send HTTP/1.1';
 const LOOK_AHEAD = 4096;
 
+/** The faulty line, and as much of what follows as is in the window. */
 function ahead(line: string): string {
   const { end, length } = theWindow();
   return theWindow().text(end, Math.min(length, end + line.length + LOOK_AHEAD));
 }
 
-/** Two common mistakes get words of their own, and keep the code of the byte at fault. */
+/** Rewords the usual error for two common mistakes. Its code stays the same. */
 function nameMistake(section: Section, line: string, usual: Objection): Objection {
   const [code] = usual;
-  const { shift, end } = theWindow();
+  const { toInput, end } = theWindow();
   // Version 2 of the PROXY protocol begins with two empty lines and a NUL.
-  const isProxy2 = line === '\0' && section.input.offsetOf(shift + end) === 4;
+  const isProxy2 = line === '\0' && section.input.offsetOf(toInput + end) === 4;
   if (isProxy2 || /^PROXY (TCP[46] |UNKNOWN[ \r])/.test(line)) {
     return [code, 'the PROXY protocol stands in place of HTTP', 'turn it off in the load balancer'];
   }
   return VERBOSE_CURL.test(ahead(line)) ? verboseCurl(code) : usual;
 }
 
-/** What was sent in place of HTTP. */
+/** Names what was sent in place of HTTP, or returns null. */
 function describeOther(code: ParseErrorCode, line: string): Objection | null {
   if (/^[\x15\x16]/.test(line)) {
     return [

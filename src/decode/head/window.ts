@@ -1,31 +1,31 @@
-// Heads are scanned in this one buffer, a window onto the input. Copying into it costs far less
-// than a DataView per read, and V8 compiles loops over a constant buffer without reloading it.
-// A NUL follows the last byte. It ends every run, so no loop needs to test for the end.
-// Nothing lives here between calls: a reader only checks whether its bytes are still loaded.
+// Heads and trailers are scanned in this one shared buffer, which holds a copy of part of the input.
+// The copy costs far less than a new DataView for each read, and V8 compiles faster loops over a
+// buffer that never changes. A NUL follows the last byte. It ends every run, so no loop needs to test
+// for the end. Another decoder may overwrite the window between two calls, so no reader relies on it.
 import { toByteString } from '../../syntax/byte-string.js';
 import { BYTE_CLASSES, Byte, ByteClass, OwnBytes } from '../../syntax/bytes.js';
 import type { Input } from '../input.js';
 
 export const enum Size {
-  /** Taken from the input at once, so that a body behind a small head is mostly spared. */
+  /** How much input is copied at a time. It is small, so that little of a body is copied with its head. */
   Piece = 8192,
   /** Up to this size, copying all of an array is faster than making a view of a part. */
   CopiedWhole = 1024,
   /** Room for the NUL, and for a block or a common word that is read from there on. */
   Margin = 48,
-  /** Takes a piece after the longest head that the default limits admit. */
+  /** The window's usual size: the longest head that the default limits admit, and one more piece. */
   Window = 256 * 1024 + Piece + Margin,
   /** How far `extend` fills the window. */
   Extended = 65536,
-  /** Enough for that many bytes of the shortest field: a name, a colon and an LF. */
+  /** Enough marks for `Extended` bytes of the shortest field line, which has three bytes. */
   Marks = 4 * ((Extended + 8) / 3),
   /** After so many bytes a value counts as long. */
   ShortValue = 64,
 }
 
-/** The numbers that `marks` holds for each field. */
+/** A mark is the position at which a name or value starts or ends. `marks` has four for each field. */
 export const enum Mark {
-  /** `~id` for a common word, whose text is known. */
+  /** For a common name this is `~id`, which is negative, in place of a position. */
   NameStart,
   NameEnd,
   ValueStart,
@@ -49,32 +49,35 @@ export const enum Spelt {
 class Window {
   bytes!: Uint8Array;
   view!: DataView;
-  // Aligned words, each lane one further on. Equal in length and read at one index, they share V8's
-  // bounds check, which costs as much as the test itself.
-  lane0!: Int32Array;
-  lane1!: Int32Array;
-  lane2!: Int32Array;
-  lane3!: Int32Array;
+  // Four views of the buffer as 32-bit words, each starting one word later than the last. They are equal
+  // in length, so reading all four at one index needs only one of V8's costly bounds checks.
+  words0!: Int32Array;
+  words1!: Int32Array;
+  words2!: Int32Array;
+  words3!: Int32Array;
   readonly classes: Uint16Array = BYTE_CLASSES;
-  /** What turns a position here into one in the input. */
-  shift = 0;
+  /** Adding this to a position in the window gives the position of the same byte in the input. */
+  toInput = 0;
+  /** The position after the last byte that was loaded. */
   length = 0;
-  /** The first line's value was cut, and has been checked up to here. */
+  /** A value that must be read again is known to be valid up to here, so a scan may jump ahead. */
   checked = 0;
-  private ticket = 0;
+  /** This changes with each load, so that an `Input` can tell whether its bytes are still here. */
+  private loadId = 0;
 
-  // What the last scan found.
+  // The remaining fields say what the last scan found.
+  /** Where the section starts, or the part of it that is in the window. */
   start = 0;
-  /** The position after the last whole line. */
+  /** The position after the last whole line. The next scan starts here. */
   end = 0;
-  /** The class of the run that the next line was cut in. */
+  /** If the bytes ended inside a line, this is the class of the run in which they ended. */
   run: ByteClass = ByteClass.None;
   /** The id of a common method, or -1. */
   method = 0;
-  /** Of a request's target, or a response's reason. */
+  /** Where a request's target lies, or a response's reason. */
   targetStart = 0;
   targetEnd = 0;
-  /** At the target's first "?" or "#", and at its first "#"; else at its end. */
+  /** The path ends at the first "?" or "#", and the query at the first "#", or else with the target. */
   pathEnd = 0;
   queryEnd = 0;
   marks!: Int32Array;
@@ -87,16 +90,16 @@ class Window {
   /** Makes sure that the window holds the next byte of the input, and starts the next scan there. */
   loadInput(input: Input): void {
     const { position } = input;
-    this.start = this.end = position - this.shift;
+    this.start = this.end = position - this.toInput;
     this.markCount = 0;
-    if (input.ticket !== this.ticket || this.start >= this.length) {
+    if (input.loadId !== this.loadId || this.start >= this.length) {
       const end = Math.min(input.end, position + Size.Piece);
       this.load(input.bytes, position, end, end);
-      input.ticket = this.ticket;
+      input.loadId = this.loadId;
     }
   }
 
-  /** `inputEnd` is where in the input these bytes end. */
+  /** Replaces the contents. `inputEnd` is the position in the input at which these bytes end. */
   load(source: Uint8Array, start: number, end: number, inputEnd: number): void {
     const skipped = source.length <= Size.CopiedWhole ? 0 : start;
     const length = end - skipped;
@@ -105,13 +108,13 @@ class Window {
     this.bytes[length] = Byte.NUL;
     this.start = this.end = start - skipped;
     this.markCount = 0;
-    this.shift = inputEnd - length;
+    this.toInput = inputEnd - length;
     this.length = length;
     this.checked = 0;
-    this.ticket++;
+    this.loadId++;
   }
 
-  /** Adds more of the same input, for a scan to go on in. Returns false if it could add none. */
+  /** Appends more of the same input, so that a scan can go on. Returns false if it could add none. */
   extend(input: Input): boolean {
     const { position } = input;
     const count = Math.min(input.end - position, Size.Extended - this.length);
@@ -136,7 +139,7 @@ class Window {
     return toByteString(this.bytes, start, end);
   }
 
-  /** For a section past the default limits. Once it has grown, V8 no longer folds the buffer. */
+  /** Makes room for a section past the default limits. V8 then stops treating the buffer as constant. */
   grow(length: number, markCount: number): void {
     if (length + Size.Margin > this.bytes.length || markCount > this.marks.length)
       this.resize(Math.max(Size.Window, length) + Size.Margin, Math.max(Size.Marks, markCount));
@@ -148,19 +151,21 @@ class Window {
 
   private resize(size: number, markCount: number): void {
     const buffer = new ArrayBuffer(size);
-    const lane = (first: number): Int32Array => new Int32Array(buffer, 4 * first, (size >> 2) - 3);
+    const wordsFrom = (first: number): Int32Array =>
+      new Int32Array(buffer, 4 * first, (size >> 2) - 3);
     this.bytes = new OwnBytes(buffer);
     this.view = new DataView(buffer);
-    this.lane0 = lane(0);
-    this.lane1 = lane(1);
-    this.lane2 = lane(2);
-    this.lane3 = lane(3);
+    this.words0 = wordsFrom(0);
+    this.words1 = wordsFrom(1);
+    this.words2 = wordsFrom(2);
+    this.words3 = wordsFrom(3);
     this.marks = new Int32Array(markCount);
-    this.ticket++;
+    this.loadId++;
   }
 }
 
-// A closure, because esbuild turns a top-level `const` into a `var`, which V8 does not fold.
+// The window is in a closure because esbuild turns a top-level `const` into a `var`, which V8 does not
+// treat as a constant.
 export const theWindow: () => Window = /* @__PURE__ */ (() => {
   const window = new Window();
   return () => window;

@@ -59,7 +59,7 @@ export function mayBeRequestLine(text: string): boolean {
 const SKIPPED_SCRIPT = "skipped an editor's script after the request";
 
 /** What an editor has after a request, up to the file's end. */
-export interface Tail {
+interface Tail {
   /** After the last line of the request that has text. */
   readonly start: number;
   readonly repair: string;

@@ -7,7 +7,7 @@ import { dropRest } from './head.js';
 
 const SIZE_LINE = /^([\da-f]+)(?:[ \t]*;|$)/i;
 
-export interface Chunks {
+interface Chunks {
   /** The body in clean framing. */
   readonly framed: Draft;
   readonly data: Draft;

@@ -14,7 +14,7 @@ import { SavedFields } from './fields.js';
 import { refuseSecondMessage } from './second-message.js';
 import { STATUS_LINE } from './start-line.js';
 
-export interface SavedHead {
+interface SavedHead {
   readonly startLine: Line;
   /** The lines that go on with a request's target. */
   readonly queryParts: readonly Line[];
