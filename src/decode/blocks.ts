@@ -6,6 +6,8 @@ export const enum Block {
   /** The size of a spare is a power of two between these. */
   Least = 64,
   Most = 65536,
+  /** A block that has been outgrown is replaced by one of at least this size. */
+  LeastGrown = 1024,
   /** How many spares of each size are saved. All of them together stay under 2 MiB. */
   MostSpares = 16,
   /** A loop copies fewer bytes than this faster than `set` does, since that needs a view. */

@@ -8,8 +8,8 @@ import type { Settings } from '../options.js';
 import { type ChunkExtension, collect, nextStep, Step } from './chunk-extensions.js';
 
 /**
- * Reads what lies between one chunk's data and the next one's. If a line is split across reads, only
- * the current step is remembered, and none of its bytes.
+ * Reads what lies between one chunk's data and the next one's. If a line is split across reads, its
+ * state is remembered, but none of its bytes.
  *
  *     chunk = chunk-size [ chunk-ext ] CRLF chunk-data CRLF
  */

@@ -4,7 +4,7 @@ import { adoptFields, type HeaderList } from '../../message/header-list.js';
 import { sliceTrimmed } from '../../syntax/byte-string.js';
 import { ConnectionOption, parseConnection } from '../../syntax/control-fields.js';
 import { COMMON_TEXTS } from './common-words.js';
-import { type Builder, Place, type Section, Seen } from './section.js';
+import { type Builder, FieldIndex, type Section, Seen } from './section.js';
 import { Mark, theWindow } from './window.js';
 
 /** Slices `text`, which begins at `start` in the window, at the window's first `markCount` marks. */
@@ -40,8 +40,10 @@ function unfold(value: string): string {
 
 /** Returns what the Connection fields say, as `ConnectionOption` bits. */
 export function connectionOptions({ connection }: Section, headers: HeaderList): number {
-  if (connection === Place.Nowhere) return ConnectionOption.None;
+  if (connection === FieldIndex.Absent) return ConnectionOption.None;
   return parseConnection(
-    connection === Place.Several ? headers.getAll('Connection').join() : headers.raw[connection],
+    connection === FieldIndex.Repeated
+      ? headers.getAll('Connection').join()
+      : headers.raw[connection],
   );
 }

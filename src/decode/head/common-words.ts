@@ -47,7 +47,7 @@ const enum Hash {
 }
 
 /** The kinds of word. Each number is where the buckets of that kind start. */
-export const enum Word {
+export const enum CommonKind {
   Name = 0,
   Method = 256,
   Value = 512,
@@ -63,7 +63,12 @@ function fillBuckets(): (CommonWord | null)[] {
   // Each word goes to the front of its bucket, so going backwards has the earlier word tried first.
   for (let id = COMMON_TEXTS.length - 1; id >= 0; id--) {
     const text = COMMON_TEXTS[id];
-    const kind = id < Common.Chunked ? Word.Method : id <= Common.Close ? Word.Value : Word.Name;
+    const kind =
+      id < Common.Chunked
+        ? CommonKind.Method
+        : id <= Common.Close
+          ? CommonKind.Value
+          : CommonKind.Name;
     const ended = text + ENDINGS[kind >> Hash.Bits];
     const size = ended.length;
     const wire = new DataView(fromByteString(ended.padEnd(28)).buffer);
@@ -90,7 +95,7 @@ const BUCKETS: readonly (CommonWord | null)[] = /* @__PURE__ */ fillBuckets();
  * Returns the word of that kind that stands at `start` in the window, or null. No word has a NUL, so a
  * match never reaches past the NUL that ends the window's bytes.
  */
-export function matchWord(kind: Word, start: number): CommonWord | null {
+export function matchCommon(kind: CommonKind, start: number): CommonWord | null {
   const { view } = theWindow();
   const first = view.getInt32(start, true);
   for (let word = BUCKETS[kind + bucketOf(first)]; word !== null; word = word.next) {

@@ -1,5 +1,5 @@
-// The error messages for a head or trailers. They use only the byte at fault and those before it, so
-// that they do not depend on how the input was split.
+// The faults of a head or trailers, and the messages for field lines. Those use only the byte at fault
+// and the bytes before it, so that they do not depend on how the input was split.
 import type { ParseErrorCode } from '../../message/errors.js';
 import { toByteString } from '../../syntax/byte-string.js';
 import { Byte, ByteClass, skipIn } from '../../syntax/bytes.js';

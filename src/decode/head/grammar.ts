@@ -10,7 +10,7 @@ import type { ParseErrorCode } from '../../message/errors.js';
 import { Byte, ByteClass, isBlank, isDigit } from '../../syntax/bytes.js';
 import { Field, isFramingField } from '../../syntax/control-fields.js';
 import { opensTunnel } from '../../syntax/status-rules.js';
-import { Common, identifyName, matchWord, Word } from './common-words.js';
+import { Common, CommonKind, identifyName, matchCommon } from './common-words.js';
 import { syntaxFault } from './faults.js';
 import { checkTarget, noteField, noteFold } from './meaning.js';
 import {
@@ -53,7 +53,7 @@ export function scanLines(section: Section, start: number, markCount: number): b
 export function requestLine(section: Section, start: number): number {
   const window = theWindow();
   const { bytes } = window;
-  const word = matchWord(Word.Method, start);
+  const word = matchCommon(CommonKind.Method, start);
   const space = word === null ? skip(ByteClass.Token, start) : start + word.size - 1;
   if (space === start || bytes[space] !== Byte.SPACE) {
     return stop(section, space, 'invalid-method', ByteClass.Token);
@@ -175,10 +175,11 @@ function skipText(text: string, start: number): number {
  *     *( field-line CRLF )
  *     field-line = field-name ":" OWS field-value OWS
  *
- * This is the hot loop, so it is one function with its state in locals. Each turn reads one line: it
- * writes the line's four marks at `mark`, and sets `next` to the start of the next line, or to -1. Each
- * step first tries the usual case, and calls a slower function only for anything else. `mark` moves on
- * only when a line has ended, so the marks of an unfinished or dropped line are overwritten.
+ * This is the hot loop, so it is one function with its state in locals. Each turn reads one line, and
+ * sets `next` to the start of the next line, or to -1. For a field line it writes four marks at `mark`; a
+ * folded line extends the value before it. Each step first tries the usual case, and calls a slower
+ * function only for anything else. `mark` moves on only when a field line has ended, so the marks of an
+ * unfinished or dropped line are overwritten.
  */
 function fieldLines(section: Section, from: number, markCount: number): number {
   const window = theWindow();
@@ -204,7 +205,7 @@ function fieldLines(section: Section, from: number, markCount: number): number {
     // field-name ":"
     // A common name is matched together with its colon and space. `field` says which of the fields
     // that the codec acts on this is, if any.
-    const word = matchWord(Word.Name, start);
+    const word = matchCommon(CommonKind.Name, start);
     let colon =
       word === null ? skip(ByteClass.Token, skipPlainName(start)) | 0 : start + word.size - 2;
     let field = word === null ? identifyName(start, colon) | 0 : word.field;
@@ -262,7 +263,8 @@ function actedOn(section: Section, field: Field, nameEnd: number): Field {
 
 /**
  * Handles a name that is empty or has no colon right after it. If a switch admits the line, this returns
- * the position of a colon after blanks, or else the position from which to drop the line.
+ * the position of a colon after blanks, or else the position from which to drop the line. It returns -1
+ * if the bytes end first.
  */
 function missingColon(section: Section, field: Field, nameEnd: number): number {
   const { bytes, length } = theWindow();

@@ -2,13 +2,13 @@ import { toByteString } from '../../syntax/byte-string.js';
 import { ByteClass, type Bytes, NO_BYTES } from '../../syntax/bytes.js';
 import { Block, copyBytes, spareBlock, takeBlock } from '../blocks.js';
 import { skipRun } from './runs.js';
-import { Size, theWindow } from './window.js';
+import { theWindow } from './window.js';
 
 const NO_MARKS: Int32Array = /* @__PURE__ */ new Int32Array(0);
 
 /**
- * A section that is split across reads: its text so far, the marks of its whole lines, and the run in
- * which its last line stopped.
+ * A section that is split across reads, or is too long for one scan. This holds its text so far, the
+ * marks of its whole lines, and the run in which its last line stopped.
  *
  * One byte has four positions: its offset in the stream, which errors report, and its index in the
  * input, in the window and in the held text. To scan the unfinished line again, `resume` loads it into
@@ -19,13 +19,13 @@ const NO_MARKS: Int32Array = /* @__PURE__ */ new Int32Array(0);
  *     window                    | start                       | length
  *     input                                       | position  | end of the piece
  *
- * All three end at the same byte, which gives the conversions:
+ * During a scan all three end at the same byte, which gives the conversions:
  *
  *     in the held text = in the window + held.toHeld
  *     in the input     = in the window + window.toInput
  *     in the stream    = input.offsetOf(in the input)
  *
- * Every position in this class counts from the start of the held text.
+ * Every position that this class stores counts from the start of the held text.
  */
 export class HeldText {
   bytes: Bytes;
@@ -59,8 +59,11 @@ export class HeldText {
     return this.length - theWindow().length;
   }
 
-  /** Appends bytes. Returns true if they only lengthen the last run, within `room`, and so need no scan. */
-  extend(source: Uint8Array, start: number, end: number): boolean {
+  /**
+   * Returns true if the new bytes only lengthen the last run, within `room`, and so need no scan. It may
+   * overwrite the window.
+   */
+  append(source: Uint8Array, start: number, end: number): boolean {
     const { run, length } = this;
     this.runEnd = length;
     this.length += end - start;
@@ -113,7 +116,10 @@ export class HeldText {
       saved[first + mark] = marks[mark] < 0 ? marks[mark] : marks[mark] + toHeld;
   }
 
-  /** Returns the whole text. The window's marks and positions then count in that text, for the builder. */
+  /**
+   * Returns the section's text, for the builder. The window's marks and positions then count in the held
+   * text, in which the section begins at `window.start`.
+   */
   finish(): string {
     const window = theWindow();
     const { marks, markCount } = this;
@@ -135,7 +141,7 @@ export class HeldText {
 
 /** Moves the contents to a block of at least `size`. Small sizes are skipped, as they are soon outgrown. */
 function growBlock(block: Bytes, size: number): Bytes {
-  const grown = takeBlock(Math.max(size, Size.CopiedWhole));
+  const grown = takeBlock(Math.max(size, Block.LeastGrown));
   grown.set(block);
   spareBlock(block);
   return grown;

@@ -6,11 +6,11 @@ import { isHostValue } from '../../syntax/host.js';
 import { splitOutsideQuotes } from '../../syntax/list.js';
 import { splitTarget } from '../../syntax/target.js';
 import type { Objection } from '../fault.js';
-import { Common, matchWord, Word } from './common-words.js';
+import { Common, CommonKind, matchCommon } from './common-words.js';
 import { lineFault } from './faults.js';
 import type { HeldText } from './held-text.js';
 import { skip } from './runs.js';
-import { allows, Place, type Section, Seen } from './section.js';
+import { allows, FieldIndex, type Section, Seen } from './section.js';
 import { Mark, theWindow } from './window.js';
 
 /** RFC 9112 §3.2 */
@@ -27,8 +27,13 @@ export function checkTarget(section: Section): void {
   }
 }
 
-/** Notes the field at `mark`, which the codec acts on. With `isPlain`, a Host needs no more checks. */
-export function noteField(section: Section, field: Field, mark: number, isPlain: boolean): void {
+/** Notes the field at `mark`, which the codec acts on. `isCheckedHost` spares a Host its check. */
+export function noteField(
+  section: Section,
+  field: Field,
+  mark: number,
+  isCheckedHost: boolean,
+): void {
   const { marks } = theWindow();
   const start = marks[mark + Mark.ValueStart];
   const end = marks[mark + Mark.ValueEnd];
@@ -36,12 +41,12 @@ export function noteField(section: Section, field: Field, mark: number, isPlain:
   const index = ((section.held === null ? mark : mark + section.held.markCount) >> 1) + 1;
   let objection: Objection | null = null;
   if (field === Field.Host) {
-    if (section.host !== Place.Nowhere) objection = ['repeated-host', 'is a second Host'];
-    else if (isPlain !== true) objection = checkHost(section, start, end);
+    if (section.host !== FieldIndex.Absent) objection = ['repeated-host', 'is a second Host'];
+    else if (isCheckedHost !== true) objection = checkHost(section, start, end);
     section.host = index;
     if (start < end) section.seen |= Seen.HostValue;
   } else if (field === Field.Connection) {
-    section.connection = section.connection === Place.Nowhere ? index : Place.Several;
+    section.connection = section.connection === FieldIndex.Absent ? index : FieldIndex.Repeated;
   } else if (field === Field.Expect) section.seen |= Seen.Expect;
   else {
     const note = field === Field.ContentLength ? noteLengths : noteCodings;
@@ -56,7 +61,7 @@ export function noteFold(section: Section, mark: number, start: number, end: num
   section.seen |= Seen.Fold;
   if (mark > 0) theWindow().marks[mark - Mark.Size + Mark.ValueEnd] = end;
   else {
-    // The value began in an earlier read, so its marks are in the held text.
+    // The value began in an earlier scan, so its marks are in the held text.
     const { marks, markCount, toHeld } = section.held as HeldText;
     marks[markCount - Mark.Size + Mark.ValueEnd] = end + toHeld;
   }
@@ -114,7 +119,7 @@ function noteCodings(section: Section, start: number, end: number): Objection | 
   }
   section.codings ??= [];
   // The usual value is matched in the window, since making a string costs as much as several lines.
-  const isChunked = matchWord(Word.Value, start)?.id === Common.Chunked;
+  const isChunked = matchCommon(CommonKind.Value, start)?.id === Common.Chunked;
   if (isChunked) return noteCoding(section, section.codings, 'chunked');
   let objection: Objection | null = null;
   for (const member of splitOutsideQuotes(theWindow().text(start, end), Byte.COMMA)) {

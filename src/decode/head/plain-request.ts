@@ -4,9 +4,16 @@ import type { Framing, RequestHead, Version } from '../../message/types.js';
 import { Byte, ByteClass, isDigit } from '../../syntax/bytes.js';
 import { Field } from '../../syntax/control-fields.js';
 import { collectFields } from './collect.js';
-import { COMMON_TEXTS, Common, identifyName, matchWord, Word } from './common-words.js';
-import { skip, skipHost, skipPlainName, skipPlainPath, skipShort, skipValue } from './runs.js';
-import { Line, openSection, Place, type Reading, Seen } from './section.js';
+import { COMMON_TEXTS, Common, CommonKind, identifyName, matchCommon } from './common-words.js';
+import {
+  skip,
+  skipHost,
+  skipPlainName,
+  skipPlainPath,
+  skipShortPrintable,
+  skipValue,
+} from './runs.js';
+import { FieldIndex, Line, openSection, type Reading, Seen } from './section.js';
 import { Mark, Spelt, theWindow } from './window.js';
 
 const enum Plain {
@@ -24,8 +31,9 @@ export function readPlainRequest(reading: Reading<RequestHead>): RequestHead | n
   window.loadInput(input);
 
   // A plain request line is a common method, a path with perhaps a query, and HTTP/1.0 or 1.1.
+  // `skipPlainPath` says which bytes the path and the query may have.
   const { start } = window;
-  const method = matchWord(Word.Method, start);
+  const method = matchCommon(CommonKind.Method, start);
   if (method === null) return null;
   const targetStart = (start + method.size) | 0;
   if (bytes[targetStart] !== Byte.SLASH) return null;
@@ -40,22 +48,22 @@ export function readPlainRequest(reading: Reading<RequestHead>): RequestHead | n
   if (view.getUint16(targetEnd + 9, true) !== Spelt.Crlf) return null;
   const version: Version = number === Spelt.OneOne ? '1.1' : '1.0';
 
-  // A plain field line is a name, a colon, one space, and a value that has no blank at either end.
+  // A plain field line is a name, a colon, one space, and a value that starts and ends with no blank.
   let at = (targetEnd + Plain.VersionBytes) | 0;
   let mark = 0;
   let lastLine: Field | Line = Line.Start;
-  let host: number = Place.Nowhere;
-  let connection: number = Place.Nowhere;
+  let host: number = FieldIndex.Absent;
+  let connection: number = FieldIndex.Absent;
   let keepAlive = version === '1.1';
   let framing: Framing = 'none';
   let contentLength: number | null = null;
   while (view.getUint16(at, true) !== Spelt.Crlf && mark >> 2 < settings.maxHeaderCount) {
-    const word = matchWord(Word.Name, at);
+    const word = matchCommon(CommonKind.Name, at);
     const colon = word === null ? skip(ByteClass.Token, skipPlainName(at)) | 0 : at + word.size - 2;
     if (word === null && (colon === at || view.getUint16(colon, true) !== Spelt.ColonSpace)) break;
     const field = word === null ? identifyName(at, colon) | 0 : word.field;
     const value = (colon + 2) | 0;
-    let end = field === Field.Host ? skipHost(value) | 0 : skipShort(value) | 0;
+    let end = field === Field.Host ? skipHost(value) | 0 : skipShortPrintable(value) | 0;
     if (view.getUint16(end, true) !== Spelt.Crlf) {
       if (field !== Field.Other) break;
       // If the grammar takes over, `checked` spares it a second scan of a long value.
@@ -64,11 +72,11 @@ export function readPlainRequest(reading: Reading<RequestHead>): RequestHead | n
     }
     if (bytes[value] <= Byte.SPACE || bytes[end - 1] <= Byte.SPACE) break;
 
-    // Each field that the codec acts on may come once, and one framing excludes the other.
+    // This takes one Host, one Connection and one framing field. Expect and repeats go to the grammar.
     if (field !== Field.Other) {
-      if (field === Field.Host && host === Place.Nowhere) host = (mark >> 1) + 1;
-      else if (field === Field.Connection && connection === Place.Nowhere) {
-        const option = matchWord(Word.Value, value);
+      if (field === Field.Host && host === FieldIndex.Absent) host = (mark >> 1) + 1;
+      else if (field === Field.Connection && connection === FieldIndex.Absent) {
+        const option = matchCommon(CommonKind.Value, value);
         if (option === null || option.id === Common.Chunked) break;
         keepAlive = option.id !== Common.Close;
         connection = (mark >> 1) + 1;
@@ -80,7 +88,7 @@ export function readPlainRequest(reading: Reading<RequestHead>): RequestHead | n
         contentLength = length;
         framing = 'length';
       } else if (field === Field.TransferEncoding && framing === 'none' && version === '1.1') {
-        if (matchWord(Word.Value, value)?.id !== Common.Chunked) break;
+        if (matchCommon(CommonKind.Value, value)?.id !== Common.Chunked) break;
         framing = 'chunked';
       } else break;
     }
@@ -93,9 +101,10 @@ export function readPlainRequest(reading: Reading<RequestHead>): RequestHead | n
     at = (end + 2) | 0;
   }
 
-  // The grammar goes on from the line at `at`, as if it had read the lines before it.
+  // The grammar goes on from the line at `at`, as if it had read the lines before it. The input has
+  // not moved, so the grammar counts those lines against the size limit too.
   const goesOn = view.getUint16(at, true) !== Spelt.Crlf;
-  if (goesOn || host === Place.Nowhere || at + 2 - start > settings.maxHeadBytes) {
+  if (goesOn || host === FieldIndex.Absent || at + 2 - start > settings.maxHeadBytes) {
     const section = openSection(settings, input, reading.side);
     window.end = at;
     window.markCount = mark;
@@ -110,7 +119,7 @@ export function readPlainRequest(reading: Reading<RequestHead>): RequestHead | n
     section.connection = connection;
     section.contentLength = contentLength;
     if (framing === 'chunked') section.codings = ['chunked'];
-    if (host !== Place.Nowhere) section.seen |= Seen.HostValue;
+    if (host !== FieldIndex.Absent) section.seen |= Seen.HostValue;
     if (method.id === Common.Head) section.seen |= Seen.MethodHead;
     reading.section = section;
     return null;

@@ -1,8 +1,8 @@
-// Feeds the input to the grammar, a piece at a time. A section that comes in one read is scanned once.
-// Otherwise it is saved in a `HeldText`, whose file draws the positions that are used here. Whole lines
-// are never scanned again. The unfinished line is, but only when the run in which it stopped has ended
-// or has met a limit. A line has few runs, so the cost stays linear however the input is split, and a
-// byte that can never be valid still fails at once.
+// Feeds the input to the grammar, a piece at a time. If a section does not end in its first piece, the
+// window takes more of the same read. If that is not enough, the section is saved in a `HeldText`, whose
+// file draws the positions that are used here. Whole lines are never scanned again. The unfinished line
+// is, but only when the run in which it stopped has ended or has met a limit. A line has few runs, so the
+// cost stays linear however the input is split, and a byte that can never be valid still fails at once.
 import { ByteClass } from '../../syntax/bytes.js';
 import { sizeFault } from './faults.js';
 import { scanLines } from './grammar.js';
@@ -16,7 +16,8 @@ export function readSection<T>(section: Section, builder: Builder<T>): T | null 
   const { input } = section;
   while (input.position < input.end) {
     if (section.held === null) {
-      // A head that has begun and is not held comes from the short cut, and is in the window already.
+      // A head that has begun and is not held comes from the short cut. That has loaded the window and
+      // set its `end` and `markCount`, which loading again would reset.
       if (section.lastLine === Line.None || section.side === null) window.loadInput(input);
       if (scanPiece(section) || scanRestOfRead(section))
         return builder.build(section, window.text(window.start, window.end));
@@ -73,7 +74,8 @@ function resume<T>(section: Section, held: HeldText, builder: Builder<T>): T | n
   const { input } = section;
   const { bytes, position } = input;
   const end = Math.min(input.end, position + Size.Piece);
-  if (held.extend(bytes, position, end)) {
+  const needsNoScan = held.append(bytes, position, end);
+  if (needsNoScan) {
     section.size += end - position;
     input.position = end;
     return null;

@@ -11,7 +11,7 @@ import { COMMON_TEXTS } from './common-words.js';
 import { headFault } from './faults.js';
 import { requestLine } from './grammar.js';
 import { readPlainRequest } from './plain-request.js';
-import { allows, Place, type Section, Seen, type Side } from './section.js';
+import { allows, FieldIndex, type Section, Seen, type Side } from './section.js';
 import { describeRequestLine } from './start-line-faults.js';
 import { theWindow } from './window.js';
 
@@ -22,7 +22,7 @@ function buildHead(section: Section, text: string): RequestHead {
     window.method < 0 ? text.slice(0, targetStart - 1 - start) : COMMON_TEXTS[window.method];
   const target = text.slice(targetStart - start, targetEnd - start);
   const { version, contentLength, parts } = section;
-  if (section.host === Place.Nowhere && version === '1.1' && !allows(section, Switch.AnyHost)) {
+  if (section.host === FieldIndex.Absent && version === '1.1' && !allows(section, Switch.AnyHost)) {
     const remedy = 'send one, or set allow.anyHost';
     throw headFault(section, 'missing-host', 'an HTTP/1.1 request has no Host', remedy);
   }
@@ -34,7 +34,7 @@ function buildHead(section: Section, text: string): RequestHead {
   }
   const headers = fieldsOf(section, text);
   let path = pathEnd === targetEnd ? target : text.slice(targetStart - start, pathEnd - start);
-  let host = section.host === Place.Nowhere ? null : headers.raw[section.host];
+  let host = section.host === FieldIndex.Absent ? null : headers.raw[section.host];
   if (parts !== null) {
     path = parts.path;
     host = parts.authority ?? host;

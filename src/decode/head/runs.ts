@@ -75,7 +75,7 @@ export function skipPlainName(start: number): number {
 }
 
 /** As `skipPrintable`, but it gives up after `Size.ShortValue` bytes. It is small, so that V8 inlines it. */
-export function skipShort(start: number): number {
+export function skipShortPrintable(start: number): number {
   const { view } = theWindow();
   const limit = (start + Size.ShortValue) | 0;
   for (let at = start | 0; at < limit; at = (at + 4) | 0) {
@@ -85,10 +85,13 @@ export function skipShort(start: number): number {
   return limit;
 }
 
-/** The first position from `start` whose byte is outside 0x20 to 0x7E. */
+/**
+ * The first position from `start` whose byte is outside 0x20 to 0x7E. It may jump over the bytes before
+ * `window.checked`, which are known to be valid in a value.
+ */
 export function skipPrintable(start: number): number {
-  const end = skipShort(start) | 0;
-  return end - start < Size.ShortValue ? end : skipShort(skipBlocks(end));
+  const end = skipShortPrintable(start) | 0;
+  return end - start < Size.ShortValue ? end : skipShortPrintable(skipPrintableBlocks(end));
 }
 
 /** The end of a value that may hold tabs, and bytes from 0x80. Only a flagged byte is looked up. */
@@ -107,7 +110,7 @@ export function skipValue(start: number): number {
 }
 
 /** Tests 32 bytes a step, and returns the start of the first such block that is not all printable. */
-function skipBlocks(start: number): number {
+function skipPrintableBlocks(start: number): number {
   const { words0, words1, words2, words3, checked } = theWindow();
   for (let index = Math.max(start, checked) >> 2; ; index += 8) {
     const flags =

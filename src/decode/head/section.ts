@@ -20,9 +20,9 @@ export const enum Line {
 }
 
 /** These stand in place of an index, for a field that is absent or repeated. */
-export const enum Place {
-  Nowhere = -1,
-  Several = -2,
+export const enum FieldIndex {
+  Absent = -1,
+  Repeated = -2,
 }
 
 /** Builds the value of a section that has ended, from its text and from the marks in the window. */
@@ -61,7 +61,7 @@ export interface Section {
   readonly side: Side | null;
   /** How many bytes have been read. */
   size: number;
-  /** The text so far, if the section did not come in one read. */
+  /** The text so far, once the section has had to be held. */
   held: HeldText | null;
   /** How many field lines have been read, including dropped ones. */
   lineCount: number;
@@ -72,7 +72,7 @@ export interface Section {
   status: number;
   /** The parts of a target that `checkTarget` accepted. A path with a common method needs none. */
   parts: TargetParts | null;
-  /** These two are each a `Place`, or the index of the field's value in `headers.raw`. */
+  /** These two are each a `FieldIndex`, or the index of the field's value in `headers.raw`. */
   host: number;
   connection: number;
   contentLength: number | null;
@@ -107,8 +107,8 @@ export function openSection(settings: Settings, input: Input, side: Side | null)
     version: '1.1',
     status: 0,
     parts: null,
-    host: Place.Nowhere,
-    connection: Place.Nowhere,
+    host: FieldIndex.Absent,
+    connection: FieldIndex.Absent,
     contentLength: null,
     codings: null,
     seen: 0,

@@ -72,12 +72,16 @@ export function verboseCurl(code: ParseErrorCode): Objection {
 }
 
 const SEND = 'send HTTP/1.1';
-const LOOK_AHEAD = 4096;
+
+const enum Look {
+  /** How far past the byte at fault a protocol's name is looked for. */
+  Ahead = 4096,
+}
 
 /** The faulty line, and as much of what follows as is in the window. */
 function ahead(line: string): string {
   const { end, length } = theWindow();
-  return theWindow().text(end, Math.min(length, end + line.length + LOOK_AHEAD));
+  return theWindow().text(end, Math.min(length, end + line.length + Look.Ahead));
 }
 
 /** Rewords the usual error for two common mistakes. Its code stays the same. */

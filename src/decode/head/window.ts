@@ -1,7 +1,8 @@
 // Heads and trailers are scanned in this one shared buffer, which holds a copy of part of the input.
 // The copy costs far less than a new DataView for each read, and V8 compiles faster loops over a
-// buffer that never changes. A NUL follows the last byte. It ends every run, so no loop needs to test
-// for the end. Another decoder may overwrite the window between two calls, so no reader relies on it.
+// buffer that never changes. A NUL follows the last byte. It ends all runs but a loose reason, so
+// loops need not test for the end. Another decoder may overwrite the window between two calls, so its
+// contents are used again only while `loadId` matches.
 import { toByteString } from '../../syntax/byte-string.js';
 import { BYTE_CLASSES, Byte, ByteClass, OwnBytes } from '../../syntax/bytes.js';
 import type { Input } from '../input.js';
@@ -60,7 +61,10 @@ class Window {
   toInput = 0;
   /** The position after the last byte that was loaded. */
   length = 0;
-  /** A value that must be read again is known to be valid up to here, so a scan may jump ahead. */
+  /**
+   * A value that must be read again is known to be valid up to here, so a scan may jump ahead. Later
+   * values start beyond this position, so only a load needs to reset it.
+   */
   checked = 0;
   /** This changes with each load, so that an `Input` can tell whether its bytes are still here. */
   private loadId = 0;
