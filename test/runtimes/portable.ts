@@ -4,10 +4,10 @@ import { formatHttpDate, parseBasicAuth, parseHttpDate } from '../../dist/fields
 import * as codec from '../../dist/index.js';
 import { decodeFetchResponse, respondWith } from '../../dist/web/index.js';
 import cases from '../decode/cases.json' with { type: 'json' };
-import { AS_MEANT_CHECKS } from '../support/as-meant.ts';
 import { bytes, text } from '../support/byte-strings.ts';
-import { expectSame, FETCH_CHECKS, request, SERVER_SIDE_CHECKS } from '../support/fetch-checks.ts';
+import { expectSame, request } from '../support/portable-fetch.ts';
 import { checkWireCase } from '../support/wire-cases.ts';
+import { CHECKS, SERVER_SIDE_CHECKS } from '../web/every-runtime/index.ts';
 
 const app = new Hono()
   .get('/hello/:name', (c) => c.text(`Hello, ${c.req.param('name')}`))
@@ -61,10 +61,7 @@ export async function runPortableChecks(origin) {
   );
   await exchangeWithHono();
   const failures = [];
-  for (const [name, check] of Object.entries({
-    ...FETCH_CHECKS,
-    ...(origin && { ...SERVER_SIDE_CHECKS, ...AS_MEANT_CHECKS }),
-  })) {
+  for (const [name, check] of Object.entries({ ...CHECKS, ...(origin && SERVER_SIDE_CHECKS) })) {
     await check(origin).catch((error) => failures.push(`${name}: ${error}`));
   }
   return { cases: cases.length, failures, hasBuffer: 'Buffer' in globalThis };

@@ -1,11 +1,9 @@
+// Runs the checks in every-runtime/ on this Node. `npm run test:runtimes` repeats them on the others.
 import { test } from 'node:test';
-import { AS_MEANT_CHECKS } from '../support/as-meant.ts';
 import { createCodingOrigin } from '../support/coding-origin.ts';
-import { FETCH_CHECKS, SERVER_SIDE_CHECKS } from '../support/fetch-checks.ts';
 import { listen } from '../support/loopback.ts';
+import { CHECKS, SERVER_SIDE_CHECKS } from './every-runtime/index.ts';
 
-const CHECKS = { ...FETCH_CHECKS, ...SERVER_SIDE_CHECKS, ...AS_MEANT_CHECKS };
-
-for (const [name, check] of Object.entries(CHECKS)) {
+for (const [name, check] of Object.entries({ ...CHECKS, ...SERVER_SIDE_CHECKS })) {
   test(name, async (t) => check((await listen(t, createCodingOrigin())).url));
 }

@@ -1,0 +1,73 @@
+// The `decompress` option of decodeFetchResponse.
+import { decodeFetchResponse } from 'h1codec/web';
+import { bareOf, knows, STACKS } from '../../support/portable-codings.ts';
+import { expectSame, failureOf, openStream, textOf } from '../../support/portable-fetch.ts';
+
+function decodeCoded(codings, coded, options, label = 'Content-Encoding') {
+  const head = `HTTP/1.1 200 OK\r\n${label}: ${codings.replace('raw-', '')}\r\n`;
+  const wire =
+    label === 'Content-Encoding'
+      ? [`${head}Content-Length: ${coded.length}\r\n\r\n${coded[0]}`, coded.slice(1)]
+      : [`${head}\r\n${coded.length.toString(16)}\r\n${coded}\r\n0\r\n\r\n`];
+  const socket = openStream(...wire);
+  const decoding = decodeFetchResponse(socket.stream, { decompress: true, ...options });
+  return decoding.then((response) => ({ response, socket }));
+}
+
+export const CHECKS = {
+  async 'an empty body frees the socket at once, and can still be read'() {
+    for (const rest of [
+      'Content-Length: 0\r\n\r\n',
+      'Transfer-Encoding: chunked\r\n\r\n0\r\n\r\n',
+    ]) {
+      const socket = openStream(`HTTP/1.1 200 OK\r\nContent-Encoding: gzip\r\n${rest}`);
+      const response = await decodeFetchResponse(socket.stream, { decompress: true });
+      expectSame(
+        [socket.stream.locked, await textOf(response.body), socket.cancelled],
+        [false, '', false],
+      );
+    }
+  },
+};
+
+export const SERVER_SIDE_CHECKS = {
+  async 'decompress undoes what the platform knows, and labels what is left'(origin) {
+    const plain = await bareOf(origin, 'text');
+    for (const codings of STACKS) {
+      const coded = await bareOf(origin, 'text', codings);
+      const { response, socket } = await decodeCoded(codings, coded);
+      const unknown = /^(gzip,)?br/.test(codings) ? !knows('brotli') : !knows('zstd');
+      const left = /br|zstd/.test(codings) && unknown ? codings.replace('br,gzip', 'br') : null;
+      expectSame(
+        [
+          response.headers.get('content-encoding')?.replace(' ', '') ?? null,
+          response.headers.has('content-length'),
+          (await textOf(response.body)) === (left ? await bareOf(origin, 'text', left) : plain),
+          socket.stream.locked,
+          socket.cancelled,
+        ],
+        [left, left === codings, true, false, false],
+      );
+    }
+    const coded = await bareOf(origin, 'text', 'gzip');
+    const { response } = await decodeCoded('gzip, chunked', coded, {}, 'Transfer-Encoding');
+    expectSame([[...response.headers], (await textOf(response.body)) === plain], [[], true]);
+  },
+
+  async 'decompress fails a body that is corrupt, cut short or too large'(origin) {
+    const coded = await bareOf(origin, 'text', 'gzip');
+    const bomb = await bareOf(origin, 'zeros', 'gzip');
+    for (const [body, failure] of [
+      [`${coded.slice(0, 20)}\xff\xff${coded.slice(22)}`, 'TypeError'],
+      [coded.slice(0, -12), 'TypeError'],
+      [bomb, 'body-too-large'],
+    ]) {
+      const { response } = await decodeCoded('gzip', body, { maxBodyBytes: 100_000 });
+      const reader = response.body.getReader();
+      const readAll = async () => {
+        while (!(await reader.read()).done);
+      };
+      expectSame(await failureOf(readAll()), failure);
+    }
+  },
+};
