@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { parseRequest } from 'h1codec';
+import { Mark, Size } from '../../src/decode/head/window.ts';
 import {
   bodyText,
   bytes,
@@ -79,8 +80,14 @@ test('a bad byte far into a long line fails at its offset', () => {
 });
 
 test('a head may have more fields than the window has marks for', () => {
-  for (const count of [16_382, 16_383, 16_384, 30_000]) {
-    const lines = Array.from({ length: count }, (_, index) => `a: ${index}`);
+  const capacity = Size.Marks / Mark.Size;
+  // A head that comes in pieces keeps its marks in a block whose size is a power of two. The window
+  // takes that whole block, so it already grows past the largest such size that it has room for.
+  const blockCapacity = 2 ** Math.floor(Math.log2(capacity));
+  const around = (edge) => [edge - 1, edge, edge + 1];
+  for (const fieldCount of [...around(blockCapacity), ...around(capacity), 2 * capacity]) {
+    // Host is the first field.
+    const lines = Array.from({ length: fieldCount - 1 }, (_, index) => `a: ${index}`);
     const [{ headers }] = decodeLong(requests, get(...lines)).messages;
     assert.deepEqual(
       headers.getAll('a'),
