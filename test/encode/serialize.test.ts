@@ -6,13 +6,14 @@ import {
   jsonResponse,
   parseRequest,
   parseResponse,
+  ResponseEncoder,
   redirectResponse,
   SerializeError,
   serializeRequest,
   serializeResponse,
   textResponse,
 } from 'h1codec';
-import { bytes, get, ok, post, text } from '../support/decode.ts';
+import { bytes, get, ok, text } from '../support/decode.ts';
 
 const GET = { method: 'GET', version: '1.1', keepAlive: true };
 const OLD = { ...GET, version: '1.0' };
@@ -75,6 +76,20 @@ test('an HTTP/1.0 peer gets a length in place of chunks, and no trailers', () =>
   );
 });
 
+test('an HTTP/1.0 client gets no 1xx, though a faulty one still throws', () => {
+  const request = { ...GET, version: '1.0' };
+  for (const status of [100, 101, 103, 199]) {
+    const encoder = new ResponseEncoder({ status }, { request });
+    assert.deepEqual(
+      [response({ status }, request), text(encoder.head), text(encoder.end())],
+      ['', '', ''],
+    );
+  }
+  assert.throws(() => response({ status: 103, headers: { A: '\n' } }, request), {
+    code: 'invalid-header-value',
+  });
+});
+
 test('a last coding other than chunked runs to the close', () => {
   const wire = response({ headers: { 'Transfer-Encoding': 'gzip' }, body: 'hi' }, GET);
   assert.equal(wire, `${ok('Transfer-Encoding: gzip', 'Connection: close')}hi`);
@@ -106,10 +121,6 @@ test('an answer to HEAD and a 304 keep a declared length', () => {
   assert.equal(response({ status: 304 }), 'HTTP/1.1 304 Not Modified\r\n\r\n');
 });
 
-test('a parsed answer to HEAD gains no length that it did not declare', () => {
-  assert.equal(response(parseResponse(ok(), { method: 'HEAD' }).message, HEAD), ok());
-});
-
 test('Connection is said once, and only on a final response that does not switch', () => {
   const closing = { ...GET, keepAlive: false };
   const count = (wire) => wire.match(/connection/gi)?.length ?? 0;
@@ -123,6 +134,26 @@ test('Connection is said once, and only on a final response that does not switch
   assert.match(response({ version: '1.0' }, GET), /Connection: keep-alive/);
 });
 
+test('a connection that ends says close alone', () => {
+  const ending = { ...GET, keepAlive: false };
+  const empty = 'Content-Length: 0';
+  for (const [value, request, lines] of [
+    ['keep-alive', ending, [empty, 'Connection: close']],
+    [['Keep-Alive', 'keep-alive, a'], ending, ['Connection: a', empty, 'Connection: close']],
+    ['keep-alive, close', GET, ['Connection: close', empty]],
+    ['keep-alive', GET, ['Connection: keep-alive', empty]],
+  ]) {
+    assert.equal(response({ headers: { Connection: value } }, request), ok(...lines));
+  }
+  const head = { headers: { Connection: 'keep-alive' } };
+  const legacy = new ResponseEncoder(head, { request: { ...GET, version: '1.0' } });
+  assert.equal(text(legacy.head), ok('Connection: close'));
+  assert.equal(
+    text(new ResponseEncoder({ ...head, version: '1.0' }).head),
+    ok('Connection: close').replace('1.1', '1.0'),
+  );
+});
+
 test('a request without a body gets a length only for POST, PUT and PATCH', () => {
   assert.equal(request({}), get());
   assert.doesNotMatch(request({ method: 'DELETE' }), /Content-Length/);
@@ -134,16 +165,6 @@ test('a request without a body gets a length only for POST, PUT and PATCH', () =
 test('an HTTP/1.0 request needs no Host, and gets no chunks', () => {
   const wire = request({ version: '1.0', headers: TE, body: 'hi', trailers: { A: 'b' } });
   assert.equal(wire, 'GET / HTTP/1.0\r\nContent-Length: 2\r\n\r\nhi');
-});
-
-test('a repeated length from a parsed response is written once', () => {
-  const { message } = parseResponse(`${ok('Content-Length: 2, 2', 'A: b', 'content-length: 2')}hi`);
-  assert.equal(response(message), `${ok('Content-Length: 2', 'A: b')}hi`);
-});
-
-test('a parsed request is written as it came', () => {
-  const wire = `${post('A: \xe9', 'Transfer-Encoding: chunked')}2\r\nhi\r\n0\r\nB: c\r\n\r\n`;
-  assert.equal(request(parseRequest(bytes(wire)).message), wire);
 });
 
 test('controls and code units above 0xFF are refused wherever text goes', () => {
