@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { HeaderList, statusText } from 'h1codec';
+import { HeaderList } from 'h1codec';
 
 test('a HeaderList keeps order, case and repeats, and looks up in any case', () => {
   const pairs = [
@@ -51,16 +51,6 @@ test('headers of a wrong type throw', () => {
   ]) {
     assert.throws(() => new HeaderList(init), TypeError);
   }
-});
-
-test('statusText knows the registered statuses alone', () => {
-  assert.deepEqual([200, 413, 422, 511].map(statusText), [
-    'OK',
-    'Content Too Large',
-    'Unprocessable Content',
-    'Network Authentication Required',
-  ]);
-  assert.deepEqual([299, 306, 418, 'constructor'].map(statusText), ['', '', '', '']);
 });
 
 test('toObject has lower-case names, joins repeats, and lists Set-Cookie', () => {

@@ -1,0 +1,58 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { parseMediaType } from 'h1codec/fields';
+
+test('a media type folds its names, and unquotes its values', () => {
+  assert.deepEqual(parseMediaType('Multipart/Form-Data ;; Boundary="a;\\"B" ;x=Y;e=""'), {
+    type: 'multipart/form-data',
+    parameters: new Map([
+      ['boundary', 'a;"B'],
+      ['x', 'Y'],
+      ['e', ''],
+    ]),
+  });
+});
+
+test('a malformed or ambiguous media type is null', () => {
+  for (const value of [
+    '',
+    'a',
+    'a/',
+    'a/b/c',
+    'a /b',
+    'a/b, c/d',
+    'a/b;x=1;X=2',
+    'a/b;x=;x=2',
+    '\u212a/b',
+  ]) {
+    assert.equal(parseMediaType(value), null, value);
+  }
+});
+
+test('a media type keeps every usable parameter', () => {
+  for (const [parameters, wanted] of [
+    ['; boundary=a/b', { boundary: 'a/b' }],
+    ['; boundary=--=_a b ; x=1', { boundary: '--=_a b', x: '1' }],
+    ['; charset=', {}],
+    [';x;=1;y =1;;z=""', { z: '' }],
+    [';x="1', { x: '1' }],
+    [';x="1\\"', { x: '1"' }],
+    [';x="1\\', { x: '1\\' }],
+    [';x="1;"2;y=3', { x: '1;', y: '3' }],
+    [';x=a"b;y=c"d', { x: 'a"b', y: 'c"d' }],
+    [';x="\n";y=\u0100;\u212a=1;z=\xe9', { z: '\xe9' }],
+  ]) {
+    const parsed = parseMediaType(` A/b ${parameters}`);
+    assert.deepEqual(
+      [parsed.type, Object.fromEntries(parsed.parameters)],
+      ['a/b', wanted],
+      parameters,
+    );
+  }
+});
+
+test('two Content-Type lines are no media type', () => {
+  for (const first of ['a/b', 'a/b; x=1', 'a/b; x="1"'])
+    assert.equal(parseMediaType(`${first}, c/d`), null);
+  assert.equal(parseMediaType('a/b; x="1, c/d"').parameters.get('x'), '1, c/d');
+});
