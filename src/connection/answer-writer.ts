@@ -36,13 +36,13 @@ export class AnswerWriter {
   write<T>(
     exchange: Exchange,
     response: ResponseInput,
-    mayStay: boolean,
+    mayStayOpen: boolean,
     write: Write<T>,
   ): T | null {
     const { allocate, allow } = this;
     const planner = this.plannerFor(exchange);
     const { method, version, keepAlive } = exchange.head;
-    const request = { method, version, keepAlive: keepAlive && mayStay };
+    const request = { method, version, keepAlive: keepAlive && mayStayOpen };
     const options = { request, allocate, allow };
     if (method !== 'CONNECT' && version === '1.1') return write(planner, response, options);
 
@@ -61,18 +61,18 @@ export class AnswerWriter {
   writeLast(response: ResponseInput, method: string, head: RequestHead | null): Bytes[] {
     const request = { method, version: head?.version ?? '1.1', keepAlive: false };
     const options = { request, allocate: this.allocate, allow: this.allow };
-    return piecesOf(this.plannerFor({ stays: false }), response, options);
+    return piecesOf(this.plannerFor({ staysOpen: false }), response, options);
   }
 
   /** Adds Date, and the rules that only a server can keep. */
-  private plannerFor(exchange: Pick<Exchange, 'stays'>): Planner<ResponseInput> {
+  private plannerFor(exchange: Pick<Exchange, 'staysOpen'>): Planner<ResponseInput> {
     const { clock } = this;
     return (response, body, options) => {
       const { status = 200 } = response;
       const date = clock !== undefined && status >= 200 ? dateLine(clock()) : undefined;
       const plan = planResponse(response, body, options, date);
       if (status === 205 && (body.length || plan.contentLength)) refuseResetContent();
-      exchange.stays = plan.keepAlive;
+      exchange.staysOpen = plan.keepAlive;
       return plan;
     };
   }
@@ -80,15 +80,15 @@ export class AnswerWriter {
 
 /** RFC 9110 §7.8: a 101 may switch only to what was offered, and must have the Connection option. */
 export function acceptOffer(head: RequestHead, response: ResponseInput): ResponseInput {
-  const given = new HeaderList(response.headers);
+  const headers = new HeaderList(response.headers);
   const offered = head.upgrade && head.method !== 'CONNECT' ? protocolsOf(head.headers) : [];
-  if (!wasOffered(given, offered)) {
+  if (!wasOffered(headers, offered)) {
     const problem = 'a 101 needs an Upgrade header that names what the request offered';
     const reason = whyNoOffer(head.version, head.headers);
     refuse('invalid-status', reason === undefined ? problem : `${problem}; ${reason}`);
   }
-  const hasOption = parseConnection(given.get('Connection') ?? '') & ConnectionOption.Upgrade;
-  return withHeaders(response, hasOption ? given : [...given, ['Connection', 'Upgrade']]);
+  const hasOption = parseConnection(headers.get('Connection') ?? '') & ConnectionOption.Upgrade;
+  return withHeaders(response, hasOption ? headers : [...headers, ['Connection', 'Upgrade']]);
 }
 
 /** RFC 9110 §15.3.6 */

@@ -1,7 +1,7 @@
+import { ClientDecoder } from '../decode/connection-decoder.js';
 import { Fault, type Objection } from '../decode/fault.js';
 import { optionNames } from '../decode/options.js';
 import type { DecodeEvent } from '../decode/results.js';
-import { ClientDecoder } from '../decode/steered-decoder.js';
 import { type BodyInput, checkMessage, type RequestInput } from '../encode/inputs.js';
 import { type Planner, planRequest } from '../encode/plan.js';
 import type { Allow } from '../message/allow.js';
@@ -18,18 +18,18 @@ import { CLIENT, On, Phase, type Phases } from './phases.js';
 import { protocolsOf, wasOffered, whyNoOffer } from './upgrade.js';
 
 /** The newest request. Only that one can close the connection, offer a switch or be unfinished. */
-interface Sent {
+interface NewestRequest {
   readonly method: string;
   readonly offered: readonly string[];
   /** Why its Upgrade header is no offer. */
-  readonly flaw: string | undefined;
-  readonly stays: boolean;
+  readonly offerProblem: string | undefined;
+  readonly staysOpen: boolean;
   /** It has Expect, and neither has a 100 come nor a byte of its body gone. */
   awaitsContinue: boolean;
 }
 
 /** A request whose final answer has not ended. */
-interface Owed {
+interface PendingRequest {
   /** How much input had come when it was sent. */
   readonly sentAt: number;
   /** Where its output begins. */
@@ -52,19 +52,19 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
   /** @internal */
   declare protected readonly decoder: ClientDecoder;
   private readonly allow: Allow | undefined;
-  private last: Sent | null = null;
-  private readonly pending: Queue<Owed> = new Queue();
+  private last: NewestRequest | null = null;
+  private readonly pending: Queue<PendingRequest> = new Queue();
   /** A byte of the first one's answer has come. */
-  private hasHeard = false;
+  private hasAnswerBegun = false;
   /** The newest requests have been dropped, so what is still written of them is too. */
   private isWithdrawn = false;
   /** Of the response that is being read, or that switched the protocol. */
   private head: ResponseHead | null = null;
 
-  constructor(given?: ConnectionOptions) {
-    const options = given === undefined ? given : flattenOptions(given, optionNames('allocate'));
-    super(new ClientDecoder(options, ['allocate']), options);
-    this.allow = options?.allow;
+  constructor(options?: ConnectionOptions) {
+    const flat = options === undefined ? options : flattenOptions(options, optionNames('allocate'));
+    super(new ClientDecoder(flat, ['allocate']), flat);
+    this.allow = flat?.allow;
   }
 
   /** Sends a whole request. It need not wait for earlier answers. */
@@ -117,7 +117,7 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
   override abort(): void {
     if (!this.isDead && this.decoder.findText() >= 0) {
       while (this.owed > 0 && this.pending.at(0).sentAt < this.pushed) this.pending.shift();
-      this.hasHeard = false;
+      this.hasAnswerBegun = false;
     }
     super.abort();
   }
@@ -126,12 +126,12 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
   get state(): 'idle' | 'waiting' | 'closed' | 'broken' | 'switched' {
     const { phase } = this;
     if (phase === Phase.Ready) return this.owed === 0 ? 'idle' : 'waiting';
-    return phase === Phase.Streaming ? 'waiting' : this.lastState;
+    return phase === Phase.Streaming ? 'waiting' : this.stateAfterHttp;
   }
 
   /** The newest requests, of whose answers no byte has come. Those that are idempotent may be sent again. */
   get unanswered(): number {
-    return this.owed > 0 && this.hasHeard ? this.owed - 1 : this.owed;
+    return this.owed > 0 && this.hasAnswerBegun ? this.owed - 1 : this.owed;
   }
 
   /** @internal */
@@ -142,7 +142,7 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
   /** @internal */
   protected onInput(): void {
     const { decoder } = this;
-    if (this.isDead || this.isSwitching || this.hasHeard) return;
+    if (this.isDead || this.isSwitching || this.hasAnswerBegun) return;
     // At once, or these bytes would pass for the answer to a later request (RFC 9112 §9.2).
     const at = decoder.findText();
     if (at >= 0 && at < (this.owed > 0 ? this.pending.at(0).sentAt : Infinity)) {
@@ -154,7 +154,7 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
           ]
         : ['unasked-response', 'bytes that no request asked for begin'];
       this.failAt(at, objection);
-    } else if (this.owed > 0) this.hasHeard = at >= 0;
+    } else if (this.owed > 0) this.hasAnswerBegun = at >= 0;
     else if (decoder.hasEnded) this.move(On.Close);
     else decoder.dropUnread();
   }
@@ -162,7 +162,7 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
   /** @internal */
   protected onFinish(): void {
     if (this.isSwitching) this.move(On.Switch);
-    else if (this.owed === 0 && !this.last?.stays) this.move(On.Close);
+    else if (this.owed === 0 && !this.last?.staysOpen) this.move(On.Close);
   }
 
   /** @internal */
@@ -198,7 +198,7 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
     checkMessage('request', request);
     if (!this.admits(call)) refuse('write-after-end', 'the connection has ended; open a new one');
     const { last, decoder } = this;
-    if (last?.stays === false || decoder.head?.keepAlive === false || decoder.hasEnded) {
+    if (last?.staysOpen === false || decoder.head?.keepAlive === false || decoder.hasEnded) {
       refuse('write-after-end', 'the connection is about to end; open a new one');
     }
     if (this.owed > 0 && (last?.method === 'CONNECT' || last?.offered.length)) {
@@ -213,18 +213,18 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
     } = request as RequestInput & { framing?: unknown };
     const headers = new HeaderList(request.headers);
     const head = { method, target, version, headers, framing };
-    let stays = false;
+    let staysOpen = false;
     const planner: Planner<RequestInput> = (_, body, options) => {
       const plan = planRequest(head, body, options);
-      stays = plan.keepAlive;
+      staysOpen = plan.keepAlive;
       return plan;
     };
     const pieces = write(planner, { allocate: this.allocate, allow: this.allow });
     this.queue(pieces);
 
-    const flaw = whyNoOffer(version, headers);
-    const offered = flaw === undefined ? protocolsOf(headers) : [];
-    this.last = { method, offered, flaw, stays, awaitsContinue: headers.has('Expect') };
+    const offerProblem = whyNoOffer(version, headers);
+    const offered = offerProblem === undefined ? protocolsOf(headers) : [];
+    this.last = { method, offered, offerProblem, staysOpen, awaitsContinue: headers.has('Expect') };
     decoder.expect(method);
     this.pending.push({ sentAt: this.pushed, firstPiece: pieces[0] });
     this.move(call);
@@ -245,7 +245,7 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
     const last = this.owed === 1 ? this.last : null;
     if (head.status === 101 && !wasOffered(head.headers, last?.offered ?? [])) {
       const cause = 'a 101 switches to nothing that was offered, in the head that ends';
-      this.failAt(this.decoder.offset - 1, ['unasked-response', cause, last?.flaw]);
+      this.failAt(this.decoder.offset - 1, ['unasked-response', cause, last?.offerProblem]);
       return false;
     }
     if (head.status === 100 && last !== null) last.awaitsContinue = false;
@@ -258,10 +258,10 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
     if (!upgrade) this.head = null;
     if (isInterim(status)) return;
     this.pending.shift();
-    this.hasHeard = false;
-    const { stays, awaitsContinue } = this.last as Sent;
+    this.hasAnswerBegun = false;
+    const { staysOpen, awaitsContinue } = this.last as NewestRequest;
     // RFC 9110 §10.1.1: the server cannot know whether the body that it never invited will follow.
-    const isInDoubt = this.phase === Phase.Streaming && awaitsContinue;
+    const isBodyUncertain = this.phase === Phase.Streaming && awaitsContinue;
     if (upgrade) this.move(On.Switch);
     else if (!keepAlive && this.owed > 0) {
       this.failAt(this.decoder.offset, [
@@ -270,7 +270,7 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
       ]);
     } else if (
       !keepAlive ||
-      (this.owed === 0 && (isInDoubt || (!stays && this.phase === Phase.Ready)))
+      (this.owed === 0 && (isBodyUncertain || (!staysOpen && this.phase === Phase.Ready)))
     )
       this.move(On.Close);
     else this.onInput();

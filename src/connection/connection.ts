@@ -1,6 +1,6 @@
+import type { ConnectionDecoder } from '../decode/connection-decoder.js';
 import type { DecodeOptions } from '../decode/options.js';
 import type { Failure } from '../decode/results.js';
-import type { SteeredDecoder } from '../decode/steered-decoder.js';
 import type { BodyInput, EncodeOptions } from '../encode/inputs.js';
 import { type ParseError, refuse } from '../message/errors.js';
 import type { HeadersInput } from '../message/header-list.js';
@@ -24,7 +24,7 @@ export abstract class Connection<H extends Head, M> {
   /** @internal Of the message that is being streamed. */
   protected encoder: PlannedEncoder<object> | null = null;
   /** @internal */
-  protected readonly decoder: SteeredDecoder<H, M>;
+  protected readonly decoder: ConnectionDecoder<H, M>;
   /** @internal */
   protected readonly allocate: EncodeOptions['allocate'];
   /** @internal */
@@ -33,7 +33,7 @@ export abstract class Connection<H extends Head, M> {
   private hasToldFailure = false;
 
   /** @internal */
-  constructor(decoder: SteeredDecoder<H, M>, options: ConnectionOptions | undefined) {
+  constructor(decoder: ConnectionDecoder<H, M>, options: ConnectionOptions | undefined) {
     this.decoder = decoder;
     this.allocate = checkFunction('allocate', options?.allocate);
   }
@@ -100,7 +100,7 @@ export abstract class Connection<H extends Head, M> {
   protected abstract onFinish(): void;
 
   /** @internal The state of a connection that no longer speaks HTTP. */
-  protected get lastState(): 'closed' | 'broken' | 'switched' {
+  protected get stateAfterHttp(): 'closed' | 'broken' | 'switched' {
     return this.phase === Phase.Closed
       ? 'closed'
       : this.phase === Phase.Broken

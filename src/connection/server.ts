@@ -1,7 +1,7 @@
+import { ServerDecoder } from '../decode/connection-decoder.js';
 import { Fault } from '../decode/fault.js';
 import { optionNames } from '../decode/options.js';
 import type { DecodeEvent } from '../decode/results.js';
-import { ServerDecoder } from '../decode/steered-decoder.js';
 import { checkBody } from '../encode/body.js';
 import { type BodyInput, checkResponse, type ResponseInput } from '../encode/inputs.js';
 import { planResponse } from '../encode/plan.js';
@@ -43,14 +43,14 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
   private exchange: Exchange | null = null;
   private isShuttingDown = false;
 
-  constructor(given?: ServerOptions) {
-    const options =
-      given === undefined ? given : flattenOptions(given, optionNames(...OWN_OPTIONS));
-    super(new ServerDecoder(options, OWN_OPTIONS), options);
-    const clock = checkFunction('clock', options?.clock);
-    this.writer = new AnswerWriter(this.allocate, options?.allow, clock);
-    this.timer = options?.timeouts === undefined ? null : new PeerTimer(options.timeouts, clock);
-    this.onRefusal = checkFunction('onRefusal', options?.onRefusal);
+  constructor(options?: ServerOptions) {
+    const flat =
+      options === undefined ? options : flattenOptions(options, optionNames(...OWN_OPTIONS));
+    super(new ServerDecoder(flat, OWN_OPTIONS), flat);
+    const clock = checkFunction('clock', flat?.clock);
+    this.writer = new AnswerWriter(this.allocate, flat?.allow, clock);
+    this.timer = flat?.timeouts === undefined ? null : new PeerTimer(flat.timeouts, clock);
+    this.onRefusal = checkFunction('onRefusal', flat?.onRefusal);
     this.noteWait();
   }
 
@@ -59,7 +59,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
    * its `body` is what `next` has not given.
    */
   nextRequest(): HttpRequest | null {
-    const exchange = this.readable();
+    const exchange = this.exchangeToRead();
     const request = exchange === null ? null : this.readWhole(exchange);
     this.noteWait();
     return request;
@@ -67,16 +67,16 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
 
   /** The next head, piece of data, end or error; null for now. An error needs no answer from you. */
   next(): DecodeEvent<RequestHead> | null {
-    const exchange = this.readable();
+    const exchange = this.exchangeToRead();
     let event: DecodeEvent<RequestHead> | null = null;
     if (exchange !== null) {
-      if (exchange.isGiven) this.invite(exchange);
-      exchange.isGiven = true;
+      if (exchange.wasPulled) this.askForBody(exchange);
+      exchange.wasPulled = true;
       event = this.read(exchange);
       if (this.phase === Phase.Skipping) this.onFinish();
     }
     this.noteWait();
-    return event ?? this.tellFailure(this.isDead || this.exchange?.isCut === true);
+    return event ?? this.tellFailure(this.isDead || this.exchange?.isTruncated === true);
   }
 
   /**
@@ -85,8 +85,8 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
    * has ended. So this ends the loan, and has `next` give the open request's body to its end.
    */
   keepInput(): void {
-    this.decoder.endLoan();
-    if (this.exchange?.isGiven) this.exchange.isKept = true;
+    this.decoder.stopBorrowing();
+    if (this.exchange?.wasPulled) this.exchange.keepsBodyAfterAnswer = true;
   }
 
   /** @internal For an adapter: `takeOutput`, but a large body is joined to its head all the same. */
@@ -117,13 +117,13 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     const encoder = this.writer.write(
       exchange,
       head,
-      this.mayStay(exchange),
+      this.mayStayOpen(exchange),
       (...given) => new PlannedEncoder(...given),
     );
-    if (encoder === null) this.decline(exchange);
+    if (encoder === null) this.replaceAnswer(exchange);
     else {
       this.encoder = encoder as PlannedEncoder<object>;
-      exchange.status = status;
+      exchange.finalStatus = status;
       // Whether a tunnel was meant shows only when no body follows.
       if (!opensTunnel(status, exchange.head.method)) this.queue([encoder.head]);
       this.move(On.Begin);
@@ -135,8 +135,8 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     const { exchange } = this;
     if (this.phase === Phase.Streaming && exchange !== null) {
       const isTunnel = this.isOpeningTunnel;
-      if (isTunnel && checkBody(chunk).length > 0) this.decline(exchange);
-      else if (exchange.status === 205 && checkBody(chunk).length > 0) refuseResetContent();
+      if (isTunnel && checkBody(chunk).length > 0) this.replaceAnswer(exchange);
+      else if (exchange.finalStatus === 205 && checkBody(chunk).length > 0) refuseResetContent();
     }
     super.write(chunk);
     this.noteWait();
@@ -144,7 +144,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
 
   override finish(trailers?: HeadersInput): void {
     if (!this.isOpeningTunnel) super.finish(trailers);
-    else if (new HeaderList(trailers).size > 0) this.decline(this.exchange as Exchange);
+    else if (new HeaderList(trailers).size > 0) this.replaceAnswer(this.exchange as Exchange);
     else {
       this.queue([(this.encoder as PlannedEncoder<object>).head]);
       super.finish();
@@ -202,8 +202,8 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     const { phase, decoder } = this;
     if (phase === Phase.Ready) return decoder.state === 'head' ? 'receiving' : 'idle';
     if (phase === Phase.Owing) return decoder.isInsideBody ? 'receiving' : 'answering';
-    if (phase === Phase.Skipping) return this.exchange?.stays ? 'receiving' : 'closed';
-    return phase === Phase.Streaming ? 'answering' : this.lastState;
+    if (phase === Phase.Skipping) return this.exchange?.staysOpen ? 'receiving' : 'closed';
+    return phase === Phase.Streaming ? 'answering' : this.stateAfterHttp;
   }
 
   /** @internal */
@@ -213,7 +213,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
 
   /** @internal */
   protected override take(most?: number): Bytes | null {
-    const bytes = super.take(this.timer?.isPaced ? SLICE_BYTES : most);
+    const bytes = super.take(this.timer?.hasSendTimeout ? SLICE_BYTES : most);
     if (this.timer?.noteTaken(bytes !== null)) this.noteWait();
     return bytes;
   }
@@ -221,8 +221,8 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
   /** @internal */
   protected onInput(size: number): void {
     if (size > 0) this.timer?.notePushed();
-    if (this.exchange?.isCut) this.decoder.dropUnread();
-    else if (this.phase === Phase.Switched || this.exchange?.isRead) this.boundWaiting();
+    if (this.exchange?.isTruncated) this.decoder.dropUnread();
+    else if (this.phase === Phase.Switched || this.exchange?.isFullyRead) this.limitUnreadInput();
     else this.closeIfDone();
     this.noteWait();
   }
@@ -230,15 +230,15 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
   /** @internal The final answer has ended. */
   protected onFinish(): void {
     const exchange = this.exchange as Exchange;
-    if (exchange.isKept && !exchange.isRead && !exchange.isCut) return;
-    if (!exchange.stays) this.move(On.Close);
-    while (this.phase === Phase.Skipping && !exchange.isRead)
+    if (exchange.keepsBodyAfterAnswer && !exchange.isFullyRead && !exchange.isTruncated) return;
+    if (!exchange.staysOpen) this.move(On.Close);
+    while (this.phase === Phase.Skipping && !exchange.isFullyRead)
       if (this.read(exchange) === null) return;
     if (this.phase !== Phase.Skipping) return;
     this.exchange = null;
     this.timer?.endRequest();
-    const switches = switchesProtocol(exchange.status, exchange.head.method);
-    this.move(switches ? On.Switch : this.takesNoMore ? On.Close : On.Stay);
+    const switches = switchesProtocol(exchange.finalStatus, exchange.head.method);
+    this.move(switches ? On.Switch : this.takesNoMoreRequests ? On.Close : On.Stay);
     if (this.error !== null) this.move(On.Fault);
     else this.closeIfDone();
   }
@@ -248,7 +248,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     const { exchange, decoder } = this;
     if (this.isDead || this.phase === Phase.Switched) return false;
     if (decoder.unread > 0 || decoder.hasEnded) return false;
-    return exchange === null || (decoder.isInsideBody && !exchange.isUninvited);
+    return exchange === null || (decoder.isInsideBody && !exchange.awaitsContinue);
   }
 
   private get wait(): Wait {
@@ -279,7 +279,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     }
   }
 
-  private get takesNoMore(): boolean {
+  private get takesNoMoreRequests(): boolean {
     return this.isShuttingDown && !this.timer?.timeouts.graceMs;
   }
 
@@ -287,45 +287,49 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
   private closeIfDone(): void {
     if (this.phase !== Phase.Ready) return;
     const { state } = this.decoder;
-    if (state === 'done' || (this.takesNoMore && state === 'idle' && this.decoder.findText() < 0))
+    if (
+      state === 'done' ||
+      (this.takesNoMoreRequests && state === 'idle' && this.decoder.findText() < 0)
+    )
       this.move(On.Close);
   }
 
   /** The exchange whose request may be read now. With none, the caller's bytes are let go. */
-  private readable(): Exchange | null {
+  private exchangeToRead(): Exchange | null {
     if (this.phase === Phase.Skipping) this.onFinish();
-    while (this.phase === Phase.Ready && this.open());
+    while (this.phase === Phase.Ready && this.openRequest());
     const { phase, exchange } = this;
-    const isKept = phase === Phase.Skipping && exchange?.isKept;
-    const isOpen = phase === Phase.Owing || phase === Phase.Streaming || isKept;
-    if (isOpen && !exchange?.isRead && !exchange?.isCut && !exchange?.isHidden) return exchange;
-    if (phase !== Phase.Ready) this.boundWaiting();
-    this.decoder.endLoan();
+    const isStillWanted = phase === Phase.Skipping && exchange?.keepsBodyAfterAnswer;
+    const isOpen = phase === Phase.Owing || phase === Phase.Streaming || isStillWanted;
+    if (isOpen && !exchange?.isFullyRead && !exchange?.isTruncated && !exchange?.isRefused)
+      return exchange;
+    if (phase !== Phase.Ready) this.limitUnreadInput();
+    this.decoder.stopBorrowing();
     return null;
   }
 
   /** Reads a head, and returns whether there was one. */
-  private open(): boolean {
+  private openRequest(): boolean {
     if (this.decoder.unread > 0) this.timer?.beginRequest();
-    const opening = this.decoder.open();
-    if (opening === null) this.closeIfDone();
-    else if (opening.error !== null) {
-      const { error, head, method } = opening;
+    const result = this.decoder.readHead();
+    if (result === null) this.closeIfDone();
+    else if (result.error !== null) {
+      const { error, head, method } = result;
       this.noteFailure(error);
       this.refusePeer({ status: error.status, error, head }, method);
     } else {
-      const { head } = opening;
+      const { head } = result;
       const exchange = openExchange(head, this.decoder.isInsideBody);
       this.exchange = exchange;
       this.move(On.Request);
       if (head.expect === 'unsupported') this.refuseExpectation(exchange);
     }
-    return opening?.error === null;
+    return result?.error === null;
   }
 
   /** RFC 9110 §10.1.1. Unlike the other refusals, this one may leave the connection open. */
   private refuseExpectation(exchange: Exchange): void {
-    exchange.isHidden = true;
+    exchange.isRefused = true;
     sendRefusal({ status: 417, error: null, head: exchange.head }, this.onRefusal, (response) => {
       // `onRefusal` may have ended the connection.
       if (this.phase === Phase.Owing) this.answer(exchange, response);
@@ -334,32 +338,32 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
 
   private read(exchange: Exchange): DecodeEvent<RequestHead> | null {
     const event = this.decoder.next();
-    if (event?.kind === 'end') exchange.isRead = true;
+    if (event?.kind === 'end') exchange.isFullyRead = true;
     if (event?.kind !== 'error') return event;
     this.fail(event.error, exchange);
     return null;
   }
 
   private readWhole(exchange: Exchange): HttpRequest | null {
-    this.invite(exchange);
+    this.askForBody(exchange);
     let result = this.decoder.nextMessage();
     if (result?.kind === 'continue') result = this.decoder.nextMessage();
     if (result?.kind === 'error') this.fail(result.error, exchange);
     if (result?.kind !== 'message') return null;
-    exchange.isGiven = exchange.isRead = true;
+    exchange.wasPulled = exchange.isFullyRead = true;
     return result.message;
   }
 
   /** The body is wanted, so a client that waits is told to send it. */
-  private invite(exchange: Exchange): void {
+  private askForBody(exchange: Exchange): void {
     if (owesContinue(exchange)) this.answer(exchange, { status: 100 });
-    exchange.isUninvited = false;
+    exchange.awaitsContinue = false;
   }
 
   /** Input piles up behind a request that is being answered. Past the limit, that one is the last. */
-  private boundWaiting(): void {
+  private limitUnreadInput(): void {
     const { exchange } = this;
-    if (exchange?.isRead && !exchange.head.keepAlive && !exchange.head.upgrade)
+    if (exchange?.isFullyRead && !exchange.head.keepAlive && !exchange.head.upgrade)
       this.decoder.dropUnread();
     const error = this.decoder.checkRest();
     if (error === null) return;
@@ -370,41 +374,41 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
   private get isOpeningTunnel(): boolean {
     const { exchange } = this;
     if (this.phase !== Phase.Streaming || exchange === null) return false;
-    return opensTunnel(exchange.status, exchange.head.method);
+    return opensTunnel(exchange.finalStatus, exchange.head.method);
   }
 
   /** RFC 9110 §10.1.1: a client that got no 100 may or may not send its body. */
-  private mayStay(exchange: Exchange): boolean {
-    return !exchange.isUninvited && this.error === null && !this.isShuttingDown;
+  private mayStayOpen(exchange: Exchange): boolean {
+    return !exchange.awaitsContinue && this.error === null && !this.isShuttingDown;
   }
 
   private admitAnswer(call: On.Inform | On.Respond | On.Begin): Exchange {
     this.admits(call);
     const exchange = this.exchange as Exchange;
-    if (!exchange.isGiven) refuse('out-of-order', 'cannot answer: no request has been pulled');
+    if (!exchange.wasPulled) refuse('out-of-order', 'cannot answer: no request has been pulled');
     return exchange;
   }
 
   private answer(exchange: Exchange, response: ResponseInput): void {
-    const pieces = this.writer.write(exchange, response, this.mayStay(exchange), piecesOf);
+    const pieces = this.writer.write(exchange, response, this.mayStayOpen(exchange), piecesOf);
     if (pieces === null) {
-      this.decline(exchange);
+      this.replaceAnswer(exchange);
       return;
     }
     const { status = 200 } = response;
     // RFC 9110 §7.8: a 100 that is owed comes before a 101.
-    if (status === 101 && exchange.isUninvited)
+    if (status === 101 && exchange.awaitsContinue)
       this.queue(piecesOf(planResponse, { status: 100 }, {}));
     this.queue(pieces);
-    if (status === 100 || status === 101) exchange.isUninvited = false;
+    if (status === 100 || status === 101) exchange.awaitsContinue = false;
     if (isInterim(status)) return;
-    exchange.status = status;
+    exchange.finalStatus = status;
     this.move(On.Respond);
     this.onFinish();
   }
 
   /** In place of an answer that this peer cannot take, of which no byte has been queued. */
-  private decline({ head }: Exchange): void {
+  private replaceAnswer({ head }: Exchange): void {
     this.phase = Phase.Owing;
     this.refusePeer(
       { status: head.method === 'CONNECT' ? 501 : 505, error: null, head },
@@ -417,7 +421,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     const { head } = exchange;
     this.noteFailure(error);
     if (this.phase === Phase.Streaming && declinesBody(exchange)) {
-      exchange.isCut = true;
+      exchange.isTruncated = true;
       this.decoder.stop();
     } else this.refusePeer({ status: error.status, error, head }, head.method);
   }

@@ -31,12 +31,12 @@ const DEFAULTS: Required<Timeouts> = {
   graceMs: 0,
 };
 
-/** With `paced`, `sendMs` is on by default. */
-export function resolveTimeouts(option: Timeouts, paced = false): Required<Timeouts> {
+/** With `sendMsByDefault`, `sendMs` is on by default. */
+export function resolveTimeouts(option: Timeouts, sendMsByDefault = false): Required<Timeouts> {
   checkObject('timeouts', option);
-  const given = flattenOptions(option, Object.keys(DEFAULTS));
+  const chosen = flattenOptions(option, Object.keys(DEFAULTS));
   const timeouts = { ...DEFAULTS };
-  for (const [name, value] of Object.entries(given)) {
+  for (const [name, value] of Object.entries(chosen)) {
     if (!Object.hasOwn(DEFAULTS, name)) throw unknownOption(name, Object.keys(DEFAULTS));
     if (value === undefined) continue;
     if (typeof value !== 'number' || !(value >= 0)) {
@@ -45,8 +45,8 @@ export function resolveTimeouts(option: Timeouts, paced = false): Required<Timeo
     }
     timeouts[name as keyof Timeouts] = value;
   }
-  if (given.keepAliveMs === undefined) timeouts.keepAliveMs = timeouts.idleMs;
-  if (given.sendMs === undefined && paced) timeouts.sendMs = timeouts.idleMs;
+  if (chosen.keepAliveMs === undefined) timeouts.keepAliveMs = timeouts.idleMs;
+  if (chosen.sendMs === undefined && sendMsByDefault) timeouts.sendMs = timeouts.idleMs;
   return timeouts;
 }
 

@@ -11,7 +11,7 @@ export const enum Wait {
   Body,
 }
 
-const RUNNING: Record<Wait, readonly (keyof Timeouts)[]> = {
+const TIMEOUTS_DURING: Record<Wait, readonly (keyof Timeouts)[]> = {
   [Wait.Caller]: [],
   [Wait.Reader]: ['sendMs'],
   [Wait.HalfClosed]: ['halfClosedMs'],
@@ -37,21 +37,21 @@ export class PeerTimer {
   /** The last `takeOutput` gave bytes. */
   private isSending = false;
 
-  constructor(given: Timeouts, clock: (() => number) | undefined) {
-    this.timeouts = share(resolveTimeouts(given));
+  constructor(timeouts: Timeouts, clock: (() => number) | undefined) {
+    this.timeouts = share(resolveTimeouts(timeouts));
     if (clock === undefined)
       throw new TypeError('timeouts: needs the option clock, such as Date.now');
     this.clock = clock;
   }
 
   /** The caller takes output only as fast as the peer reads it. */
-  get isPaced(): boolean {
+  get hasSendTimeout(): boolean {
     return this.timeouts.sendMs < Infinity;
   }
 
   get deadline(): number {
     let deadline = Infinity;
-    for (const name of RUNNING[this.wait]) deadline = Math.min(deadline, this.endOf(name));
+    for (const name of TIMEOUTS_DURING[this.wait]) deadline = Math.min(deadline, this.endOf(name));
     return deadline;
   }
 
@@ -60,17 +60,17 @@ export class PeerTimer {
     const { deadline, wait } = this;
     if (deadline === Infinity) return wait >= Wait.FirstByte ? 'idleMs' : null;
     if (wait < Wait.FirstByte && this.clock() < deadline) return null;
-    return RUNNING[wait].find((name) => this.endOf(name) === deadline) ?? null;
+    return TIMEOUTS_DURING[wait].find((name) => this.endOf(name) === deadline) ?? null;
   }
 
-  /** `given` is the wait as it would be if all the output had left. */
-  note(given: Wait, hasOutput: boolean, isInGrace: boolean): void {
-    let wait = given;
-    if (this.isSending && this.isPaced) wait = Wait.Reader;
-    else if ((this.isSending || hasOutput) && (this.isPaced || wait < Wait.FirstByte))
+  /** `waitAfterOutput` is the wait as it would be if all the output had left. */
+  note(waitAfterOutput: Wait, hasOutput: boolean, isInGrace: boolean): void {
+    let wait = waitAfterOutput;
+    if (this.isSending && this.hasSendTimeout) wait = Wait.Reader;
+    else if ((this.isSending || hasOutput) && (this.hasSendTimeout || wait < Wait.FirstByte))
       wait = Wait.Caller;
     if (wait !== this.wait) {
-      this.stop();
+      this.endWait();
       if (wait !== Wait.Caller) this.since = this.clock();
       if (wait === Wait.Close) this.closingSince = this.since;
       this.wait = wait;
@@ -83,7 +83,7 @@ export class PeerTimer {
     if (!gaveBytes && !this.isSending) return false;
     this.isSending = gaveBytes;
     this.closingSince = null;
-    this.stop();
+    this.endWait();
     return true;
   }
 
@@ -101,7 +101,7 @@ export class PeerTimer {
     this.hasAnswered = true;
   }
 
-  private stop(): void {
+  private endWait(): void {
     if (this.wait >= Wait.FirstByte && this.spentMs !== null)
       this.spentMs += this.clock() - this.since;
     this.wait = Wait.Caller;

@@ -10,7 +10,7 @@ export const enum Text {
   /** The most that a UTF-16 code unit becomes. */
   BytesPerUnit = 3,
   /** A text that might not fit is measured piece by piece, and then encoded into its output. */
-  KeptBytes = 4 * 1024 * 1024,
+  MaxBufferBytes = 4 * 1024 * 1024,
   /** Lets `output` copy a usual head's place and the text in one go. */
   HeadRoom = 1024,
   Piece = 16 * 1024,
@@ -33,7 +33,7 @@ export function withBody<T>(
 ): T {
   if (typeof body !== 'string' || (body.length <= Text.Short && !NON_ASCII.test(body)))
     return withScratch((start) => use(start, body, body.length));
-  const fits = Text.BytesPerUnit * body.length <= Text.KeptBytes;
+  const fits = Text.BytesPerUnit * body.length <= Text.MaxBufferBytes;
   const room = Text.BytesPerUnit * (fits ? body.length : Text.Piece + 1);
   const buffer = spare && spare.length >= room ? spare : makeBuffer(2 * room);
   spare = null;
@@ -46,7 +46,9 @@ export function withBody<T>(
 }
 
 function makeBuffer(size: number): Uint8Array {
-  return new Uint8Array(Text.HeadRoom + Math.min(size, Text.KeptBytes)).subarray(Text.HeadRoom);
+  return new Uint8Array(Text.HeadRoom + Math.min(size, Text.MaxBufferBytes)).subarray(
+    Text.HeadRoom,
+  );
 }
 
 /** The platform encodes a text several times as fast as a loop or a pattern can measure it. */

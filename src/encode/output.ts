@@ -8,7 +8,7 @@ import { theScratch, writeText } from './scratch.js';
 
 type Allocate = EncodeOptions['allocate'];
 
-const WORTH_A_VIEW = 4096;
+const LONG_BODY = 4096;
 const NODE_POOL: unknown = /* @__PURE__ */ (() =>
   (globalThis as { Buffer?: { allocUnsafe?: unknown } }).Buffer?.allocUnsafe)();
 
@@ -31,7 +31,7 @@ function closeChunk(size: number, trailers: Trailers | undefined): void {
 }
 
 /** `output` or `outputParts`. */
-export type Emit<T> = (...given: Parameters<typeof output>) => T;
+export type Emit<T> = (...args: Parameters<typeof output>) => T;
 
 /** What the scratch holds from `start` on, then `size` bytes of a body, and given trailers the last chunk. */
 export function output(
@@ -46,26 +46,26 @@ export function output(
   if (isChunked) openChunk(size);
   const isShortAscii = typeof body === 'string' && size <= Text.Short;
   if (isShortAscii) writeText(body);
-  const apart = isShortAscii ? 0 : size;
-  const split = scratch.top;
+  const bytesToInsert = isShortAscii ? 0 : size;
+  const bodyPlace = scratch.top;
   if (isChunked) closeChunk(size, trailers);
 
   const all = scratch.view(start, scratch.top);
   // This spares filling the new array with zeros.
-  if (apart === 0 && allocate === undefined) return new Uint8Array(all);
-  const at = split - start;
+  if (bytesToInsert === 0 && allocate === undefined) return new Uint8Array(all);
+  const at = bodyPlace - start;
   // So does this: a long body is copied with the bytes before it, which the head then overwrites.
-  const isLong = size > WORTH_A_VIEW && typeof body !== 'string';
+  const isLong = size > LONG_BODY && typeof body !== 'string';
   if (isLong && allocate === undefined && !isChunked && body.byteOffset >= at) {
     const copy = new Uint8Array(new Uint8Array(body.buffer, body.byteOffset - at, at + size));
     copy.set(all);
     return copy;
   }
-  const out = allocateOutput(all.length + apart, allocate);
+  const out = allocateOutput(all.length + bytesToInsert, allocate);
   out.set(all);
-  if (apart > 0) {
-    if (at < all.length) out.copyWithin(at + apart, at, all.length);
-    writeBody(body, out, at, apart);
+  if (bytesToInsert > 0) {
+    if (at < all.length) out.copyWithin(at + bytesToInsert, at, all.length);
+    writeBody(body, out, at, bytesToInsert);
   }
   return asOutput(out, allocate);
 }
@@ -89,10 +89,10 @@ export function outputParts(
 ): Bytes[] {
   if (isChunked) openChunk(size);
   const before = output(start, allocate);
-  const split = theScratch().top;
+  const bodyPlace = theScratch().top;
   if (isChunked) closeChunk(size, trailers);
   const payload = size > 0 ? unshared(body as Uint8Array) : NO_BYTES;
-  return [before, payload, output(split, allocate)].filter((part) => part.length > 0);
+  return [before, payload, output(bodyPlace, allocate)].filter((part) => part.length > 0);
 }
 
 /** A lone piece is not copied. */

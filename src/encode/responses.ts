@@ -12,9 +12,9 @@ function withBody(
 ): ResponseInput {
   if (init === undefined) return { status: 200, headers: [['Content-Type', type]], body };
   checkResponse('init', init);
-  const given = new HeaderList(init.headers);
-  const headers = given.toJSON();
-  if (!given.has('Content-Type')) headers.push(['Content-Type', type]);
+  const list = new HeaderList(init.headers);
+  const headers = list.toJSON();
+  if (!list.has('Content-Type')) headers.push(['Content-Type', type]);
   return { ...init, status: init.status ?? 200, headers, body };
 }
 
@@ -29,7 +29,7 @@ export function textResponse(text: string, init?: Omit<ResponseInput, 'body'>): 
 }
 
 /**
- * A UTF-8 HTML response; the markup is sent as given. A Content-Type in `init` replaces the default.
+ * A UTF-8 HTML response; the markup is sent as list. A Content-Type in `init` replaces the default.
  *
  * @example
  * serializeResponse(htmlResponse('<h1>Hello</h1>'));

@@ -34,10 +34,10 @@ class Scratch {
   }
 
   private resize(size: number): void {
-    const kept = this.view(0, this.top);
+    const written = this.view(0, this.top);
     this.buffer = new ArrayBuffer(size);
     this.bytes = new OwnBytes(this.buffer);
-    this.bytes.set(kept);
+    this.bytes.set(written);
   }
 }
 

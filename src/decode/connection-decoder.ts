@@ -23,11 +23,11 @@ import {
 } from './options.js';
 
 /** How far a look at the next request came. With an error, `head` is there if it was whole. */
-export type Opening =
+export type HeadResult =
   | { readonly head: RequestHead; readonly error: null }
   | { readonly head: RequestHead | null; readonly error: ParseError; readonly method: string };
 
-export class SteeredDecoder<H extends Head, M> extends Decoder<H, M> {
+export class ConnectionDecoder<H extends Head, M> extends Decoder<H, M> {
   /** Of the message whose body is being read. */
   get head(): H | null {
     return this.reader.head;
@@ -70,7 +70,7 @@ export class SteeredDecoder<H extends Head, M> extends Decoder<H, M> {
   }
 
   /** Stops borrowing the caller's bytes, as a pull that returns null does. */
-  endLoan(): void {
+  stopBorrowing(): void {
     this.release();
   }
 
@@ -95,7 +95,7 @@ export class SteeredDecoder<H extends Head, M> extends Decoder<H, M> {
   }
 }
 
-export class ServerDecoder extends SteeredDecoder<RequestHead, HttpRequest> {
+export class ServerDecoder extends ConnectionDecoder<RequestHead, HttpRequest> {
   /** The connection reads the `others` among the options itself. */
   constructor(options: DecodeOptions | undefined, others: readonly string[]) {
     super(new MessageReader(REQUESTS, resolveSettings(REQUEST_DEFAULTS, options, others)), null);
@@ -107,7 +107,7 @@ export class ServerDecoder extends SteeredDecoder<RequestHead, HttpRequest> {
   }
 
   /** Reads the next head, and leaves it for a pull to give. Null if it has not all come. */
-  open(): Opening | null {
+  readHead(): HeadResult | null {
     const { reader } = this;
     let head: RequestHead | null = null;
     try {
@@ -121,7 +121,7 @@ export class ServerDecoder extends SteeredDecoder<RequestHead, HttpRequest> {
   }
 }
 
-export class ClientDecoder extends SteeredDecoder<ResponseHead, HttpResponse> {
+export class ClientDecoder extends ConnectionDecoder<ResponseHead, HttpResponse> {
   constructor(options: DecodeOptions | undefined, others: readonly string[]) {
     const side = new Responses();
     super(new MessageReader(side, resolveSettings(RESPONSE_DEFAULTS, options, others)), side);
