@@ -8,19 +8,26 @@ import type { RequestHead } from '../message/types.js';
 import type { Bytes } from '../syntax/bytes.js';
 import { ConnectionOption, parseConnection } from '../syntax/control-fields.js';
 import { dateLine } from './date-line.js';
-import type { Exchange } from './exchange.js';
-import { piecesOf } from './outbox.js';
+import { PlannedEncoder, piecesOf } from './outbox.js';
 import { protocolsOf, wasOffered, whyNoOffer } from './upgrade.js';
 
-type Answered = NonNullable<EncodeOptions['request']>;
-type Write<T> = (
-  planner: Planner<ResponseInput>,
-  response: ResponseInput,
-  options: EncodeOptions,
-) => T;
+/** An answer that has been turned into bytes, none of which has been queued yet. */
+interface WrittenAnswer {
+  /** The bytes of the whole answer, or only of its head if it is streamed. */
+  readonly pieces: Bytes[];
+  /** Whether the connection stays open after this answer. */
+  readonly staysOpen: boolean;
+  /** Writes the body of a streamed answer. It is null for a whole answer. */
+  readonly encoder: PlannedEncoder<ResponseInput> | null;
+}
 
-const ANY_REQUEST: Answered = { method: 'GET', version: '1.1', keepAlive: true };
+const ORDINARY_REQUEST: EncodeOptions['request'] = {
+  method: 'GET',
+  version: '1.1',
+  keepAlive: true,
+};
 
+/** Turns a server's answers into bytes. It changes no state, so a throw leaves nothing to undo. */
 export class AnswerWriter {
   constructor(
     private readonly allocate: EncodeOptions['allocate'],
@@ -29,52 +36,64 @@ export class AnswerWriter {
   ) {}
 
   /**
-   * Writes an answer, and notes on the exchange whether the connection stays. It returns null for one
-   * that would suit any other request, which is no mistake of the caller's: a page for CONNECT, or a
-   * coding for HTTP/1.0.
+   * Writes the answer to the request `head`, and throws if the answer is faulty.
+   *
+   * It returns null if the answer would suit an ordinary request, but not this one: a 2xx with a
+   * body for CONNECT, or a transfer coding for HTTP/1.0. The peer brought that about, and nothing
+   * that the peer does may make a connection throw.
    */
-  write<T>(
-    exchange: Exchange,
+  write(
+    head: RequestHead,
     response: ResponseInput,
     mayStayOpen: boolean,
-    write: Write<T>,
-  ): T | null {
+    isStreamed: boolean,
+  ): WrittenAnswer | null {
     const { allocate, allow } = this;
-    const planner = this.plannerFor(exchange);
-    const { method, version, keepAlive } = exchange.head;
+    const { method, version, keepAlive } = head;
     const request = { method, version, keepAlive: keepAlive && mayStayOpen };
     const options = { request, allocate, allow };
-    if (method !== 'CONNECT' && version === '1.1') return write(planner, response, options);
+    if (method !== 'CONNECT' && version === '1.1')
+      return this.encode(response, options, isStreamed);
 
-    // An iterator could not be walked twice.
-    const input = withHeaders(response, new HeaderList(response.headers));
+    // The answer may be encoded twice, and headers that come from an iterator can be read only once.
+    const copy = withHeaders(response, new HeaderList(response.headers));
     try {
-      return write(planner, input, options);
+      return this.encode(copy, options, isStreamed);
     } catch (error) {
       if (!(error instanceof SerializeError)) throw error;
-      write(planner, input, { request: ANY_REQUEST, allow });
+      // If the answer is faulty whatever the request, this throws the caller's mistake.
+      this.encode(copy, { request: ORDINARY_REQUEST, allow }, isStreamed);
       return null;
     }
   }
 
-  /** The answer that ends a connection, to a request of which perhaps only the method is known. */
+  /** Writes an answer that closes the connection. `head` is null if only the method is known. */
   writeLast(response: ResponseInput, method: string, head: RequestHead | null): Bytes[] {
     const request = { method, version: head?.version ?? '1.1', keepAlive: false };
     const options = { request, allocate: this.allocate, allow: this.allow };
-    return piecesOf(this.plannerFor({ staysOpen: false }), response, options);
+    return this.encode(response, options, false).pieces;
   }
 
-  /** Adds Date, and the rules that only a server can keep. */
-  private plannerFor(exchange: Pick<Exchange, 'staysOpen'>): Planner<ResponseInput> {
+  private encode(
+    response: ResponseInput,
+    options: EncodeOptions,
+    isStreamed: boolean,
+  ): WrittenAnswer {
     const { clock } = this;
-    return (response, body, options) => {
+    let staysOpen = false;
+    // The encoding calls this once it knows the body's length. To the plan of any response, a
+    // server adds a Date header and the rule that a 205 has no content.
+    const planner: Planner<ResponseInput> = (_, body) => {
       const { status = 200 } = response;
       const date = clock !== undefined && status >= 200 ? dateLine(clock()) : undefined;
       const plan = planResponse(response, body, options, date);
       if (status === 205 && (body.length || plan.contentLength)) refuseResetContent();
-      exchange.staysOpen = plan.keepAlive;
+      staysOpen = plan.keepAlive;
       return plan;
     };
+    const encoder = isStreamed ? new PlannedEncoder(planner, response, options) : null;
+    const pieces = encoder === null ? piecesOf(planner, response, options) : [encoder.head];
+    return { pieces, staysOpen, encoder };
   }
 }
 

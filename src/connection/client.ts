@@ -69,7 +69,7 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
 
   /** Sends a whole request. It need not wait for earlier answers. */
   send(request: RequestInput): void {
-    this.open(On.Send, request, (planner, options) => piecesOf(planner, request, options));
+    this.open(On.Send, request);
   }
 
   /**
@@ -77,11 +77,7 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
    * that comes before both the 100 and the first byte of the body closes the connection.
    */
   begin(head: Omit<RequestInput, 'body' | 'trailers'>): void {
-    this.open(On.Begin, head, (planner, options) => {
-      const encoder = new PlannedEncoder(planner, head, options);
-      this.encoder = encoder as unknown as PlannedEncoder<object>;
-      return [encoder.head];
-    });
+    this.open(On.Begin, head);
   }
 
   override write(chunk: BodyInput): void {
@@ -190,11 +186,7 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
     this.unqueue(this.pending.at(index).firstPiece);
   }
 
-  private open(
-    call: On,
-    request: RequestInput,
-    write: (planner: Planner<RequestInput>, options: ConnectionOptions) => Bytes[],
-  ): void {
+  private open(call: On.Send | On.Begin, request: RequestInput): void {
     checkMessage('request', request);
     if (!this.admits(call)) refuse('write-after-end', 'the connection has ended; open a new one');
     const { last, decoder } = this;
@@ -213,13 +205,16 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
     } = request as RequestInput & { framing?: unknown };
     const headers = new HeaderList(request.headers);
     const head = { method, target, version, headers, framing };
+    const options = { allocate: this.allocate, allow: this.allow };
     let staysOpen = false;
-    const planner: Planner<RequestInput> = (_, body, options) => {
+    const planner: Planner<RequestInput> = (_, body) => {
       const plan = planRequest(head, body, options);
       staysOpen = plan.keepAlive;
       return plan;
     };
-    const pieces = write(planner, { allocate: this.allocate, allow: this.allow });
+    const encoder = call === On.Begin ? new PlannedEncoder(planner, request, options) : null;
+    const pieces = encoder === null ? piecesOf(planner, request, options) : [encoder.head];
+    if (encoder !== null) this.encoder = encoder as unknown as PlannedEncoder<object>;
     this.queue(pieces);
 
     const offerProblem = whyNoOffer(version, headers);

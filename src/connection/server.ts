@@ -14,7 +14,7 @@ import { isInterim, opensTunnel, switchesProtocol } from '../syntax/status-rules
 import { AnswerWriter, acceptOffer, refuseResetContent } from './answer-writer.js';
 import { Connection } from './connection.js';
 import { declinesBody, type Exchange, openExchange, owesContinue } from './exchange.js';
-import { PlannedEncoder, piecesOf } from './outbox.js';
+import { type PlannedEncoder, piecesOf } from './outbox.js';
 import { On, Phase, type Phases, SERVER } from './phases.js';
 import { type OnRefusal, type Refusal, sendRefusal } from './refusal.js';
 import { OWN_OPTIONS, type ServerOptions } from './server-options.js';
@@ -114,18 +114,14 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     const exchange = this.admitAnswer(On.Begin);
     const { status = 200 } = head;
     if (status < 200) refuse('invalid-status', `a ${status} has no body; pass it to respond`);
-    const encoder = this.writer.write(
-      exchange,
-      head,
-      this.mayStayOpen(exchange),
-      (...given) => new PlannedEncoder(...given),
-    );
-    if (encoder === null) this.replaceAnswer(exchange);
+    const written = this.writer.write(exchange.head, head, this.mayStayOpen(exchange), true);
+    if (written === null) this.replaceAnswer(exchange);
     else {
-      this.encoder = encoder as PlannedEncoder<object>;
+      this.encoder = written.encoder as PlannedEncoder<object>;
+      exchange.staysOpen = written.staysOpen;
       exchange.finalStatus = status;
       // Whether a tunnel was meant shows only when no body follows.
-      if (!opensTunnel(status, exchange.head.method)) this.queue([encoder.head]);
+      if (!opensTunnel(status, exchange.head.method)) this.queue(written.pieces);
       this.move(On.Begin);
     }
     this.noteWait();
@@ -390,8 +386,8 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
   }
 
   private answer(exchange: Exchange, response: ResponseInput): void {
-    const pieces = this.writer.write(exchange, response, this.mayStayOpen(exchange), piecesOf);
-    if (pieces === null) {
+    const written = this.writer.write(exchange.head, response, this.mayStayOpen(exchange), false);
+    if (written === null) {
       this.replaceAnswer(exchange);
       return;
     }
@@ -399,9 +395,10 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     // RFC 9110 §7.8: a 100 that is owed comes before a 101.
     if (status === 101 && exchange.awaitsContinue)
       this.queue(piecesOf(planResponse, { status: 100 }, {}));
-    this.queue(pieces);
+    this.queue(written.pieces);
     if (status === 100 || status === 101) exchange.awaitsContinue = false;
     if (isInterim(status)) return;
+    exchange.staysOpen = written.staysOpen;
     exchange.finalStatus = status;
     this.move(On.Respond);
     this.onFinish();
