@@ -26,6 +26,8 @@ export const enum On {
   Close,
   Switch,
   Fault,
+  /** The server takes back an answer that it has begun, but of which it has queued no byte. */
+  Retract,
 }
 
 export type Phases = { readonly [P in Phase]?: { readonly [E in On]?: Phase } };
@@ -52,6 +54,8 @@ export const SERVER: Phases = {
     [On.Finish]: Phase.Skipping,
     [On.Abort]: Phase.Broken,
     [On.Fault]: Phase.Broken,
+    // A 2xx to CONNECT turned out to have a body or trailers, so a 501 is sent in its place.
+    [On.Retract]: Phase.Owing,
   },
   // The answer has ended, and the rest of the request's body is passed over.
   [Phase.Skipping]: {

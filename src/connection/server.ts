@@ -73,7 +73,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
       if (exchange.wasPulled) this.askForBody(exchange);
       exchange.wasPulled = true;
       event = this.read(exchange);
-      if (this.phase === Phase.Skipping) this.onFinish();
+      if (this.phase === Phase.Skipping) this.tryToEndExchange();
     }
     this.noteWait();
     return event ?? this.tellFailure(this.isDead || this.exchange?.isTruncated === true);
@@ -225,74 +225,14 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
 
   /** @internal The final answer has ended. */
   protected onFinish(): void {
-    const exchange = this.exchange as Exchange;
-    if (exchange.keepsBodyAfterAnswer && !exchange.isFullyRead && !exchange.isTruncated) return;
-    if (!exchange.staysOpen) this.move(On.Close);
-    while (this.phase === Phase.Skipping && !exchange.isFullyRead)
-      if (this.read(exchange) === null) return;
-    if (this.phase !== Phase.Skipping) return;
-    this.exchange = null;
-    this.timer?.endRequest();
-    const switches = switchesProtocol(exchange.finalStatus, exchange.head.method);
-    this.move(switches ? On.Switch : this.takesNoMoreRequests ? On.Close : On.Stay);
-    if (this.error !== null) this.move(On.Fault);
-    else this.closeIfDone();
+    this.tryToEndExchange();
   }
 
-  /** Nothing can go on until the peer sends more, and it has no reason to wait. */
-  private get awaitsInput(): boolean {
-    const { exchange, decoder } = this;
-    if (this.isDead || this.phase === Phase.Switched) return false;
-    if (decoder.unread > 0 || decoder.hasEnded) return false;
-    return exchange === null || (decoder.isInsideBody && !exchange.awaitsContinue);
-  }
-
-  private get wait(): Wait {
-    const { phase, state } = this;
-    if (state === 'closed' && this.timer?.timeouts.lingerMs !== Infinity) return Wait.Close;
-    if (this.awaitsInput)
-      return state === 'idle' ? Wait.FirstByte : phase === Phase.Ready ? Wait.Head : Wait.Body;
-    const isAnswerDue = phase === Phase.Owing || phase === Phase.Streaming;
-    return isAnswerDue && this.decoder.hasEnded ? Wait.HalfClosed : Wait.Caller;
-  }
-
-  private noteWait(): void {
-    const { timer } = this;
-    if (timer === null) return;
-    timer.note(this.wait, this.output !== null, this.isShuttingDown);
-    if (this.exchange !== null || this.decoder.unread > 0) timer.beginRequest();
-  }
-
-  private giveUpOnInput(): void {
-    const { exchange, decoder } = this;
-    if (this.state === 'idle') this.move(On.Close);
-    else if (exchange !== null && this.phase === Phase.Streaming && declinesBody(exchange)) {
-      const fault = new Fault(decoder.offset, ['truncated', 'the body times out']);
-      this.fail(fault.toParseError(true), exchange);
-    } else {
-      const head = exchange?.head ?? null;
-      this.refusePeer({ status: 408, error: null, head }, head?.method ?? decoder.methodSoFar);
-    }
-  }
-
-  private get takesNoMoreRequests(): boolean {
-    return this.isShuttingDown && !this.timer?.timeouts.graceMs;
-  }
-
-  /** Between requests, when no other can come or is wanted. */
-  private closeIfDone(): void {
-    if (this.phase !== Phase.Ready) return;
-    const { state } = this.decoder;
-    if (
-      state === 'done' ||
-      (this.takesNoMoreRequests && state === 'idle' && this.decoder.findText() < 0)
-    )
-      this.move(On.Close);
-  }
+  // --- Reading requests ---
 
   /** The exchange whose request may be read now. With none, the caller's bytes are let go. */
   private exchangeToRead(): Exchange | null {
-    if (this.phase === Phase.Skipping) this.onFinish();
+    if (this.phase === Phase.Skipping) this.tryToEndExchange();
     while (this.phase === Phase.Ready && this.openRequest());
     const { phase, exchange } = this;
     const isStillWanted = phase === Phase.Skipping && exchange?.keepsBodyAfterAnswer;
@@ -321,15 +261,6 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
       if (head.expect === 'unsupported') this.refuseExpectation(exchange);
     }
     return result?.error === null;
-  }
-
-  /** RFC 9110 §10.1.1. Unlike the other refusals, this one may leave the connection open. */
-  private refuseExpectation(exchange: Exchange): void {
-    exchange.isRefused = true;
-    sendRefusal({ status: 417, error: null, head: exchange.head }, this.onRefusal, (response) => {
-      // `onRefusal` may have ended the connection.
-      if (this.phase === Phase.Owing) this.answer(exchange, response);
-    });
   }
 
   private read(exchange: Exchange): DecodeEvent<RequestHead> | null {
@@ -367,16 +298,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     if (this.phase === Phase.Switched) this.move(On.Fault);
   }
 
-  private get isOpeningTunnel(): boolean {
-    const { exchange } = this;
-    if (this.phase !== Phase.Streaming || exchange === null) return false;
-    return opensTunnel(exchange.finalStatus, exchange.head.method);
-  }
-
-  /** RFC 9110 §10.1.1: a client that got no 100 may or may not send its body. */
-  private mayStayOpen(exchange: Exchange): boolean {
-    return !exchange.awaitsContinue && this.error === null && !this.isShuttingDown;
-  }
+  // --- Writing answers ---
 
   private admitAnswer(call: On.Inform | On.Respond | On.Begin): Exchange {
     this.admits(call);
@@ -401,12 +323,71 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     exchange.staysOpen = written.staysOpen;
     exchange.finalStatus = status;
     this.move(On.Respond);
-    this.onFinish();
+    this.tryToEndExchange();
+  }
+
+  /** RFC 9110 §10.1.1: a client that got no 100 may or may not send its body. */
+  private mayStayOpen(exchange: Exchange): boolean {
+    return !exchange.awaitsContinue && this.error === null && !this.isShuttingDown;
+  }
+
+  private get isOpeningTunnel(): boolean {
+    const { exchange } = this;
+    if (this.phase !== Phase.Streaming || exchange === null) return false;
+    return opensTunnel(exchange.finalStatus, exchange.head.method);
+  }
+
+  // --- Ending an exchange ---
+
+  /**
+   * Skips what has arrived of the request's body, now that the final answer has ended. If the
+   * request is then over, or the connection closes anyway, it leaves the phase `Skipping`. If not,
+   * each later pull calls it again.
+   */
+  private tryToEndExchange(): void {
+    const exchange = this.exchange as Exchange;
+    if (exchange.keepsBodyAfterAnswer && !exchange.isFullyRead && !exchange.isTruncated) return;
+    if (!exchange.staysOpen) this.move(On.Close);
+    while (this.phase === Phase.Skipping && !exchange.isFullyRead)
+      if (this.read(exchange) === null) return;
+    if (this.phase !== Phase.Skipping) return;
+    this.exchange = null;
+    this.timer?.endRequest();
+    const switches = switchesProtocol(exchange.finalStatus, exchange.head.method);
+    this.move(switches ? On.Switch : this.takesNoMoreRequests ? On.Close : On.Stay);
+    if (this.error !== null) this.move(On.Fault);
+    else this.closeIfDone();
+  }
+
+  /** Between requests, when no other can come or is wanted. */
+  private closeIfDone(): void {
+    if (this.phase !== Phase.Ready) return;
+    const { state } = this.decoder;
+    if (
+      state === 'done' ||
+      (this.takesNoMoreRequests && state === 'idle' && this.decoder.findText() < 0)
+    )
+      this.move(On.Close);
+  }
+
+  private get takesNoMoreRequests(): boolean {
+    return this.isShuttingDown && !this.timer?.timeouts.graceMs;
+  }
+
+  // --- The connection's own answers ---
+
+  /** RFC 9110 §10.1.1. Unlike the other refusals, this one may leave the connection open. */
+  private refuseExpectation(exchange: Exchange): void {
+    exchange.isRefused = true;
+    sendRefusal({ status: 417, error: null, head: exchange.head }, this.onRefusal, (response) => {
+      // `onRefusal` may have ended the connection.
+      if (this.phase === Phase.Owing) this.answer(exchange, response);
+    });
   }
 
   /** In place of an answer that this peer cannot take, of which no byte has been queued. */
   private replaceAnswer({ head }: Exchange): void {
-    this.phase = Phase.Owing;
+    this.move(On.Retract);
     this.refusePeer(
       { status: head.method === 'CONNECT' ? 501 : 505, error: null, head },
       head.method,
@@ -434,5 +415,43 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     sendRefusal(refusal, this.onRefusal, (response) =>
       this.queue(this.writer.writeLast(response, method, head)),
     );
+  }
+
+  // --- Timeouts ---
+
+  private noteWait(): void {
+    const { timer } = this;
+    if (timer === null) return;
+    timer.note(this.wait, this.output !== null, this.isShuttingDown);
+    if (this.exchange !== null || this.decoder.unread > 0) timer.beginRequest();
+  }
+
+  private get wait(): Wait {
+    const { phase, state } = this;
+    if (state === 'closed' && this.timer?.timeouts.lingerMs !== Infinity) return Wait.Close;
+    if (this.awaitsInput)
+      return state === 'idle' ? Wait.FirstByte : phase === Phase.Ready ? Wait.Head : Wait.Body;
+    const isAnswerDue = phase === Phase.Owing || phase === Phase.Streaming;
+    return isAnswerDue && this.decoder.hasEnded ? Wait.HalfClosed : Wait.Caller;
+  }
+
+  /** Nothing can go on until the peer sends more, and it has no reason to wait. */
+  private get awaitsInput(): boolean {
+    const { exchange, decoder } = this;
+    if (this.isDead || this.phase === Phase.Switched) return false;
+    if (decoder.unread > 0 || decoder.hasEnded) return false;
+    return exchange === null || (decoder.isInsideBody && !exchange.awaitsContinue);
+  }
+
+  private giveUpOnInput(): void {
+    const { exchange, decoder } = this;
+    if (this.state === 'idle') this.move(On.Close);
+    else if (exchange !== null && this.phase === Phase.Streaming && declinesBody(exchange)) {
+      const fault = new Fault(decoder.offset, ['truncated', 'the body times out']);
+      this.fail(fault.toParseError(true), exchange);
+    } else {
+      const head = exchange?.head ?? null;
+      this.refusePeer({ status: 408, error: null, head }, head?.method ?? decoder.methodSoFar);
+    }
   }
 }
