@@ -49,12 +49,3 @@ export function resolveTimeouts(option: Timeouts, sendMsByDefault = false): Requ
   if (chosen.sendMs === undefined && sendMsByDefault) timeouts.sendMs = timeouts.idleMs;
   return timeouts;
 }
-
-let shared = DEFAULTS;
-
-/** A server's connections all have the same timeouts, and so keep one object between them. */
-export function share(timeouts: Required<Timeouts>): Readonly<Required<Timeouts>> {
-  const names = Object.keys(DEFAULTS) as (keyof Timeouts)[];
-  if (names.some((name) => timeouts[name] !== shared[name])) shared = timeouts;
-  return shared;
-}

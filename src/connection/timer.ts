@@ -1,4 +1,4 @@
-import { resolveTimeouts, share, type Timeouts } from './timeouts.js';
+import { resolveTimeouts, type Timeouts } from './timeouts.js';
 
 /** What a server waits for. From `FirstByte` on, it is input that the client owes. */
 export const enum Wait {
@@ -38,7 +38,7 @@ export class PeerTimer {
   private isSending = false;
 
   constructor(timeouts: Timeouts, clock: (() => number) | undefined) {
-    this.timeouts = share(resolveTimeouts(timeouts));
+    this.timeouts = resolveTimeouts(timeouts);
     if (clock === undefined)
       throw new TypeError('timeouts: needs the option clock, such as Date.now');
     this.clock = clock;
@@ -113,7 +113,11 @@ export class PeerTimer {
     const closingSince = this.closingSince ?? Infinity;
     const isKeptAlive = this.hasAnswered && spentMs === null;
     if (name === (isKeptAlive ? 'idleMs' : 'keepAliveMs')) return Infinity;
-    if (name === 'headMs' || name === 'requestMs') return since - (spentMs ?? -Infinity) + allowed;
+    if (name === 'headMs' || name === 'requestMs') {
+      // There is no deadline until a request begins.
+      if (spentMs === null) return Infinity;
+      return since - spentMs + allowed;
+    }
     if (name === 'graceMs') return closingSince + allowed;
     if (name === 'lingerMs') return Math.min(since + allowed, closingSince + timeouts.idleMs);
     return since + allowed;

@@ -23,7 +23,7 @@ import {
 } from './options.js';
 
 /** How far a look at the next request came. With an error, `head` is there if it was whole. */
-export type HeadResult =
+type HeadResult =
   | { readonly head: RequestHead; readonly error: null }
   | { readonly head: RequestHead | null; readonly error: ParseError; readonly method: string };
 

@@ -17,7 +17,7 @@ import { theScratch, writeBytes, writeText } from './scratch.js';
 import { checkVersion, writeRequestLine, writeStatusLine } from './start-line.js';
 
 /** What is known of a body before its head is written. A stream has no length. */
-export interface BodyFacts {
+interface BodyFacts {
   readonly length: number | null;
   readonly hasTrailers: boolean;
 }
