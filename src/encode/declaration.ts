@@ -1,4 +1,5 @@
-// What the caller's own framing fields declare. They are left as given if they are in a clean form.
+// Reads what the caller's own Content-Length and Transfer-Encoding headers declare. They are sent
+// unchanged, unless they repeat themselves or have members that must be removed.
 import { Switch } from '../message/allow.js';
 import { refuse } from '../message/errors.js';
 import { Byte } from '../syntax/bytes.js';
@@ -9,11 +10,14 @@ import type { OutgoingFields } from './fields.js';
 
 export interface Declaration {
   contentLength: number | null;
-  /** In lower case, without parameters. */
+  /** The transfer codings, in lower case and without parameters. */
   readonly codings: string[];
-  /** The same as they were written. */
+  /** The same codings, as the caller wrote them. */
   readonly members: string[];
-  /** Transfer-Encoding had members that say nothing, and that not every reader passes over. */
+  /**
+   * Transfer-Encoding had an empty member, `identity` or a repeated `chunked`. Those mean nothing,
+   * but not every recipient ignores them, so the header is written again without them.
+   */
   isUntidy: boolean;
 }
 
@@ -28,7 +32,8 @@ export function readDeclaration(fields: OutgoingFields, allow: number): Declarat
     else noteCodings(declared, value, allow);
   }
   const { codings, members, isUntidy } = declared;
-  // A decoder reads a Transfer-Encoding that names nothing only under one of these.
+  // A Transfer-Encoding that names no coding is accepted only under the switches with which a
+  // decoder would have accepted it.
   const mayBeEmpty = allow & (Switch.LegacyTransferEncoding | Switch.InvalidHeaderLines);
   const isEmpty = isUntidy && codings.length === 0 && !mayBeEmpty;
   if (lengthCount > 0 && (codings.length > 0 || isEmpty)) {
@@ -38,11 +43,11 @@ export function readDeclaration(fields: OutgoingFields, allow: number): Declarat
         'both Content-Length and Transfer-Encoding are set; remove one',
       );
     }
-    // RFC 9112 §6.3: whoever passes such a message on must remove the length.
+    // RFC 9112 §6.3: whoever forwards a message with both headers must remove Content-Length.
     fields.replace(Field.ContentLength, '');
     declared.contentLength = null;
   } else if (lengthCount > 1) {
-    // RFC 9110 §8.6: a parsed response may repeat its length, but it must be sent on once.
+    // RFC 9110 §8.6: a parsed response may repeat its length, but only one may be forwarded.
     fields.replace(Field.ContentLength, String(declared.contentLength));
   }
   if (isEmpty || codings.indexOf('chunked') !== codings.lastIndexOf('chunked')) {

@@ -21,7 +21,7 @@ import { withScratch } from './scratch.js';
 export abstract class Encoder<H extends object> {
   /** The bytes to send first. */
   readonly head: Bytes;
-  /** False: close the connection after the last byte. */
+  /** If this is false, close the connection after the last byte. */
   readonly keepAlive: boolean;
   private readonly plan: Plan;
   private readonly allocate: EncodeOptions['allocate'];
@@ -39,12 +39,18 @@ export abstract class Encoder<H extends object> {
     this.keepAlive = this.plan.keepAlive;
   }
 
-  /** The bytes to send for this piece of the body. Nothing is held back; empty gives no bytes. */
+  /**
+   * The bytes to send for this piece of the body. Nothing is held back for a later call, and an
+   * empty piece gives no bytes.
+   */
   write(chunk: BodyInput): Bytes {
     return this.emitPiece(output, chunk);
   }
 
-  /** The same bytes as `write`, in parts, of which one is `chunk` itself, unless it is shared. */
+  /**
+   * The same bytes as `write`, in parts. One part is `chunk` itself, without a copy, unless `chunk`
+   * lies in shared memory.
+   */
   writeParts(chunk: Uint8Array): Bytes[] {
     checkBytes('chunk', chunk);
     return this.emitPiece(outputParts, chunk);

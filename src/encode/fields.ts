@@ -7,7 +7,7 @@ import { Field, identifyField, isFramingField, parseConnection } from '../syntax
 import { quote, quoteByte, quoteWord } from '../syntax/quote.js';
 import { theScratch, writeField, writeText } from './scratch.js';
 
-/** What may stand in a value. */
+/** The class of bytes that a field value may hold under these switches. */
 export function valueClass(allow: number): ByteClass {
   return allow & Switch.ControlsInValues ? ByteClass.Line : ByteClass.Value;
 }
@@ -17,12 +17,15 @@ export class OutgoingFields {
   host: string | null = null;
   hostCount = 0;
   hasDate = false;
-  /** `ConnectionOption` bits. */
+  /** What the Connection headers say, as `ConnectionOption` bits. */
   connection = 0;
   /** The Content-Length and Transfer-Encoding lines, for `readDeclaration`. */
   framingLines: [Field, string][] | null = null;
   private readonly start: number = theScratch().top;
-  /** They wait for `close`, since a line may yet be replaced. */
+  /**
+   * The lines that have an invalid name or value. They are refused only in `close`, because
+   * `replace` may still remove one.
+   */
   private unsafeLines: [string, string][] | null = null;
 
   constructor(
@@ -48,27 +51,34 @@ export class OutgoingFields {
   private write(name: string, value: string): void {
     const start = theScratch().top;
     if (writeField(name, value, this.allowed)) return;
-    // The rest of such a line is whatever the scratch held before. Only its place may be kept.
+    // The write stopped at a bad character, so the rest of the line is old bytes of the scratch.
+    // Take the line back, and leave its name with an empty value, so that `replace` finds its
+    // place.
     theScratch().top = start;
     if (isToken(name)) writeField(name, '', this.allowed);
     this.unsafeLines ??= [];
     this.unsafeLines.push([name, value]);
   }
 
-  /** Ends the head. */
+  /** Ends the head with its blank line, or throws if any line was invalid. */
   close(): void {
     if (this.unsafeLines?.length) refuseField(...this.unsafeLines[0], this.allowed);
     writeText('\r\n');
   }
 
-  /** Gives the first line of a framing field this value, or with `''` drops it, and drops any others. */
+  /**
+   * Sets the first line of a framing field to `value`, and drops its other lines. If `value` is
+   * `''`, it drops them all.
+   */
   replace(field: Field, value: string): void {
     this.unsafeLines &&= this.unsafeLines.filter(([name]) => identifyField(name) !== field);
     const values = [value];
     this.rewrite(field, () => values.pop() ?? '');
   }
 
-  /** Changes each line of a field. One that becomes `''` is dropped. */
+  /**
+   * Passes the value of each line of `field` through `change`, and drops a line that becomes `''`.
+   */
   rewrite(field: Field, change: (value: string) => string): void {
     const scratch = theScratch();
     const lines = toByteString(scratch.bytes, this.start, scratch.top).split('\r\n');
@@ -104,7 +114,10 @@ export interface Trailers {
 
 const NO_TRAILERS: readonly string[] = [];
 
-/** RFC 9110 §6.5.1: fields that frame a message cannot come after it. */
+/**
+ * Returns the trailers as a flat list of names and values. RFC 9110 §6.5.1: a field that frames the
+ * message cannot be a trailer.
+ */
 export function flattenTrailers(trailers: HeadersInput | undefined): readonly string[] {
   if (trailers === undefined) return NO_TRAILERS;
   const lines = flattenHeaders(trailers);

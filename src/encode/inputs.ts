@@ -39,7 +39,10 @@ export interface RequestInput {
 
 /** Options of the serializers and encoders. */
 export interface EncodeOptions {
-  /** What a response answers. It decides HEAD, CONNECT, HTTP/1.0 framing and Connection. */
+  /**
+   * The request that a response answers. It decides how HEAD, CONNECT and HTTP/1.0 are answered,
+   * and which Connection header is added.
+   */
   request?: Pick<RequestHead, 'method' | 'version' | 'keepAlive'>;
   /**
    * Supplies output arrays, say `Buffer.allocUnsafe`. Without it each output owns a whole new
@@ -50,7 +53,10 @@ export interface EncodeOptions {
   allow?: Allow;
 }
 
-/** Passing `request` in place of `{ request }` would otherwise send a body in answer to HEAD. */
+/**
+ * Refuses unknown options. Otherwise a caller who passed `request` in place of `{ request }` would
+ * send a body in answer to HEAD.
+ */
 export function checkEncodeOptions(options: EncodeOptions): void {
   checkObject('options', options);
   for (const name in options) {
@@ -69,7 +75,10 @@ export function checkMessage(name: string, message: object): void {
   }
 }
 
-/** Every property of a response is optional, so much else would pass for an empty 200. */
+/**
+ * Refuses values that are often mistaken for a response. Every property of a response is optional,
+ * so almost any object would otherwise be written as an empty 200.
+ */
 export function checkResponse(name: string, response: ResponseInput): void {
   checkMessage(name, response);
   const { status, statusCode } = response as ResponseInput & { statusCode?: unknown };
@@ -85,6 +94,7 @@ export function checkResponse(name: string, response: ResponseInput): void {
 
 const EVENT_KINDS: readonly unknown[] = ['head', 'continue', 'chunk', 'data', 'end'];
 
+/** Says what the value is if it is clearly not a response, and otherwise returns false. */
 function mistakenFor(value: { kind?: unknown; target?: unknown } & ResponseInput): string | false {
   if (typeof value.target === 'string') return 'a request';
   if (EVENT_KINDS.includes(value.kind) && !value.body && !value.headers) return "a decoder's event";

@@ -8,6 +8,7 @@ import { theScratch, writeText } from './scratch.js';
 
 type Allocate = EncodeOptions['allocate'];
 
+/** Above this many bytes, making an extra view costs less than filling a new array with zeros. */
 const LONG_BODY = 4096;
 const NODE_POOL: unknown = /* @__PURE__ */ (() =>
   (globalThis as { Buffer?: { allocUnsafe?: unknown } }).Buffer?.allocUnsafe)();
@@ -20,7 +21,10 @@ function allocateOutput(size: number, allocate: Allocate): Uint8Array {
   return out.length === size ? out : out.subarray(0, size);
 }
 
-/** chunk = chunk-size CRLF chunk-data CRLF. No data makes no chunk, since size 0 would end the body. */
+/**
+ * chunk = chunk-size CRLF chunk-data CRLF. Empty data gets no chunk, because a size of 0 would end
+ * the body.
+ */
 function openChunk(size: number): void {
   if (size > 0) writeText(`${size.toString(16)}\r\n`);
 }
@@ -33,7 +37,11 @@ function closeChunk(size: number, trailers: Trailers | undefined): void {
 /** `output` or `outputParts`. */
 export type Emit<T> = (...args: Parameters<typeof output>) => T;
 
-/** What the scratch holds from `start` on, then `size` bytes of a body, and given trailers the last chunk. */
+/**
+ * Returns one array that holds the scratch's bytes from `start` on, followed by the `size` bytes of
+ * `body`. With `isChunked`, the body is framed as a chunk, and if `trailers` is passed, the last
+ * chunk and the trailers follow it.
+ */
 export function output(
   start: number,
   allocate: Allocate,
@@ -44,6 +52,8 @@ export function output(
 ): Bytes {
   const scratch = theScratch();
   if (isChunked) openChunk(size);
+  // A short string is always ASCII, because `withBody` turns any other into bytes. It goes into the
+  // scratch. Any other body is inserted at `bodyPlace` when the scratch is copied out.
   const isShortAscii = typeof body === 'string' && size <= Text.Short;
   if (isShortAscii) writeText(body);
   const bytesToInsert = isShortAscii ? 0 : size;
@@ -51,10 +61,11 @@ export function output(
   if (isChunked) closeChunk(size, trailers);
 
   const all = scratch.view(start, scratch.top);
-  // This spares filling the new array with zeros.
+  // An array that is made as a copy of another does not have to be filled with zeros first.
   if (bytesToInsert === 0 && allocate === undefined) return new Uint8Array(all);
   const at = bodyPlace - start;
-  // So does this: a long body is copied with the bytes before it, which the head then overwrites.
+  // Avoids filling a new array with zeros: copy a long body together with as many bytes before it
+  // as the head needs, and then write the head over those.
   const isLong = size > LONG_BODY && typeof body !== 'string';
   if (isLong && allocate === undefined && !isChunked && body.byteOffset >= at) {
     const copy = new Uint8Array(new Uint8Array(body.buffer, body.byteOffset - at, at + size));
@@ -70,7 +81,10 @@ export function output(
   return asOutput(out, allocate);
 }
 
-/** An array from `allocate` may hold old memory, so a body has to fill all of its place. */
+/**
+ * Writes the body into `out`, and throws unless it fills exactly `size` bytes. An array from
+ * `allocate` may hold old memory, which a gap would send to the peer.
+ */
 function writeBody(body: BodyInput, out: Uint8Array, at: number, size: number): void {
   let written = body.length;
   if (typeof body === 'string') written = writeUtf8(body, out.subarray(at, at + size));
@@ -78,7 +92,10 @@ function writeBody(body: BodyInput, out: Uint8Array, at: number, size: number): 
   if (written !== size) throw new RangeError(expected('body', `${size} bytes`, written));
 }
 
-/** The same bytes in parts, of which one is the body itself, unless it is shared. */
+/**
+ * The same bytes as `output`, in parts. One part is the body itself, without a copy, unless the
+ * body lies in shared memory.
+ */
 export function outputParts(
   start: number,
   allocate: Allocate,
@@ -95,7 +112,7 @@ export function outputParts(
   return [before, payload, output(bodyPlace, allocate)].filter((part) => part.length > 0);
 }
 
-/** A lone piece is not copied. */
+/** Joins the pieces into one array. A single piece is returned as it is, without a copy. */
 export function join(pieces: readonly Bytes[], allocate?: Allocate): Bytes {
   if (pieces.length === 1) return pieces[0];
   let size = 0;
@@ -109,7 +126,10 @@ export function join(pieces: readonly Bytes[], allocate?: Allocate): Bytes {
   return asOutput(joined, allocate);
 }
 
-/** Asking an array for its buffer is slow, so one from Node's pool, which is never shared, is not asked. */
+/**
+ * Returns `out`, or a copy if `allocate` put it in shared memory. Reading an array's `buffer` to
+ * find that out is slow, so the check is skipped for Node's pool, which is never shared.
+ */
 function asOutput(out: Uint8Array, allocate: Allocate): Bytes {
   return allocate === undefined || allocate === NODE_POOL ? (out as Bytes) : unshared(out);
 }

@@ -16,33 +16,33 @@ import type { EncodeOptions, RequestInput, ResponseInput } from './inputs.js';
 import { theScratch, writeBytes, writeText } from './scratch.js';
 import { checkVersion, writeRequestLine, writeStatusLine } from './start-line.js';
 
-/** What is known of a body before its head is written. A stream has no length. */
+/** What is known of a body before its head is written. `length` is null if the body is streamed. */
 interface BodyFacts {
   readonly length: number | null;
   readonly hasTrailers: boolean;
 }
 
 export interface Plan {
-  /** As the caller declared it, if so. */
+  /** The Content-Length that the caller declared, or null if there is none. */
   readonly contentLength: number | null;
-  /** `'none'`: a body is an error. */
+  /** How the body is written. With `'none'`, writing a body is an error. */
   readonly framing: Framing;
-  /** An answer to HEAD: framed as for GET, but its body is not sent. */
+  /** The message answers HEAD. It has the headers of an answer to GET, but its body is not sent. */
   readonly omitsBody: boolean;
-  /** HTTP/1.0 on either end: trailers are left out. */
+  /** The message or the request that it answers is HTTP/1.0, so trailers are left out. */
   readonly isLegacy: boolean;
   readonly keepAlive: boolean;
-  /** What may stand in a trailer's value. */
+  /** The class of bytes that a trailer's value may hold. */
   readonly allowed: ByteClass;
 }
 
-/** Makes the decision, and writes the head into the scratch. */
+/** Makes a message's plan, and writes its head into the scratch. */
 export type Planner<M> = (message: M, body: BodyFacts, options: EncodeOptions) => Plan;
 
 const CONTENT_LENGTH: Uint8Array = /* @__PURE__ */ fromByteString('Content-Length: ');
 const METHODS_WITH_CONTENT: readonly string[] = ['POST', 'PUT', 'PATCH'];
 
-/** `dateLine` is written unless the caller gave a Date. */
+/** The `Planner` for responses. It adds `dateLine` unless the caller's headers have a Date. */
 export function planResponse(
   response: ResponseInput,
   body: BodyFacts,
@@ -59,7 +59,7 @@ export function planResponse(
   const omitsBody = method === 'HEAD';
   const isLegacy = version === '1.0' || request?.version === '1.0';
   const staysOpen = status < 200 || opensTunnel(status, method);
-  // RFC 9110 §8.6 and RFC 9112 §6.1 forbid framing fields on these.
+  // RFC 9110 §8.6 and RFC 9112 §6.1 forbid framing fields on a 1xx, a 204 and a 2xx to CONNECT.
   const isUnframed = staysOpen || status === 204;
   const allowed = valueClass(allow);
   const fields = new OutgoingFields(!isUnframed, allowed);
@@ -75,12 +75,14 @@ export function planResponse(
 
   let framing: Framing = 'none';
   if (isUnframed || status === 304) checkNoBody(body, `this ${status} response`);
-  // No field is added, and whatever is written to such an answer is taken and not sent.
+  // For this answer to HEAD, 'chunked' only means that writes and trailers are accepted. They are
+  // then dropped because of `omitsBody`, and no framing header is added.
   else if (omitsBody && isHeadOnly(response, declared, body)) framing = 'chunked';
   else framing = chooseFraming(declared, body, isLegacy);
   const keepAlive = staysOpen || settleConnection(fields, framing, version, request);
   fields.close();
-  // RFC 9110 §15.2: HTTP/1.0 has no 1xx, and its client would take one for the answer.
+  // RFC 9110 §15.2: an HTTP/1.0 client would take a 1xx for the final answer, so the head that has
+  // just been written is discarded.
   if (status < 200 && request?.version === '1.0') theScratch().top = start;
   return {
     contentLength: declared.contentLength,
@@ -95,7 +97,10 @@ export function planResponse(
 const wasParsedBodiless = (message: object): boolean =>
   (message as Partial<Head>).framing === 'none';
 
-/** An answer to HEAD that comes without GET's body, whose length it therefore must not claim. */
+/**
+ * Whether an answer to HEAD comes without the body that GET would have. The length of its empty
+ * body must then be neither announced nor compared with a declared Content-Length.
+ */
 function isHeadOnly(
   response: ResponseInput,
   { contentLength }: Declaration,
@@ -161,7 +166,10 @@ function chooseFraming(
   return 'chunked';
 }
 
-/** RFC 9112 §6.1: HTTP/1.0 has no transfer codings. Chunked can be left off; no other can. */
+/**
+ * RFC 9112 §6.1: HTTP/1.0 has no transfer codings. This removes `chunked`, which is only framing.
+ * Any other coding has changed the bytes of the body, so it is refused unless `keepsOthers` is set.
+ */
 function dropChunked(
   fields: OutgoingFields,
   { codings, members }: Declaration,
@@ -176,7 +184,11 @@ function dropChunked(
   fields.replace(Field.TransferEncoding, members.slice(0, -1).join(', '));
 }
 
-/** Returns whether the connection stays. Given the request, it says so where needed. */
+/**
+ * Returns whether the connection stays open. If the request is known, it also adds the Connection
+ * header that tells the client so, where one is needed. On a connection that closes, it always
+ * turns a `keep-alive` from the caller into `close`.
+ */
 function settleConnection(
   fields: OutgoingFields,
   framing: Framing,

@@ -83,7 +83,7 @@ export function errorResponse(error: ParseError): ResponseInput {
   return textResponse(text, { status, headers: { Connection: 'close' } });
 }
 
-/** A status that the codec gives by itself, with its phrase for a body. */
+/** A response that the codec gives by itself, whose body is the status and its phrase. */
 export function statusResponse(status: number): ResponseInput {
   return textResponse(`${status} ${statusText(status)}\n`, { status });
 }

@@ -1,5 +1,6 @@
-// All but a body's bytes are checked and written here, and then copied out at their exact size.
-// It is a stack: a getter among the headers may call a serializer, which then works above its caller.
+// The scratch is one shared buffer, in which heads, chunk lines and trailers are checked and
+// written before they are copied out at their exact size. It is used as a stack, because a getter
+// among the headers may call a serializer, which then writes above the bytes of the outer call.
 import { writeUtf8 } from '../syntax/byte-string.js';
 import { BYTE_CLASSES, Byte, ByteClass, isBlank, OwnBytes } from '../syntax/bytes.js';
 
@@ -20,7 +21,7 @@ class Scratch {
     return new Uint8Array(this.buffer, start, end - start);
   }
 
-  /** Returns where that many more bytes start. */
+  /** Reserves `count` more bytes, and returns where they start. */
   claim(count: number): number {
     const start = this.top;
     if (start + count > this.bytes.length) this.resize(2 * (start + count));
@@ -41,13 +42,17 @@ class Scratch {
   }
 }
 
-// A closure, because esbuild turns a top-level `const` into a `var`, which V8 does not fold.
+// The scratch is held in a closure, because esbuild turns a top-level `const` into a `var`, which
+// V8 does not treat as a constant.
 export const theScratch: () => Scratch = /* @__PURE__ */ (() => {
   const scratch = new Scratch();
   return () => scratch;
 })();
 
-/** Gives `use` the place where its bytes start, and lets go of them however it ends. */
+/**
+ * Calls `use` with the position where its bytes will start in the scratch, and frees those bytes
+ * when it returns or throws.
+ */
 export function withScratch<T>(use: (start: number) => T): T {
   const start = theScratch().top;
   try {
@@ -62,7 +67,7 @@ export function writeBytes(bytes: Uint8Array): void {
   theScratch().bytes.set(bytes, start);
 }
 
-/** For a byte string that is known to be safe. */
+/** Writes a byte string without checking it, so the text must already be known to be safe. */
 export function writeText(text: string): void {
   const { length } = text;
   const start = theScratch().claim(length) | 0;
@@ -70,7 +75,7 @@ export function writeText(text: string): void {
   for (let at = 0; at < length; at++) bytes[(start + at) | 0] = text.charCodeAt(at);
 }
 
-/** Returns whether every character was in the class. */
+/** Writes `text` at `start`. It stops and returns false at a character that is not `allowed`. */
 function writeChecked(start: number, text: string, allowed: ByteClass): boolean {
   const { bytes, classes } = theScratch();
   const { length } = text;
@@ -89,7 +94,10 @@ function writeLong(start: number, value: string, allowed: ByteClass): boolean {
   return writeUtf8(value, theScratch().view(start, start + value.length)) === value.length;
 }
 
-/** field-name ":" SP field-value CRLF. Returns whether a reader would get just these two. */
+/**
+ * Writes field-name ":" SP field-value CRLF. Returns false if the line is unsafe, which means that
+ * a recipient would not read back exactly this name and this value.
+ */
 export function writeField(name: string, value: string, allowed: ByteClass): boolean {
   const start = theScratch().claim(name.length + value.length + 4) | 0;
   const first = start + name.length + 2;
@@ -105,7 +113,7 @@ export function writeField(name: string, value: string, allowed: ByteClass): boo
     (value.length < Size.LongValue
       ? writeChecked(first, value, allowed)
       : writeLong(first, value, allowed)) &&
-    // RFC 9110 §5.5: a reader drops blanks at either end.
+    // RFC 9110 §5.5: a recipient drops blanks at either end of a value.
     (end === first || !(isBlank(bytes[first]) || isBlank(bytes[end - 1])))
   );
 }

@@ -8,7 +8,10 @@ import { quoteByte, quoteUrl, quoteWord } from '../syntax/quote.js';
 import { splitTarget } from '../syntax/target.js';
 import { writeBytes, writeText } from './scratch.js';
 
-/** By status. Joining and writing out a line costs as much as two headers. */
+/**
+ * The HTTP/1.1 status lines with their standard phrases, cached by status. Building and writing one
+ * afresh costs as much as two headers.
+ */
 const usualLines: Uint8Array[] = [];
 
 export function checkVersion(version: Version): void {
