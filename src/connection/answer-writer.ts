@@ -97,7 +97,10 @@ export class AnswerWriter {
   }
 }
 
-/** RFC 9110 §7.8: a 101 may switch only to what was offered, and must have the Connection option. */
+/**
+ * RFC 9110 §7.8: checks that a 101 switches only to protocols that the request offered. Returns the
+ * response, with `Connection: Upgrade` added if it lacks that.
+ */
 export function acceptOffer(head: RequestHead, response: ResponseInput): ResponseInput {
   const headers = new HeaderList(response.headers);
   const offered = head.upgrade && head.method !== 'CONNECT' ? protocolsOf(head.headers) : [];
@@ -110,12 +113,15 @@ export function acceptOffer(head: RequestHead, response: ResponseInput): Respons
   return withHeaders(response, hasOption ? headers : [...headers, ['Connection', 'Upgrade']]);
 }
 
-/** RFC 9110 §15.3.6 */
+/** RFC 9110 §15.3.6: a 205 Reset Content must not have content. */
 export function refuseResetContent(): never {
   refuse('body-not-allowed', 'a 205 cannot have content');
 }
 
-/** Not a spread, which would miss what a class has on its prototype. */
+/**
+ * Copies a response, with other headers. It names each property, because a spread would miss those
+ * that an instance of a class has on its prototype.
+ */
 function withHeaders(response: ResponseInput, headers: HeadersInput): ResponseInput {
   const { status, reason, version, body, framing } = response as ResponseInput & {
     framing?: unknown;

@@ -17,22 +17,26 @@ import { PlannedEncoder, piecesOf } from './outbox.js';
 import { CLIENT, On, Phase, type Phases } from './phases.js';
 import { protocolsOf, wasOffered, whyNoOffer } from './upgrade.js';
 
-/** The newest request. Only that one can close the connection, offer a switch or be unfinished. */
+/**
+ * What the client remembers of its newest request. Earlier requests need no such record, because
+ * none may be sent behind one that closes the connection, offers a switch or is unfinished.
+ */
 interface NewestRequest {
   readonly method: string;
+  /** The protocols that the request offers to switch to. */
   readonly offered: readonly string[];
-  /** Why its Upgrade header is no offer. */
+  /** If the request has an Upgrade header that makes no valid offer, this says why. */
   readonly offerProblem: string | undefined;
   readonly staysOpen: boolean;
-  /** It has Expect, and neither has a 100 come nor a byte of its body gone. */
+  /** The request has Expect, no 100 has come, and no byte of its body has been written. */
   awaitsContinue: boolean;
 }
 
 /** A request whose final answer has not ended. */
 interface PendingRequest {
-  /** How much input had come when it was sent. */
+  /** How many bytes of input had been pushed when the request was sent. */
   readonly sentAt: number;
-  /** Where its output begins. */
+  /** The first piece of the request's output, by which `withdraw` finds it in the queue. */
   readonly firstPiece: Bytes;
 }
 
@@ -54,11 +58,11 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
   private readonly allow: Allow | undefined;
   private last: NewestRequest | null = null;
   private readonly pending: Queue<PendingRequest> = new Queue();
-  /** A byte of the first one's answer has come. */
+  /** At least one byte has come of the answer to the oldest pending request. */
   private hasAnswerBegun = false;
-  /** The newest requests have been dropped, so what is still written of them is too. */
+  /** `withdraw` has dropped the newest requests, so any further output is dropped too. */
   private isWithdrawn = false;
-  /** Of the response that is being read, or that switched the protocol. */
+  /** The head of the response that is being read, or of the one that switched the protocol. */
   private head: ResponseHead | null = null;
 
   constructor(options?: ConnectionOptions) {
@@ -85,7 +89,10 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
     if (this.last !== null && chunk.length > 0) this.last.awaitsContinue = false;
   }
 
-  /** The requests behind an answer that closes are left out, as far as they have not been taken. */
+  /**
+   * The next bytes to send, or null if there are none for now. Once an answer says that the
+   * connection will close, the bytes of later requests that you have not yet taken are left out.
+   */
   override takeOutput(): Bytes | null {
     if (this.decoder.head?.keepAlive === false) this.withdraw(1);
     return super.takeOutput();
@@ -109,7 +116,10 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
     return event;
   }
 
-  /** Pull first: what is still unread is lost, and may have answered any request sent before it came. */
+  /**
+   * Breaks the connection. Pull first, because unread input is lost. That input may have answered
+   * any request that was sent before it came, so those requests do not count as `unanswered`.
+   */
   override abort(): void {
     if (!this.isDead && this.decoder.findText() >= 0) {
       while (this.owed > 0 && this.pending.at(0).sentAt < this.pushed) this.pending.shift();
@@ -125,7 +135,10 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
     return phase === Phase.Streaming ? 'waiting' : this.stateAfterHttp;
   }
 
-  /** The newest requests, of whose answers no byte has come. Those that are idempotent may be sent again. */
+  /**
+   * How many of the newest requests have had no byte of an answer. Those that are idempotent may be
+   * sent again.
+   */
   get unanswered(): number {
     return this.owed > 0 && this.hasAnswerBegun ? this.owed - 1 : this.owed;
   }
@@ -139,7 +152,8 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
   protected onInput(): void {
     const { decoder } = this;
     if (this.isDead || this.isSwitching || this.hasAnswerBegun) return;
-    // At once, or these bytes would pass for the answer to a later request (RFC 9112 §9.2).
+    // RFC 9112 §9.2: bytes that came while no request was waiting are refused at once. If they were
+    // left until a pull, they could be taken for the answer to a later request.
     const at = decoder.findText();
     if (at >= 0 && at < (this.owed > 0 ? this.pending.at(0).sentAt : Infinity)) {
       const objection: Objection = TIMED_OUT.test(decoder.peekText(at, 12))
@@ -166,26 +180,34 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
     if (!this.isWithdrawn) super.queue(pieces);
   }
 
+  /** How many requests still wait for the end of their final answer. */
   private get owed(): number {
     return this.pending.length;
   }
 
+  /** How many bytes of input have been pushed in all. */
   private get pushed(): number {
     return this.decoder.offset + this.decoder.unread;
   }
 
-  /** The answer has switched, which takes effect once the request's body has ended too. */
+  /**
+   * An answer has switched the protocol. That takes effect once the request's body has ended too.
+   */
   private get isSwitching(): boolean {
     return this.owed === 0 && this.head !== null;
   }
 
-  /** RFC 9112 §9.6: the requests from this one on will get no answer, so no more of them may leave. */
+  /**
+   * Drops the queued output of the pending request at `index`, and of all later ones. RFC 9112
+   * §9.6: they will get no answer, so no more of their bytes may be sent.
+   */
   private withdraw(index: number): void {
     if (this.isWithdrawn || index >= this.owed) return;
     this.isWithdrawn = true;
     this.unqueue(this.pending.at(index).firstPiece);
   }
 
+  /** Writes and queues a whole request for `send`, or its head for `begin`. */
   private open(call: On.Send | On.Begin, request: RequestInput): void {
     checkMessage('request', request);
     if (!this.admits(call)) refuse('write-after-end', 'the connection has ended; open a new one');
@@ -235,7 +257,7 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
     return null;
   }
 
-  /** Returns false if the response is refused. */
+  /** Records a response's head. Returns false if it is a 101 that the request did not ask for. */
   private noteHead(head: ResponseHead): boolean {
     const last = this.owed === 1 ? this.last : null;
     if (head.status === 101 && !wasOffered(head.headers, last?.offered ?? [])) {
@@ -248,6 +270,7 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
     return true;
   }
 
+  /** Acts on the end of a response: the connection switches, closes or goes on. */
   private noteEnd(): void {
     const { status, keepAlive, upgrade } = this.head as ResponseHead;
     if (!upgrade) this.head = null;
@@ -255,7 +278,8 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
     this.pending.shift();
     this.hasAnswerBegun = false;
     const { staysOpen, awaitsContinue } = this.last as NewestRequest;
-    // RFC 9110 §10.1.1: the server cannot know whether the body that it never invited will follow.
+    // RFC 9110 §10.1.1: a server that has answered without a 100 Continue cannot know whether the
+    // body will still follow, so the connection cannot be used for another request.
     const isBodyUncertain = this.phase === Phase.Streaming && awaitsContinue;
     if (upgrade) this.move(On.Switch);
     else if (!keepAlive && this.owed > 0) {

@@ -13,7 +13,7 @@ import { On, Phase, type Phases } from './phases.js';
 
 /** The limits and switches for what is read, and how output arrays are made. */
 export interface ConnectionOptions extends DecodeOptions {
-  /** As for the serializers: say `Buffer.allocUnsafe`. */
+  /** Supplies output arrays, as it does for the serializers. An example is `Buffer.allocUnsafe`. */
   allocate?: EncodeOptions['allocate'];
 }
 
@@ -21,7 +21,7 @@ export interface ConnectionOptions extends DecodeOptions {
 export abstract class Connection<H extends Head, M> {
   /** @internal */
   protected phase: Phase = Phase.Ready;
-  /** @internal Of the message that is being streamed. */
+  /** @internal The encoder of the message that is being streamed, if there is one. */
   protected encoder: PlannedEncoder<object> | null = null;
   /** @internal */
   protected readonly decoder: ConnectionDecoder<H, M>;
@@ -85,7 +85,10 @@ export abstract class Connection<H extends Head, M> {
     return this.failure;
   }
 
-  /** The input that is held. While you are not pulling, stop reading once it passes a bound. */
+  /**
+   * How many bytes of input the connection holds. While you are not pulling, stop reading from the
+   * socket once this passes a limit of your choice.
+   */
   get buffered(): number {
     return this.decoder.buffered;
   }
@@ -93,10 +96,10 @@ export abstract class Connection<H extends Head, M> {
   /** @internal */
   protected abstract get phases(): Phases;
 
-  /** @internal Bytes or the EOF have come. */
+  /** @internal Called after `push` with the number of bytes, and after `end` with 0. */
   protected abstract onInput(size: number): void;
 
-  /** @internal A streamed message has ended. */
+  /** @internal Called after `finish` has ended a streamed message. */
   protected abstract onFinish(): void;
 
   /** @internal The state of a connection that no longer speaks HTTP. */
@@ -123,7 +126,7 @@ export abstract class Connection<H extends Head, M> {
   /** @internal */
   protected move(event: On): void {
     this.phase = this.phases[this.phase]?.[event] ?? this.phase;
-    // What follows belongs to the new protocol, or to nobody.
+    // Further input belongs to the new protocol after a switch, and is dropped after a close.
     if (this.phase === Phase.Switched && event === On.Switch) this.decoder.endHttp();
     else if (this.isDead) {
       this.decoder.stop();
@@ -135,7 +138,7 @@ export abstract class Connection<H extends Head, M> {
   protected take(most?: number): Bytes | null {
     const { output } = this;
     if (output === null) return null;
-    // The usual answer is one piece, with nothing to cut or join.
+    // Usually the output is one piece, which needs neither splitting nor joining.
     if (output.length === 1 && output.at(0).length <= (most ?? Infinity)) {
       this.output = null;
       return output.at(0);
@@ -154,7 +157,10 @@ export abstract class Connection<H extends Head, M> {
     }
   }
 
-  /** @internal Drops what has not been taken of the output, from this piece on. */
+  /**
+   * @internal Drops the piece `first` and all later ones from the output. If `first` has already
+   * been taken, all that is left came after it, and is dropped.
+   */
   protected unqueue(first: Bytes): void {
     const count = this.output?.indexOf(first) ?? -1;
     if (count > 0) this.output?.keepFirst(count);
@@ -166,7 +172,10 @@ export abstract class Connection<H extends Head, M> {
     this.failure ??= error;
   }
 
-  /** @internal For `next`, which reports the failure once, when nothing more can be read. */
+  /**
+   * @internal Returns the peer's fault as an event for `next`. It does so only once, and only when
+   * `isDue` says that nothing more can be read.
+   */
   protected tellFailure(isDue: boolean = this.isDead): Failure | null {
     if (this.failure === null || this.hasToldFailure || !isDue) return null;
     this.hasToldFailure = true;
@@ -174,6 +183,7 @@ export abstract class Connection<H extends Head, M> {
   }
 }
 
+/** The message for a call that is out of order in this phase. */
 function whyNot(phase: Phase, call: On): string {
   if (phase === Phase.Switched) return 'the protocol has switched; call takeRest';
   if (call === On.TakeRest) return 'the protocol has not switched';

@@ -1,22 +1,33 @@
 import type { RequestHead } from '../message/types.js';
 
-/** One request to a server, and its answer. */
+/** What a server knows about one request and its answer. */
 export interface Exchange {
   readonly head: RequestHead;
-  /** The caller has had the head or the whole request. */
+  /** `next` or `nextRequest` has returned the request to the caller, who may now answer it. */
   wasPulled: boolean;
-  /** The connection answers it by itself, so no pull may give it, not even from inside `onRefusal`. */
+  /**
+   * The connection answers the request by itself, with a 417. No pull may return it, not even one
+   * from inside `onRefusal`.
+   */
   isRefused: boolean;
-  /** The decoder has passed the request's end. */
+  /** The decoder has read the request to its end, including the body and trailers. */
   isFullyRead: boolean;
-  /** The rest of the request will never come, but its answer may still be finished. */
+  /**
+   * The request's body was faulty or timed out, so the rest of it will never be read. The answer
+   * that has begun may still be finished.
+   */
   isTruncated: boolean;
-  /** The client expects 100 Continue, and the caller has neither sent that nor asked for the body. */
+  /**
+   * The client expects 100 Continue, and the caller has neither sent one nor asked for the body.
+   * This stays true when a final answer begins; `owesContinue` says whether a 100 may still be
+   * sent.
+   */
   awaitsContinue: boolean;
-  /** `next` gives the rest of the body after the answer too, so none is skipped. */
+  /** `next` goes on returning the body after the answer has ended, instead of skipping it. */
   keepsBodyAfterAnswer: boolean;
-  /** Of the final answer; 0 until that has begun. */
+  /** The status of the final answer, or 0 until that answer has begun. */
   finalStatus: number;
+  /** The final answer leaves the connection open. This is false until that answer has begun. */
   staysOpen: boolean;
 }
 
@@ -34,12 +45,17 @@ export function openExchange(head: RequestHead, hasBody: boolean): Exchange {
   };
 }
 
-/** RFC 9110 §10.1.1: once the final answer has begun, it is too late for a 100. */
+/**
+ * Whether to send 100 Continue. RFC 9110 §10.1.1: it is too late once the final answer has begun.
+ */
 export function owesContinue({ awaitsContinue, finalStatus }: Exchange): boolean {
   return awaitsContinue && finalStatus === 0;
 }
 
-/** RFC 9112 §9.5: such an answer tells the client to stop sending, so the body no longer matters. */
+/**
+ * Whether the final answer is an error that closes the connection. RFC 9112 §9.5: that tells the
+ * client to stop sending, so the rest of the request's body no longer matters.
+ */
 export function declinesBody({ finalStatus, staysOpen }: Exchange): boolean {
   return finalStatus >= 400 && !staysOpen;
 }

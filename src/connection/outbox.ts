@@ -7,20 +7,20 @@ import { isBytes } from '../syntax/arguments.js';
 import type { Bytes } from '../syntax/bytes.js';
 import type { Queue } from '../syntax/queue.js';
 
-/** From this size on, a write of its own costs less than a copy. */
+/** From this many bytes on, a separate write to the socket costs less than copying the bytes. */
 const LARGE = 16_384;
 
 const isLarge = (body: unknown): body is Uint8Array => isBytes(body) && body.length >= LARGE;
 
 /** An encoder whose planner the connection supplies. */
 export class PlannedEncoder<H extends object> extends Encoder<H> {
-  /** A large payload is left uncopied. */
+  /** The bytes to send for this piece of the body. A large array is passed on without a copy. */
   piecesOf(chunk: BodyInput): Bytes[] {
     return isLarge(chunk) ? this.writeParts(chunk) : [this.write(chunk)];
   }
 }
 
-/** The bytes of a whole message. A large payload is left uncopied. */
+/** The bytes of a whole message. A large body of bytes is passed on without a copy. */
 export function piecesOf<M extends RequestInput | ResponseInput>(
   planner: Planner<M>,
   message: M,
@@ -30,7 +30,10 @@ export function piecesOf<M extends RequestInput | ResponseInput>(
   return [serialize(planner, message, options, output)];
 }
 
-/** The first piece if it is large, and else all the small ones before the next such. */
+/**
+ * How many bytes to take as one array: the first piece alone if it is large, and otherwise all the
+ * small pieces up to the next large one.
+ */
 export function worthJoining(pieces: Queue<Bytes>): number {
   let size = 0;
   for (let at = 0; at < pieces.length && pieces.at(at).length < LARGE; at++)

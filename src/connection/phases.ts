@@ -1,5 +1,9 @@
-// Both state machines. A row is a phase; a cell says where an event leads. A call that has no cell is
-// out of order. In `Closed` and `Broken` calls do nothing, and only `sendMs` leads from one to the other.
+// The state machines of the server and the client. Each table maps a phase and an event to the next
+// phase. A call that its phase does not list is out of order, and any other event that is not
+// listed changes nothing.
+//
+// `Closed` and `Broken` have no rows, because calls do nothing there. The one move that is outside
+// the tables is from `Closed` to `Broken`, when `sendMs` runs out.
 
 export const enum Phase {
   Ready,
@@ -11,7 +15,7 @@ export const enum Phase {
   Broken,
 }
 
-/** The caller's calls, and from `Request` on what comes of the peer's bytes. */
+/** The events. Those up to `Abort` are the caller's calls, and the connection raises the rest. */
 export const enum On {
   Inform,
   Respond,
@@ -48,7 +52,8 @@ export const SERVER: Phases = {
     [On.Abort]: Phase.Broken,
     [On.Fault]: Phase.Closed,
   },
-  // A close could pass for the end of this body, so a fault breaks the connection.
+  // The answer has begun. A client could take a close for the end of the answer's body, so a fault
+  // breaks the connection instead of closing it.
   [Phase.Streaming]: {
     [On.Write]: Phase.Streaming,
     [On.Finish]: Phase.Skipping,
@@ -57,7 +62,7 @@ export const SERVER: Phases = {
     // A 2xx to CONNECT turned out to have a body or trailers, so a 501 is sent in its place.
     [On.Retract]: Phase.Owing,
   },
-  // The answer has ended, and the rest of the request's body is passed over.
+  // The answer has ended, and the rest of the request's body is being skipped.
   [Phase.Skipping]: {
     [On.Abort]: Phase.Broken,
     [On.Stay]: Phase.Ready,
@@ -82,7 +87,8 @@ export const CLIENT: Phases = {
     [On.Switch]: Phase.Switched,
     [On.Fault]: Phase.Closed,
   },
-  // A request's body always has a stated end, so a close cannot pass for it.
+  // A request has begun. Its body always has a length or a last chunk, so a server cannot take a
+  // close for the body's end, and a fault only needs to close the connection.
   [Phase.Streaming]: {
     [On.Write]: Phase.Streaming,
     [On.Finish]: Phase.Ready,

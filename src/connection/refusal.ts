@@ -26,7 +26,7 @@ export function sendRefusal(
   const { status, error } = refusal;
   try {
     const page = onRefusal?.(refusal) as Page | undefined;
-    // An async function has nobody to fail to.
+    // Nobody awaits an async `onRefusal`, so its rejection would otherwise go unhandled.
     if (page instanceof Promise) page.catch(() => {});
     const { headers, body } = page ?? {};
     if (headers !== undefined || body !== undefined) {
@@ -34,7 +34,7 @@ export function sendRefusal(
       return;
     }
   } catch {
-    // The peer must hear of the refusal all the same.
+    // `onRefusal` threw, or its page could not be written. The default text is sent below.
   }
   send(error === null ? statusResponse(status) : errorResponse(error));
 }

@@ -21,7 +21,11 @@ import { OWN_OPTIONS, type ServerOptions } from './server-options.js';
 import type { Timeouts } from './timeouts.js';
 import { PeerTimer, Wait } from './timer.js';
 
-/** A socket tells only when it has taken a whole write, so a larger one could pass for a stall. */
+/**
+ * The most that `takeOutput` returns at once while `sendMs` is set. A socket reports only when it
+ * has taken a whole write, so with a larger write a slow reader would look like one that has
+ * stopped.
+ */
 const SLICE_BYTES = 65_536;
 
 /**
@@ -40,6 +44,10 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
   private readonly writer: AnswerWriter;
   private readonly timer: PeerTimer | null;
   private readonly onRefusal: OnRefusal | undefined;
+  /**
+   * The open request and its answer. How far the answer has come is in `phase`, and how far the
+   * request has come is in the flags here, because either of the two may end first.
+   */
   private exchange: Exchange | null = null;
   private isShuttingDown = false;
 
@@ -55,8 +63,8 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
   }
 
   /**
-   * The next whole request, or null for now. After a `head` from `next`, it completes that one, and
-   * its `body` is what `next` has not given.
+   * The next whole request, or null for now. If `next` has already returned a request's head, this
+   * completes that request, and `body` holds only the bytes that `next` has not returned.
    */
   nextRequest(): HttpRequest | null {
     const exchange = this.exchangeToRead();
@@ -70,6 +78,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     const exchange = this.exchangeToRead();
     let event: DecodeEvent<RequestHead> | null = null;
     if (exchange !== null) {
+      // The first pull returns the head, so only a later one shows that the body is wanted.
       if (exchange.wasPulled) this.askForBody(exchange);
       exchange.wasPulled = true;
       event = this.read(exchange);
@@ -80,16 +89,17 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
   }
 
   /**
-   * @internal For an adapter, whose handler reads when it likes. It can neither pull
-   * until null to end the loan of pushed bytes, nor know that the body is unwanted once the answer
-   * has ended. So this ends the loan, and has `next` give the open request's body to its end.
+   * @internal For an adapter whose handler may read the body at any time, even after it has
+   * answered. Such an adapter cannot pull until null, which is how other callers get their pushed
+   * array back, so this copies the unread bytes out of that array. It also makes `next` return the
+   * open request's body to its end, where the connection would otherwise skip it after the answer.
    */
   keepInput(): void {
     this.decoder.stopBorrowing();
     if (this.exchange?.wasPulled) this.exchange.keepsBodyAfterAnswer = true;
   }
 
-  /** @internal For an adapter: `takeOutput`, but a large body is joined to its head all the same. */
+  /** @internal For an adapter: like `takeOutput`, but it joins even a large body to its head. */
   takeWrite(): Bytes | null {
     return this.take(Infinity);
   }
@@ -120,7 +130,8 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
       this.encoder = written.encoder as PlannedEncoder<object>;
       exchange.staysOpen = written.staysOpen;
       exchange.finalStatus = status;
-      // Whether a tunnel was meant shows only when no body follows.
+      // The head of a 2xx to CONNECT is held back until `finish`. It opens a tunnel only if no body
+      // follows, and otherwise has to be replaced by a 501.
       if (!opensTunnel(status, exchange.head.method)) this.queue(written.pieces);
       this.move(On.Begin);
     }
@@ -154,16 +165,17 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
   }
 
   /**
-   * Says that the peer is late, and returns the timeout that it acted on, or null. Inside a request that
-   * gives a 408, or breaks an answer that has begun; between requests it closes. `sendMs` and
-   * `halfClosedMs` break the connection, and at `lingerMs` you destroy the socket. These three act
-   * only once they have run out.
+   * Tells the connection that the peer is late. It returns the timeout that it acted on, or null.
+   *
+   * Inside a request, it answers 408, or breaks the connection if an answer has begun. Between
+   * requests, it closes. `sendMs` and `halfClosedMs` break the connection, and when it returns
+   * `lingerMs`, you destroy the socket. It acts on those three only once they have run out.
    */
   timeOut(): keyof Timeouts | null {
     const late = this.timer ? this.timer.late : this.awaitsInput ? 'idleMs' : null;
     if (late === 'sendMs' || late === 'halfClosedMs') {
       this.move(On.Abort);
-      // Even a connection that had closed, since its last answer is now incomplete.
+      // This breaks even a connection that has closed, because its last answer is now incomplete.
       this.phase = Phase.Broken;
       this.output = null;
       this.timer?.noteTaken(false);
@@ -173,8 +185,9 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
   }
 
   /**
-   * The request that has begun, or begins within `graceMs`, is the last: it is read and answered in
-   * full, with `Connection: close` unless the answer's head has gone. Without one, it closes.
+   * Makes the request that has begun, or one that begins within `graceMs`, the last. That request
+   * is read and answered in full, with `Connection: close` unless the answer's head has already
+   * been written. If there is no such request, the connection closes.
    */
   shutDown(): void {
     this.isShuttingDown = true;
@@ -223,14 +236,18 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     this.noteWait();
   }
 
-  /** @internal The final answer has ended. */
+  /** @internal */
   protected onFinish(): void {
     this.tryToEndExchange();
   }
 
   // --- Reading requests ---
 
-  /** The exchange whose request may be read now. With none, the caller's bytes are let go. */
+  /**
+   * Prepares for a pull, and returns the exchange whose request may be read now. If there is none,
+   * the pull will return null, after which the caller may reuse the array that it pushed. So in
+   * that case the decoder stops borrowing the array.
+   */
   private exchangeToRead(): Exchange | null {
     if (this.phase === Phase.Skipping) this.tryToEndExchange();
     while (this.phase === Phase.Ready && this.openRequest());
@@ -244,7 +261,9 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     return null;
   }
 
-  /** Reads a head, and returns whether there was one. */
+  /**
+   * Reads the next request's head and opens its exchange. Returns whether there was a valid head.
+   */
   private openRequest(): boolean {
     if (this.decoder.unread > 0) this.timer?.beginRequest();
     const result = this.decoder.readHead();
@@ -281,15 +300,20 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     return result.message;
   }
 
-  /** The body is wanted, so a client that waits is told to send it. */
+  /** Notes that the caller wants the body, and sends 100 Continue if the client is owed one. */
   private askForBody(exchange: Exchange): void {
     if (owesContinue(exchange)) this.answer(exchange, { status: 100 });
     exchange.awaitsContinue = false;
   }
 
-  /** Input piles up behind a request that is being answered. Past the limit, that one is the last. */
+  /**
+   * Limits the input that piles up unread, behind a request that is being answered or after a
+   * switch of protocols. Past the limit, the open request becomes the last, and a switched
+   * connection breaks.
+   */
   private limitUnreadInput(): void {
     const { exchange } = this;
+    // Nothing will ever read the bytes behind a request that closes the connection.
     if (exchange?.isFullyRead && !exchange.head.keepAlive && !exchange.head.upgrade)
       this.decoder.dropUnread();
     const error = this.decoder.checkRest();
@@ -300,6 +324,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
 
   // --- Writing answers ---
 
+  /** Returns the open exchange, or throws if the caller may not answer it now. */
   private admitAnswer(call: On.Inform | On.Respond | On.Begin): Exchange {
     this.admits(call);
     const exchange = this.exchange as Exchange;
@@ -307,6 +332,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     return exchange;
   }
 
+  /** Writes and queues a whole answer, whether interim or final. */
   private answer(exchange: Exchange, response: ResponseInput): void {
     const written = this.writer.write(exchange.head, response, this.mayStayOpen(exchange), false);
     if (written === null) {
@@ -314,7 +340,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
       return;
     }
     const { status = 200 } = response;
-    // RFC 9110 §7.8: a 100 that is owed comes before a 101.
+    // RFC 9110 §7.8: a client that waits for 100 Continue must get it before a 101.
     if (status === 101 && exchange.awaitsContinue)
       this.queue(piecesOf(planResponse, { status: 100 }, {}));
     this.queue(written.pieces);
@@ -326,11 +352,16 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     this.tryToEndExchange();
   }
 
-  /** RFC 9110 §10.1.1: a client that got no 100 may or may not send its body. */
+  /**
+   * Whether the connection may stay open after an answer that is written now. RFC 9110 §10.1.1: a
+   * client that got no 100 Continue may or may not send its body, so the start of its next request
+   * could not be found.
+   */
   private mayStayOpen(exchange: Exchange): boolean {
     return !exchange.awaitsContinue && this.error === null && !this.isShuttingDown;
   }
 
+  /** A 2xx to CONNECT has begun, and its head is being held back until `finish`. */
   private get isOpeningTunnel(): boolean {
     const { exchange } = this;
     if (this.phase !== Phase.Streaming || exchange === null) return false;
@@ -346,6 +377,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
    */
   private tryToEndExchange(): void {
     const exchange = this.exchange as Exchange;
+    // The caller still wants the body, so it must not be skipped.
     if (exchange.keepsBodyAfterAnswer && !exchange.isFullyRead && !exchange.isTruncated) return;
     if (!exchange.staysOpen) this.move(On.Close);
     while (this.phase === Phase.Skipping && !exchange.isFullyRead)
@@ -359,7 +391,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     else this.closeIfDone();
   }
 
-  /** Between requests, when no other can come or is wanted. */
+  /** Closes the connection if it is between requests, and no further one can come or is wanted. */
   private closeIfDone(): void {
     if (this.phase !== Phase.Ready) return;
     const { state } = this.decoder;
@@ -370,13 +402,17 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
       this.move(On.Close);
   }
 
+  /** `shutDown` has been called, and there is no `graceMs` in which another request may begin. */
   private get takesNoMoreRequests(): boolean {
     return this.isShuttingDown && !this.timer?.timeouts.graceMs;
   }
 
   // --- The connection's own answers ---
 
-  /** RFC 9110 §10.1.1. Unlike the other refusals, this one may leave the connection open. */
+  /**
+   * RFC 9110 §10.1.1: answers 417 to an Expect header that is not understood. Unlike the other
+   * refusals, this one may leave the connection open.
+   */
   private refuseExpectation(exchange: Exchange): void {
     exchange.isRefused = true;
     sendRefusal({ status: 417, error: null, head: exchange.head }, this.onRefusal, (response) => {
@@ -385,7 +421,10 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     });
   }
 
-  /** In place of an answer that this peer cannot take, of which no byte has been queued. */
+  /**
+   * Sends a 501 (to CONNECT) or a 505 (to HTTP/1.0) in place of a caller's answer that does not
+   * suit the request, and closes. No byte of the caller's answer has been queued.
+   */
   private replaceAnswer({ head }: Exchange): void {
     this.move(On.Retract);
     this.refusePeer(
@@ -394,7 +433,10 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     );
   }
 
-  /** For a fault in a request's body. */
+  /**
+   * Acts on a fault in a request's body. That ends the connection at once, unless an answer that
+   * declines the body is being streamed, which the caller may still finish.
+   */
   private fail(error: ParseError, exchange: Exchange): void {
     const { head } = exchange;
     this.noteFailure(error);
@@ -404,11 +446,11 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     } else this.refusePeer({ status: error.status, error, head }, head.method);
   }
 
-  /** Ends the connection, with an answer if none has begun. */
+  /** Ends the connection, and sends the refusal unless another answer has already begun. */
   private refusePeer(refusal: Refusal, method: string): void {
     const mayAnswer = this.phase === Phase.Ready || this.phase === Phase.Owing;
     this.exchange = null;
-    // First, so that nothing that `onRefusal` calls can add a second answer.
+    // The connection ends before `onRefusal` runs, so that it cannot add a second answer.
     this.move(On.Fault);
     if (!mayAnswer) return;
     const { head } = refusal;
@@ -419,6 +461,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
 
   // --- Timeouts ---
 
+  /** Tells the timer what is now waited for. Every call that may change that ends with this. */
   private noteWait(): void {
     const { timer } = this;
     if (timer === null) return;
@@ -426,6 +469,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     if (this.exchange !== null || this.decoder.unread > 0) timer.beginRequest();
   }
 
+  /** What the connection waits for, leaving aside any output that has yet to be sent. */
   private get wait(): Wait {
     const { phase, state } = this;
     if (state === 'closed' && this.timer?.timeouts.lingerMs !== Infinity) return Wait.Close;
@@ -435,7 +479,10 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     return isAnswerDue && this.decoder.hasEnded ? Wait.HalfClosed : Wait.Caller;
   }
 
-  /** Nothing can go on until the peer sends more, and it has no reason to wait. */
+  /**
+   * Whether the connection needs more input to go on, and the client has no reason to hold it back.
+   * A client that waits for 100 Continue has such a reason.
+   */
   private get awaitsInput(): boolean {
     const { exchange, decoder } = this;
     if (this.isDead || this.phase === Phase.Switched) return false;
@@ -443,6 +490,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     return exchange === null || (decoder.isInsideBody && !exchange.awaitsContinue);
   }
 
+  /** Acts on a client that is late with its input. */
   private giveUpOnInput(): void {
     const { exchange, decoder } = this;
     if (this.state === 'idle') this.move(On.Close);

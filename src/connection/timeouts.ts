@@ -1,22 +1,36 @@
 import { checkObject, expected, flattenOptions, unknownOption } from '../syntax/arguments.js';
 
-/** How long a client may take, in milliseconds. `Infinity` lifts one. */
+/** How long a client may take, in milliseconds. `Infinity` turns a timeout off. */
 export interface Timeouts {
-  /** While it owes input, and no byte moves either way. Default: 30 s. */
+  /** How long no byte may move either way while the client owes input. Default: 30 s. */
   idleMs?: number;
-  /** All the waiting from a request's first byte, an empty line too, to its head's end. Default: 60 s. */
+  /**
+   * The total wait for a request's head, from its first byte. An empty line before the request
+   * counts as that byte. Default: 60 s.
+   */
   headMs?: number;
-  /** All the waiting from that byte to the end of its body. Default: 300 s. */
+  /** The total wait for a request, from its first byte to the end of its body. Default: 300 s. */
   requestMs?: number;
-  /** From when an answer has left, to the next request's first byte. Default: `idleMs`. */
+  /**
+   * The wait for the next request's first byte, once an answer has been sent. Default: `idleMs`.
+   */
   keepAliveMs?: number;
-  /** From a `takeOutput` that gave bytes, to the next call. Default: off, or for Fetch `idleMs`. */
+  /**
+   * How long the socket may need for one piece of output: from a `takeOutput` that returned bytes
+   * to the next call of it. Default: off, but `idleMs` in the Fetch adapter.
+   */
   sendMs?: number;
-  /** While it has closed its side, an answer is due, and nothing is sent. Default: off. */
+  /**
+   * How long an answer may be due with nothing sent, after the client has closed its side. Default:
+   * off.
+   */
   halfClosedMs?: number;
-  /** Once `closed` and the output has left: from its last byte, within `idleMs`. Default: off. */
+  /**
+   * How long to wait after the client's latest byte, once the state is `closed` and the output has
+   * been sent. A client that keeps sending gets `idleMs` in all. Default: off.
+   */
   lingerMs?: number;
-  /** After `shutDown`, for one more request to begin. Default: 0. */
+  /** How long to wait after `shutDown` for one more request to begin. Default: 0. */
   graceMs?: number;
 }
 
@@ -31,7 +45,10 @@ const DEFAULTS: Required<Timeouts> = {
   graceMs: 0,
 };
 
-/** With `sendMsByDefault`, `sendMs` is on by default. */
+/**
+ * Checks the timeouts and fills in the defaults. With `sendMsByDefault`, the default of `sendMs` is
+ * `idleMs` instead of off.
+ */
 export function resolveTimeouts(option: Timeouts, sendMsByDefault = false): Required<Timeouts> {
   checkObject('timeouts', option);
   const chosen = flattenOptions(option, Object.keys(DEFAULTS));

@@ -15,7 +15,10 @@ export function wasOffered(answer: HeaderList, offered: readonly string[]): bool
   return chosen.length > 0 && chosen.every((protocol) => known.has(protocol));
 }
 
-/** RFC 9110 §7.8: why a request's Upgrade header makes no offer, if it has one that makes none. */
+/**
+ * RFC 9110 §7.8: says why a request's Upgrade header is not a valid offer. Returns undefined if it
+ * is valid, or if there is no such header.
+ */
 export function whyNoOffer(version: string, headers: HeaderList): string | undefined {
   if (!headers.has('Upgrade')) return undefined;
   if (version !== '1.1') return 'an HTTP/1.0 request cannot offer an upgrade';

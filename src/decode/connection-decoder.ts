@@ -1,4 +1,5 @@
-// What a connection may ask of its decoder, beyond what any caller may.
+// The decoders that connections use. They add the operations that a connection needs to those of
+// the public decoders.
 import type { ParseError } from '../message/errors.js';
 import type {
   Head,
@@ -22,18 +23,18 @@ import {
   resolveSettings,
 } from './options.js';
 
-/** How far a look at the next request came. With an error, `head` is there if it was whole. */
+/** A request's head, or the error in it. An error has a `head` too if that was read to its end. */
 type HeadResult =
   | { readonly head: RequestHead; readonly error: null }
   | { readonly head: RequestHead | null; readonly error: ParseError; readonly method: string };
 
 export class ConnectionDecoder<H extends Head, M> extends Decoder<H, M> {
-  /** Of the message whose body is being read. */
+  /** The head of the message whose body is being read. */
   get head(): H | null {
     return this.reader.head;
   }
 
-  /** Bytes of that body are still to be read. */
+  /** Bytes of the current message's body are still to be read. */
   get isInsideBody(): boolean {
     return this.reader.body?.isFinished === false;
   }
@@ -53,7 +54,9 @@ export class ConnectionDecoder<H extends Head, M> extends Decoder<H, M> {
     return this.reader.input.ended;
   }
 
-  /** The stream offset of the first unread byte that is not of an empty line, or -1. */
+  /**
+   * The stream offset of the first unread byte that is neither CR nor LF, or -1 if there is none.
+   */
   findText(): number {
     const { input } = this.reader;
     const { bytes, end } = input;
@@ -62,14 +65,16 @@ export class ConnectionDecoder<H extends Head, M> extends Decoder<H, M> {
     return -1;
   }
 
-  /** Up to so many unread bytes from that stream offset, which stay unread. */
+  /**
+   * Returns up to `count` bytes from the stream offset `offset` as text, and leaves them unread.
+   */
   peekText(offset: number, count: number): string {
     const { input } = this.reader;
     const start = input.position + (offset - input.offset);
     return toByteString(input.bytes, start, Math.min(input.end, start + count));
   }
 
-  /** Stops borrowing the caller's bytes, as a pull that returns null does. */
+  /** Copies what is still needed out of the caller's array, as a pull that returns null does. */
   stopBorrowing(): void {
     this.release();
   }
@@ -78,35 +83,40 @@ export class ConnectionDecoder<H extends Head, M> extends Decoder<H, M> {
     this.reader.input.forget();
   }
 
-  /** For a connection that has paused: fails if too much waits. */
+  /**
+   * For a connection that is not reading: returns an error if too much unread input has piled up.
+   */
   checkRest(): ParseError | null {
     this.boundRest();
     return this.takeLateError();
   }
 
-  /** Parses no more, and keeps what is unread for `takeRest`. */
+  /** Stops parsing, and keeps the unread bytes for `takeRest`. */
   endHttp(): void {
     this.reader.outcome = Outcome.Done;
   }
 
-  /** Parses no more, and lets go of everything. */
+  /** Stops parsing, and drops the unread bytes and any unfinished message. */
   stop(): void {
     this.reader.stop(Outcome.Done);
   }
 }
 
 export class ServerDecoder extends ConnectionDecoder<RequestHead, HttpRequest> {
-  /** The connection reads the `others` among the options itself. */
+  /** `others` names the options that the connection reads itself, so they are not unknown ones. */
   constructor(options: DecodeOptions | undefined, others: readonly string[]) {
     super(new MessageReader(REQUESTS, resolveSettings(REQUEST_DEFAULTS, options, others)), null);
   }
 
-  /** Of a head that is not whole. Only HEAD is told from the others, which all count as GET. */
+  /**
+   * The method of a request whose head is incomplete. Only HEAD changes how a refusal is written,
+   * so every other method is reported as GET.
+   */
   get methodSoFar(): string {
     return methodOf(this.reader.section);
   }
 
-  /** Reads the next head, and leaves it for a pull to give. Null if it has not all come. */
+  /** Reads the next head, which the next pull will still return. Null if it has not all come. */
   readHead(): HeadResult | null {
     const { reader } = this;
     let head: RequestHead | null = null;
