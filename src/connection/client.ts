@@ -1,6 +1,6 @@
-import { ClientDecoder } from '../decode/connection-decoder.js';
 import { Fault, type Objection } from '../decode/fault.js';
 import { optionNames } from '../decode/options.js';
+import { ClientDecoder } from '../decode/peer-decoder.js';
 import type { DecodeEvent } from '../decode/results.js';
 import { type BodyInput, checkMessage, type RequestInput } from '../encode/inputs.js';
 import { type Planner, planRequest } from '../encode/plan.js';

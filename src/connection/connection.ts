@@ -1,5 +1,5 @@
-import type { ConnectionDecoder } from '../decode/connection-decoder.js';
 import type { DecodeOptions } from '../decode/options.js';
+import type { PeerDecoder } from '../decode/peer-decoder.js';
 import type { Failure } from '../decode/results.js';
 import type { BodyInput, EncodeOptions } from '../encode/inputs.js';
 import { type ParseError, refuse } from '../message/errors.js';
@@ -24,7 +24,7 @@ export abstract class Connection<H extends Head, M> {
   /** @internal The encoder of the message that is being streamed, if there is one. */
   protected encoder: PlannedEncoder<object> | null = null;
   /** @internal */
-  protected readonly decoder: ConnectionDecoder<H, M>;
+  protected readonly decoder: PeerDecoder<H, M>;
   /** @internal */
   protected readonly allocate: EncodeOptions['allocate'];
   /** @internal */
@@ -33,7 +33,7 @@ export abstract class Connection<H extends Head, M> {
   private hasToldFailure = false;
 
   /** @internal */
-  constructor(decoder: ConnectionDecoder<H, M>, options: ConnectionOptions | undefined) {
+  constructor(decoder: PeerDecoder<H, M>, options: ConnectionOptions | undefined) {
     this.decoder = decoder;
     this.allocate = checkFunction('allocate', options?.allocate);
   }

@@ -1,6 +1,6 @@
-import { ServerDecoder } from '../decode/connection-decoder.js';
 import { Fault } from '../decode/fault.js';
 import { optionNames } from '../decode/options.js';
+import { ServerDecoder } from '../decode/peer-decoder.js';
 import type { DecodeEvent } from '../decode/results.js';
 import { checkBody } from '../encode/body.js';
 import { type BodyInput, checkResponse, type ResponseInput } from '../encode/inputs.js';

@@ -1,5 +1,5 @@
-// The decoders that connections use. They add the operations that a connection needs to those of
-// the public decoders.
+// The decoders with which a connection reads what its peer sends. They add the operations that a
+// connection needs to those of the public decoders.
 import type { ParseError } from '../message/errors.js';
 import type {
   Head,
@@ -28,7 +28,7 @@ type HeadResult =
   | { readonly head: RequestHead; readonly error: null }
   | { readonly head: RequestHead | null; readonly error: ParseError; readonly method: string };
 
-export class ConnectionDecoder<H extends Head, M> extends Decoder<H, M> {
+export class PeerDecoder<H extends Head, M> extends Decoder<H, M> {
   /** The head of the message whose body is being read. */
   get head(): H | null {
     return this.reader.head;
@@ -102,7 +102,7 @@ export class ConnectionDecoder<H extends Head, M> extends Decoder<H, M> {
   }
 }
 
-export class ServerDecoder extends ConnectionDecoder<RequestHead, HttpRequest> {
+export class ServerDecoder extends PeerDecoder<RequestHead, HttpRequest> {
   /** `others` names the options that the connection reads itself, so they are not unknown ones. */
   constructor(options: DecodeOptions | undefined, others: readonly string[]) {
     super(new MessageReader(REQUESTS, resolveSettings(REQUEST_DEFAULTS, options, others)), null);
@@ -131,7 +131,7 @@ export class ServerDecoder extends ConnectionDecoder<RequestHead, HttpRequest> {
   }
 }
 
-export class ClientDecoder extends ConnectionDecoder<ResponseHead, HttpResponse> {
+export class ClientDecoder extends PeerDecoder<ResponseHead, HttpResponse> {
   constructor(options: DecodeOptions | undefined, others: readonly string[]) {
     const side = new Responses();
     super(new MessageReader(side, resolveSettings(RESPONSE_DEFAULTS, options, others)), side);
