@@ -17,13 +17,14 @@ import {
   skip,
   skipDigits,
   skipHost,
+  skipLongPrintable,
   skipPlainName,
   skipPlainPath,
-  skipPrintable,
   skipRun,
+  skipShortPrintable,
 } from './runs.js';
 import { allows, Line, type Section, Seen, type Side } from './section.js';
-import { Mark, Spelt, theWindow } from './window.js';
+import { Mark, Size, Spelt, theWindow } from './window.js';
 
 /**
  * Reads lines from `start`, adding to the window's first `markCount` marks, and returns whether the
@@ -229,7 +230,10 @@ function fieldLines(section: Section, from: number, markCount: number): number {
     let plainEnd: number;
     if (field === Field.Host) plainEnd = skipHost(value) | 0;
     else if (field === Field.ContentLength) plainEnd = skipDigits(value) | 0;
-    else plainEnd = skipPrintable(value) | 0;
+    else {
+      plainEnd = skipShortPrintable(value) | 0;
+      if (plainEnd - value === Size.ShortValue) plainEnd = skipLongPrintable(plainEnd) | 0;
+    }
     let end = plainEnd;
     next = end + 2;
     if (view.getUint16(end, true) !== Spelt.Crlf || bytes[end - 1] <= Byte.SPACE) {

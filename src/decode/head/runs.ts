@@ -74,7 +74,10 @@ export function skipPlainName(start: number): number {
   }
 }
 
-/** As `skipPrintable`, but it gives up after `Size.ShortValue` bytes. It is small, so that V8 inlines it. */
+/**
+ * The first position from `start` whose byte is outside 0x20 to 0x7E, but at most `Size.ShortValue` bytes
+ * on. It is apart from `skipLongPrintable`, so that it is small enough for V8 to inline.
+ */
 export function skipShortPrintable(start: number): number {
   const { view } = theWindow();
   const limit = (start + Size.ShortValue) | 0;
@@ -86,18 +89,19 @@ export function skipShortPrintable(start: number): number {
 }
 
 /**
- * The first position from `start` whose byte is outside 0x20 to 0x7E. It may jump over the bytes before
- * `window.checked`, which are known to be valid in a value.
+ * Goes on from where `skipShortPrintable` gave up. It may jump over the bytes before `window.checked`,
+ * which are known to be valid in a value.
  */
-export function skipPrintable(start: number): number {
-  const end = skipShortPrintable(start) | 0;
-  return end - start < Size.ShortValue ? end : skipShortPrintable(skipPrintableBlocks(end));
+export function skipLongPrintable(start: number): number {
+  return skipShortPrintable(skipPrintableBlocks(start));
 }
 
 /** The end of a value that may hold tabs, and bytes from 0x80. Only a flagged byte is looked up. */
 export function skipValue(start: number): number {
   const { bytes, view, classes } = theWindow();
-  for (let at = skipPrintable(start) | 0; ; ) {
+  let at = skipShortPrintable(start) | 0;
+  if (at - start === Size.ShortValue) at = skipLongPrintable(at) | 0;
+  for (;;) {
     const word = view.getInt32(at, true);
     const flags = flagOutside(word, EachByte.Space) & ~word & EachByte.TopBit;
     if (flags === 0) at += 4;
