@@ -39,8 +39,8 @@ export class AnswerWriter {
    * Writes the answer to the request `head`, and throws if the answer is faulty.
    *
    * It returns null if the answer would suit an ordinary request, but not this one: a 2xx with a
-   * body for CONNECT, or a transfer coding for HTTP/1.0. The peer brought that about, and nothing
-   * that the peer does may make a connection throw.
+   * body or trailers for CONNECT, or a transfer coding other than chunked for HTTP/1.0. The peer
+   * brought that about, and nothing that the peer does may make a connection throw.
    */
   write(
     head: RequestHead,

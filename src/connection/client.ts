@@ -35,7 +35,7 @@ interface NewestRequest {
 /** A request whose final answer has not ended. */
 interface PendingRequest {
   /** How many bytes of input had been pushed when the request was sent. */
-  readonly sentAt: number;
+  readonly inputOffsetAtSend: number;
   /** The first piece of the request's output, by which `withdraw` finds it in the queue. */
   readonly firstPiece: Bytes;
 }
@@ -122,7 +122,8 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
    */
   override abort(): void {
     if (!this.isDead && this.decoder.findText() >= 0) {
-      while (this.owed > 0 && this.pending.at(0).sentAt < this.pushed) this.pending.shift();
+      while (this.owed > 0 && this.pending.at(0).inputOffsetAtSend < this.pushed)
+        this.pending.shift();
       this.hasAnswerBegun = false;
     }
     super.abort();
@@ -155,7 +156,7 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
     // RFC 9112 §9.2: bytes that came while no request was waiting are refused at once. If they were
     // left until a pull, they could be taken for the answer to a later request.
     const at = decoder.findText();
-    if (at >= 0 && at < (this.owed > 0 ? this.pending.at(0).sentAt : Infinity)) {
+    if (at >= 0 && at < (this.owed > 0 ? this.pending.at(0).inputOffsetAtSend : Infinity)) {
       const objection: Objection = TIMED_OUT.test(decoder.peekText(at, 12))
         ? [
             'unasked-response',
@@ -243,7 +244,7 @@ export class ClientConnection extends Connection<ResponseHead, HttpResponse> {
     const offered = offerProblem === undefined ? protocolsOf(headers) : [];
     this.last = { method, offered, offerProblem, staysOpen, awaitsContinue: headers.has('Expect') };
     decoder.expect(method);
-    this.pending.push({ sentAt: this.pushed, firstPiece: pieces[0] });
+    this.pending.push({ inputOffsetAtSend: this.pushed, firstPiece: pieces[0] });
     this.move(call);
   }
 

@@ -18,9 +18,9 @@ export interface Exchange {
    */
   isTruncated: boolean;
   /**
-   * The client expects 100 Continue, and the caller has neither sent one nor asked for the body.
-   * This stays true when a final answer begins; `owesContinue` says whether a 100 may still be
-   * sent.
+   * The request has a body and an Expect header, and the caller has neither sent a 100 nor asked for
+   * the body. An unsupported Expect counts too, so that its 417 closes the connection. This stays true
+   * when a final answer begins; `owesContinue` says whether a 100 may still be sent.
    */
   awaitsContinue: boolean;
   /** `next` goes on returning the body after the answer has ended, instead of skipping it. */

@@ -62,7 +62,8 @@ export const SERVER: Phases = {
     // A 2xx to CONNECT turned out to have a body or trailers, so a 501 is sent in its place.
     [On.Retract]: Phase.Owing,
   },
-  // The answer has ended, and the rest of the request's body is being skipped.
+  // The answer has ended, but the request may not have. The rest of its body is skipped, or is
+  // returned by `next` if `keepsBodyAfterAnswer` is set.
   [Phase.Skipping]: {
     [On.Abort]: Phase.Broken,
     [On.Stay]: Phase.Ready,

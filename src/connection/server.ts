@@ -167,9 +167,10 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
   /**
    * Tells the connection that the peer is late. It returns the timeout that it acted on, or null.
    *
-   * Inside a request, it answers 408, or breaks the connection if an answer has begun. Between
-   * requests, it closes. `sendMs` and `halfClosedMs` break the connection, and when it returns
-   * `lingerMs`, you destroy the socket. It acts on those three only once they have run out.
+   * Inside a request, it answers 408 if no answer has begun, and closes if the answer has ended. It
+   * breaks off a streamed answer, unless that is an error that closes the connection, which you may
+   * still finish. Between requests, it closes. `sendMs` and `halfClosedMs` break the connection, and
+   * when it returns `lingerMs`, you destroy the socket. It acts on those three only once they have run out.
    */
   timeOut(): keyof Timeouts | null {
     const late = this.timer ? this.timer.late : this.awaitsInput ? 'idleMs' : null;
@@ -271,13 +272,13 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     else if (result.error !== null) {
       const { error, head, method } = result;
       this.noteFailure(error);
-      this.refusePeer({ status: error.status, error, head }, method);
+      this.endWithRefusal({ status: error.status, error, head }, method);
     } else {
       const { head } = result;
       const exchange = openExchange(head, this.decoder.isInsideBody);
       this.exchange = exchange;
       this.move(On.Request);
-      if (head.expect === 'unsupported') this.refuseExpectation(exchange);
+      if (head.expect === 'unsupported') this.answer417(exchange);
     }
     return result?.error === null;
   }
@@ -372,7 +373,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
 
   /**
    * Skips what has arrived of the request's body, now that the final answer has ended. If the
-   * request is then over, or the connection closes anyway, it leaves the phase `Skipping`. If not,
+   * request is then over, or the answer closes the connection, it moves on from `Skipping`. If not,
    * each later pull calls it again.
    */
   private tryToEndExchange(): void {
@@ -413,7 +414,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
    * RFC 9110 §10.1.1: answers 417 to an Expect header that is not understood. Unlike the other
    * refusals, this one may leave the connection open.
    */
-  private refuseExpectation(exchange: Exchange): void {
+  private answer417(exchange: Exchange): void {
     exchange.isRefused = true;
     sendRefusal({ status: 417, error: null, head: exchange.head }, this.onRefusal, (response) => {
       // `onRefusal` may have ended the connection.
@@ -427,7 +428,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
    */
   private replaceAnswer({ head }: Exchange): void {
     this.move(On.Retract);
-    this.refusePeer(
+    this.endWithRefusal(
       { status: head.method === 'CONNECT' ? 501 : 505, error: null, head },
       head.method,
     );
@@ -443,11 +444,11 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
     if (this.phase === Phase.Streaming && declinesBody(exchange)) {
       exchange.isTruncated = true;
       this.decoder.stop();
-    } else this.refusePeer({ status: error.status, error, head }, head.method);
+    } else this.endWithRefusal({ status: error.status, error, head }, head.method);
   }
 
   /** Ends the connection, and sends the refusal unless another answer has already begun. */
-  private refusePeer(refusal: Refusal, method: string): void {
+  private endWithRefusal(refusal: Refusal, method: string): void {
     const mayAnswer = this.phase === Phase.Ready || this.phase === Phase.Owing;
     this.exchange = null;
     // The connection ends before `onRefusal` runs, so that it cannot add a second answer.
@@ -499,7 +500,7 @@ export class ServerConnection extends Connection<RequestHead, HttpRequest> {
       this.fail(fault.toParseError(true), exchange);
     } else {
       const head = exchange?.head ?? null;
-      this.refusePeer({ status: 408, error: null, head }, head?.method ?? decoder.methodSoFar);
+      this.endWithRefusal({ status: 408, error: null, head }, head?.method ?? decoder.methodSoFar);
     }
   }
 }

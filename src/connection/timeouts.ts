@@ -27,7 +27,7 @@ export interface Timeouts {
   halfClosedMs?: number;
   /**
    * How long to wait after the client's latest byte, once the state is `closed` and the output has
-   * been sent. A client that keeps sending gets `idleMs` in all. Default: off.
+   * been sent. The whole wait never exceeds `idleMs`. Default: off.
    */
   lingerMs?: number;
   /** How long to wait after `shutDown` for one more request to begin. Default: 0. */

@@ -38,7 +38,7 @@ export class PeerTimer {
   readonly timeouts: Readonly<Required<Timeouts>>;
   private readonly clock: () => number;
   private wait: Wait = Wait.Caller;
-  /** When the current wait began. A byte that moves either way starts the wait afresh. */
+  /** When the current wait began. Output restarts any wait, and input restarts a wait for input. */
   private since = 0;
   /**
    * Time already spent waiting for this request, before `since`. It is null until a byte of the
@@ -86,7 +86,7 @@ export class PeerTimer {
    * Records what the server now waits for. `waitAfterOutput` is what it would wait for if all its
    * output had been sent.
    */
-  note(waitAfterOutput: Wait, hasOutput: boolean, isInGrace: boolean): void {
+  note(waitAfterOutput: Wait, hasOutput: boolean, isShuttingDown: boolean): void {
     let wait = waitAfterOutput;
     // Unsent output is waited for first. But without `sendMs`, a wait for input goes on regardless,
     // or a client that does not read would have no deadline at all.
@@ -99,7 +99,7 @@ export class PeerTimer {
       if (wait === Wait.Close) this.closingSince = this.since;
       this.wait = wait;
     }
-    if (isInGrace && wait === Wait.FirstByte) this.closingSince ??= this.clock();
+    if (isShuttingDown && wait === Wait.FirstByte) this.closingSince ??= this.clock();
   }
 
   /**
@@ -145,11 +145,13 @@ export class PeerTimer {
     const allowed = timeouts[name];
     const closingSince = this.closingSince ?? Infinity;
     const isKeptAlive = this.hasAnswered && spentMs === null;
-    // Between an answer and the next request, `keepAliveMs` runs in place of `idleMs`.
+    // Only one of these two runs: `keepAliveMs` between an answer and the next request, and `idleMs`
+    // otherwise. The other has no end.
     if (name === (isKeptAlive ? 'idleMs' : 'keepAliveMs')) return Infinity;
     if (name === 'headMs' || name === 'requestMs') {
       // There is no deadline until a request begins.
       if (spentMs === null) return Infinity;
+      // Only time spent waiting for input counts, so the wait goes on for what is left of `allowed`.
       return since - spentMs + allowed;
     }
     if (name === 'graceMs') return closingSince + allowed;

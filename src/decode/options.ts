@@ -44,23 +44,25 @@ export interface Settings extends Required<Omit<DecodeOptions, 'allow'>> {
   allow: number;
 }
 
-const KIB = 1024;
-const MIB = 1024 * KIB;
+const enum Unit {
+  KiB = 1024,
+  MiB = 1024 * KiB,
+}
 
 function defaultSettings(forRequests: boolean): Settings {
   return {
-    maxHeadBytes: forRequests ? 64 * KIB : 256 * KIB,
+    maxHeadBytes: forRequests ? 64 * Unit.KiB : 256 * Unit.KiB,
     maxHeaderCount: 1000,
-    maxTargetBytes: 16 * KIB,
-    maxBodyBytes: forRequests ? 16 * MIB : Number.MAX_SAFE_INTEGER,
-    maxChunkLineBytes: 4 * KIB,
-    maxTrailerBytes: 16 * KIB,
+    maxTargetBytes: 16 * Unit.KiB,
+    maxBodyBytes: forRequests ? 16 * Unit.MiB : Number.MAX_SAFE_INTEGER,
+    maxChunkLineBytes: 4 * Unit.KiB,
+    maxTrailerBytes: 16 * Unit.KiB,
     allow: defaultSwitches(forRequests),
     copy: false,
     chunkEvents: false,
     // These two are not options. They stand last, where `optionNames` leaves them out.
     forRequests,
-    maxWholeBodyBytes: forRequests ? 16 * MIB : 256 * MIB,
+    maxWholeBodyBytes: forRequests ? 16 * Unit.MiB : 256 * Unit.MiB,
   };
 }
 

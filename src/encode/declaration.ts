@@ -1,5 +1,5 @@
-// Reads what the caller's own Content-Length and Transfer-Encoding headers declare. They are sent
-// unchanged, unless they repeat themselves or have members that must be removed.
+// Reads what the caller's own Content-Length and Transfer-Encoding headers declare. A repeated length
+// is written once, meaningless codings are removed, and a length beside chunked is refused or dropped.
 import { Switch } from '../message/allow.js';
 import { refuse } from '../message/errors.js';
 import { Byte } from '../syntax/bytes.js';

@@ -58,9 +58,9 @@ export function planResponse(
   const method = request?.method ?? 'GET';
   const omitsBody = method === 'HEAD';
   const isLegacy = version === '1.0' || request?.version === '1.0';
-  const staysOpen = status < 200 || opensTunnel(status, method);
+  const is1xxOrTunnel = status < 200 || opensTunnel(status, method);
   // RFC 9110 §8.6 and RFC 9112 §6.1 forbid framing fields on a 1xx, a 204 and a 2xx to CONNECT.
-  const isUnframed = staysOpen || status === 204;
+  const isUnframed = is1xxOrTunnel || status === 204;
   const allowed = valueClass(allow);
   const fields = new OutgoingFields(!isUnframed, allowed);
   if (headers !== undefined) walkHeaders(headers, fields);
@@ -79,7 +79,7 @@ export function planResponse(
   // then dropped because of `omitsBody`, and no framing header is added.
   else if (omitsBody && isHeadOnly(response, declared, body)) framing = 'chunked';
   else framing = chooseFraming(declared, body, isLegacy);
-  const keepAlive = staysOpen || settleConnection(fields, framing, version, request);
+  const keepAlive = is1xxOrTunnel || settleConnection(fields, framing, version, request);
   fields.close();
   // RFC 9110 §15.2: an HTTP/1.0 client would take a 1xx for the final answer, so the head that has
   // just been written is discarded.

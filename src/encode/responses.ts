@@ -29,7 +29,7 @@ export function textResponse(text: string, init?: Omit<ResponseInput, 'body'>): 
 }
 
 /**
- * A UTF-8 HTML response; the markup is sent as list. A Content-Type in `init` replaces the default.
+ * A UTF-8 HTML response. The markup is not escaped. A Content-Type in `init` replaces the default one.
  *
  * @example
  * serializeResponse(htmlResponse('<h1>Hello</h1>'));

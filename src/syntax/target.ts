@@ -7,12 +7,16 @@ export interface TargetParts {
 }
 
 const SCHEME_AND_AUTHORITY = /^[a-z][a-z\d+.-]*:\/\/([^/?#]*)/i;
-const MAX_PORT = 65535;
+
+const enum Port {
+  Highest = 65535,
+}
 
 /** authority-form = uri-host ":" port, where the port must be a real one (RFC 9110 §9.3.6). */
 function splitAuthorityForm(target: string): TargetParts | string {
   const port = Number(/:(\d+)$/.exec(target)?.[1]);
-  if (!isAuthority(target) || !(port <= MAX_PORT)) return 'is not the host:port that CONNECT needs';
+  if (!isAuthority(target) || !(port <= Port.Highest))
+    return 'is not the host:port that CONNECT needs';
   return { authority: target, path: '' };
 }
 
