@@ -1,5 +1,5 @@
 // An event stream's head must not wait for the first event, since the client may be waiting for the
-// head. So a coding label that is in doubt is dropped, and any coding is undone as the bytes are sent.
+// head. So a Content-Encoding that may be stale is dropped, and any coding is undone as the bytes are sent.
 import { join } from '../../encode/output.js';
 import { fromByteString, toByteString } from '../../syntax/byte-string.js';
 import { Byte, type Bytes } from '../../syntax/bytes.js';
