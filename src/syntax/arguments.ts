@@ -97,9 +97,11 @@ export function flattenOptions<T extends object>(options: T, known: readonly str
   return flat;
 }
 
-/** As `flattenOptions`, for a hot path that reads only own properties. It spares a plain object the copy. */
+/**
+ * As `flattenOptions`, for a hot path that reads only own properties. It spares the copy for a plain
+ * object, and for one that has been flattened already.
+ */
 export function withInherited<T extends object>(options: T, known: () => readonly string[]): T {
-  return Object.getPrototypeOf(options) === Object.prototype
-    ? options
-    : flattenOptions(options, known());
+  const prototype = Object.getPrototypeOf(options) ?? Object.prototype;
+  return prototype === Object.prototype ? options : flattenOptions(options, known());
 }
