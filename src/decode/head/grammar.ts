@@ -27,24 +27,21 @@ import { allows, Line, type Section, Seen, type Side } from './section.js';
 import { Mark, Size, Spelt, theWindow } from './window.js';
 
 /**
- * Reads lines from `start`, adding to the window's first `markCount` marks, and returns whether the
- * section has ended. RFC 9112 §2.2 allows the empty lines before the start line.
+ * Reads lines from the window's `end`, adding to its marks, and returns whether the section has
+ * ended. RFC 9112 §2.2 allows the empty lines before the start line.
  *
  *     head = *CRLF start-line CRLF *( field-line CRLF ) CRLF
  */
-export function scanLines(section: Section, start: number, markCount: number): boolean {
+export function scanLines(section: Section): boolean {
   const window = theWindow();
-  let at = start;
+  let at = window.end;
   while (section.lastLine === Line.None) {
     window.start = window.end = at;
     if (isLineBreak(window.bytes[at])) at = lineEnd(section, at, 'bare-cr');
     else at = (section.side as Side).startLine(section, at);
-    if (at < 0) {
-      window.markCount = 0;
-      return false;
-    }
+    if (at < 0) return false;
   }
-  at = fieldLines(section, at, markCount);
+  at = fieldLines(section, at);
   if (at >= 0) at = lineEnd(section, at, 'bare-cr');
   if (at >= 0) window.end = at;
   return at >= 0;
@@ -182,10 +179,10 @@ function skipText(text: string, start: number): number {
  * function only for anything else. `mark` moves on only when a field line has ended, so the marks of an
  * unfinished or dropped line are overwritten.
  */
-function fieldLines(section: Section, from: number, markCount: number): number {
+function fieldLines(section: Section, from: number): number {
   const window = theWindow();
   const { bytes, view, marks } = window;
-  let mark = markCount | 0;
+  let mark = window.markCount | 0;
   let next = from | 0;
   while (next >= 0) {
     const start = next;

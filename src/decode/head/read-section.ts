@@ -33,7 +33,7 @@ export function readSection<T>(section: Section, builder: Builder<T>): T | null 
 function scanPiece(section: Section): boolean {
   const window = theWindow();
   const { input } = section;
-  const hasEnded = scanLines(section, window.end, window.markCount) === true;
+  const hasEnded = scanLines(section) === true;
   const position = window.toInput + (hasEnded ? window.end : window.length);
   section.size += position - input.position;
   input.position = position;
