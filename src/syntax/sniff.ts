@@ -6,10 +6,7 @@ export const SNIFFED_BYTES = 1445;
 export const SIGNATURE_BYTES = 4;
 
 /** That standard's binary data bytes: the controls but for HT, LF, FF, CR and ESC. */
-function hasBinary(bytes: Uint8Array): boolean {
-  const start = toByteString(bytes, 0, Math.min(bytes.length, SNIFFED_BYTES));
-  return /[\0-\x08\x0b\x0e-\x1a\x1c-\x1f]/.test(start);
-}
+const BINARY = /[\0-\x08\x0b\x0e-\x1a\x1c-\x1f]/;
 
 /** The bytes may be truncated inside their last character. */
 export function isUtf8(bytes: Uint8Array): boolean {
@@ -25,7 +22,7 @@ export function isUtf8(bytes: Uint8Array): boolean {
 export function isText(bytes: Uint8Array): boolean {
   // On Bun, making a decoder costs more than all else here, and plain ASCII needs none.
   const start = toByteString(bytes, 0, Math.min(bytes.length, SNIFFED_BYTES));
-  return !/[^\t\n\r -~]/.test(start) || (!hasBinary(bytes) && isUtf8(bytes));
+  return !/[^\t\n\r -~]/.test(start) || (!BINARY.test(start) && isUtf8(bytes));
 }
 
 /** Whether four or more bytes begin as this coding does. Undefined for one without a signature. */

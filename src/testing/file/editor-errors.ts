@@ -21,9 +21,10 @@ const OF_VARIABLES: readonly ParseErrorCode[] = [
 export function explain(lines: Lines, code: ParseErrorCode, position: number): Objection | null {
   const isOfTarget = code === 'missing-host';
   if (!isOfTarget && !OF_VARIABLES.includes(code)) return null;
-  const line = isOfTarget ? firstLine(lines) : lines.around(position);
+  const first = firstLine(lines);
+  const line = isOfTarget ? first : lines.around(position);
   const text = lines.textOf(line);
-  if (VERBOSE_CURL.test(lines.textOf(firstLine(lines)))) return verboseCurl(code);
+  if (VERBOSE_CURL.test(lines.textOf(first))) return verboseCurl(code);
   if (SCRIPT_BEFORE.test(text) || BLOCK_START.test(text.trimStart()))
     return [code, "an editor's script comes before the request", 'remove it, since it is not run'];
   if (code === 'invalid-header-name' && /^[?&]/.test(text))
@@ -40,7 +41,7 @@ export function explain(lines: Lines, code: ParseErrorCode, position: number): O
   if (variable === null || !isCause) {
     // The parser has its own words for a response, another protocol or another encoding.
     const isOther = /^(HTTP\/|ICY |SSH-|.?\0)/.test(text) || mayBeRequestLine(text.trimStart());
-    if (isOther || line.start !== firstLine(lines).start) return null;
+    if (isOther || line.start !== first.start) return null;
     return [
       code,
       'the first line is no request line; it goes wrong',
