@@ -1,5 +1,6 @@
 // Where fuzzing starts. Text here has one code unit per byte.
 import { SETTINGS_SIZE } from './checks/scenario.ts';
+import { toBytes } from './checks/text.ts';
 import { CLIENT_REQUESTS } from './client-requests.ts';
 
 const CHUNKS = '3;a=b;c="d\\"e"\r\nabc\r\nA\r\n0123456789\r\n0\r\nDigest: x\r\n\r\n';
@@ -57,7 +58,6 @@ const FIELD_VALUES: readonly string[] = [
   '2021-03-03T10:00:00.5-01:00',
 ];
 
-const toBytes = (text: string): Uint8Array => new Uint8Array(Buffer.from(text, 'latin1'));
 const withDefaults = (texts: readonly string[]): Uint8Array[] =>
   texts.map((text) => toBytes('\0'.repeat(SETTINGS_SIZE) + text));
 

@@ -7,14 +7,14 @@ import {
   type ResponseInput,
   ServerConnection,
 } from 'h1codec';
-import type { Random } from './random.ts';
+import { pick, type Random } from './random.ts';
 import type { Scenario } from './scenario.ts';
+import { toText } from './text.ts';
 
 type End = ClientConnection | ServerConnection;
 
 const isDead = ({ state }: End): boolean => state === 'closed' || state === 'broken';
 const isOver = (end: End): boolean => isDead(end) || end.state === 'switched';
-const toText = (bytes: Uint8Array): string => Buffer.from(bytes).toString('latin1');
 
 function drain(from: End): Buffer {
   const pieces: Uint8Array[] = [];
@@ -199,7 +199,7 @@ export function checkDialogue(random: Random): void {
   // Ends once it has been quiet for so long that no step can be left.
   for (let steps = 0, quiet = 0; quiet < 300; steps++) {
     assert.ok(steps < 50_000, `the dialogue hangs, with ${client.state} and ${server.state}`);
-    actors[random(actors.length)].next();
+    pick(actors, random).next();
     const isQuiet = client.state !== 'waiting' && client.state === server.state;
     // A body may prove faulty after its 101. The close then reaches the client in the new protocol.
     const hasEnded = isDead(server) && (server.error === null ? isDead(client) : isOver(client));

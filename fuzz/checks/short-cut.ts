@@ -4,6 +4,7 @@ import * as built from 'h1codec';
 import { REQUESTS } from '../../src/decode/head/requests.ts';
 import * as source from '../../src/index.ts';
 import { pick, type Random } from './random.ts';
+import { toBytes, toText } from './text.ts';
 
 type Codec = Pick<typeof built, 'RequestDecoder' | 'ServerConnection' | 'parseRequest'>;
 
@@ -69,9 +70,6 @@ export function compareEveryLimit(wire: Uint8Array, options: built.DecodeOptions
   }
 }
 
-const toText = (wire: Uint8Array): string => Buffer.from(wire).toString('latin1');
-export const toWire = (text: string): Uint8Array => new Uint8Array(Buffer.from(text, 'latin1'));
-
 /** Lines that are plain, or nearly so. */
 export const NEAR_LINES: readonly string[] = [
   ...[
@@ -113,5 +111,5 @@ export function changeOne(wire: Uint8Array, random: Random): Uint8Array {
   const parts = toText(wire).split(separator);
   const added = random(4) === 0 ? [] : [pick(choices, random)];
   parts.splice(random(parts.length), added.length === 0 ? 1 : random(2), ...added);
-  return toWire(parts.join(separator));
+  return toBytes(parts.join(separator));
 }

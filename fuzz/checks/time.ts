@@ -1,7 +1,7 @@
 // A server under a fake clock, with a peer that pauses anywhere and a caller that dawdles.
 import assert from 'node:assert/strict';
 import { type RequestHead, ResponseDecoder, ServerConnection, type Timeouts } from 'h1codec';
-import type { Random } from './random.ts';
+import { pick, type Random } from './random.ts';
 
 const OF_INPUT = { idleMs: 30, headMs: 35, requestMs: 45 };
 const ALL = {
@@ -162,7 +162,7 @@ export function checkTime(random: Random): void {
   for (let steps = 0; !isOver() || taken !== null || lingers(); steps++) {
     assert.ok(steps < 20_000, 'the connection never ends');
     if (random(60) === 0) [shutDown, end][random(2)]();
-    else actions[random(actions.length)]();
+    else pick(actions, random)();
     if (server.state === 'closed') at.close = Math.min(at.close, now);
     if (random(6) === 0) pass(random(random(9) === 0 ? 100 : 20));
     checkDeadline();

@@ -1,6 +1,6 @@
 import type { DecodeOptions } from 'h1codec';
 import { splice } from '../engine/mutate.ts';
-import type { Random } from './random.ts';
+import { pick, type Random } from './random.ts';
 import type { Input } from './round-trip.ts';
 import { LIMITS, type Scenario } from './scenario.ts';
 
@@ -15,7 +15,7 @@ const NO_LIMITS: DecodeOptions = Object.fromEntries(LIMITS.map((name) => [name, 
 export function vary(scenario: Scenario, random: Random): Scenario {
   const { wire, options } = scenario;
   if (random(8) === 0) {
-    const limit = { [LIMITS[random(LIMITS.length)]]: random(1 + random(wire.length)) };
+    const limit = { [pick(LIMITS, random)]: random(1 + random(wire.length)) };
     return { ...scenario, options: { ...options, ...limit } };
   }
   if (random(20) > 0 || wire.length === 0) return scenario;
@@ -55,11 +55,9 @@ const TOO_LONG_TO_KEEP = Math.floor(2 ** 22 / 3);
 /** Now and then gives a message a long text in up to three scripts, with lone surrogates among them. */
 export function varyBody(input: Input, random: Random): Input {
   if (random(10) > 0) return input;
-  const near = random(100) > 0 ? TEXT_LENGTHS[random(TEXT_LENGTHS.length)] : TOO_LONG_TO_KEEP;
+  const near = random(100) > 0 ? pick(TEXT_LENGTHS, random) : TOO_LONG_TO_KEEP;
   const length = random(2) ? near - 2 + random(5) : random(2 * near);
-  const unit = Array.from({ length: 1 + random(3) }, () => SCRIPTS[random(SCRIPTS.length)]).join(
-    '',
-  );
+  const unit = Array.from({ length: 1 + random(3) }, () => pick(SCRIPTS, random)).join('');
   const headers = input.headers.filter(([name]) => !/^content-length$/i.test(name));
   return { ...input, headers, body: 'a'.repeat(random(4)).padEnd(length, unit) };
 }

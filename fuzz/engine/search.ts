@@ -1,5 +1,5 @@
 import { createContext, Script } from 'node:vm';
-import { seededRandom } from '../checks/random.ts';
+import { pick, seededRandom } from '../checks/random.ts';
 import type { Coverage } from './coverage.ts';
 import { mutate, splice } from './mutate.ts';
 
@@ -94,7 +94,7 @@ export async function search({
   const nextInput = (): Uint8Array => {
     // The first inputs are valid messages, and so stay good places to start from.
     const parents = random(4) === 0 ? corpus : kept;
-    return corpus[runs++] ?? mutate(parents[random(parents.length)], kept, dictionary, random);
+    return corpus[runs++] ?? mutate(pick(parents, random), kept, dictionary, random);
   };
   // Taking coverage costs as much as dozens of runs, so a group is split only if it found something.
   async function explore(group: Uint8Array[]): Promise<Failure | null> {

@@ -2,12 +2,13 @@
 import type { EncodeOptions } from 'h1codec';
 import type { Input } from '../checks/round-trip.ts';
 import type { Scenario } from '../checks/scenario.ts';
+import { toText } from '../checks/text.ts';
 import { RELEASES } from './build.ts';
 import type { Correction } from './compare.ts';
 import { type SavedFile, TAILS } from './saved.ts';
 import { type Answer, EVENTS } from './web.ts';
 
-const textOf = ({ wire }: Pick<Scenario, 'wire'>): string => Buffer.from(wire).toString('latin1');
+const textOf = ({ wire }: Pick<Scenario, 'wire'>): string => toText(wire);
 
 export const IN_DECODING: Correction<Scenario>[] = [
   {

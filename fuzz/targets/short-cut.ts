@@ -6,11 +6,11 @@ import {
   compareEveryLimit,
   compareReads,
   compareWhole,
-  toWire,
 } from '../checks/short-cut.ts';
+import { toBytes } from '../checks/text.ts';
 import { CLIENT_REQUESTS } from '../client-requests.ts';
 
-const PLAIN: readonly Uint8Array[] = Object.values(CLIENT_REQUESTS).flat().map(toWire);
+const PLAIN: readonly Uint8Array[] = Object.values(CLIENT_REQUESTS).flat().map(toBytes);
 
 export function fuzz(data: Uint8Array): void {
   const random = randomFrom(data);

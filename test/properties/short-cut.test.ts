@@ -8,8 +8,8 @@ import {
   compareReads,
   compareWhole,
   NEAR_LINES,
-  toWire,
 } from '../../fuzz/checks/short-cut.ts';
+import { toBytes } from '../../fuzz/checks/text.ts';
 import { check, random, switches } from '../support/properties.ts';
 
 const PLAIN = [
@@ -21,7 +21,7 @@ const PLAIN = [
 
 test('with one byte or line changed, the short cut agrees with the grammar at every cut and limit', () => {
   check(fc.constantFrom(...PLAIN), random, switches, (text, choose, allow) => {
-    const wire = changeOne(toWire(text), choose);
+    const wire = changeOne(toBytes(text), choose);
     compareWhole(wire, { allow });
     compareEveryCut(wire, { allow });
     compareEveryLimit(wire, { allow });
@@ -33,7 +33,7 @@ test('it agrees with each nearly plain line in each place', () => {
     for (const line of NEAR_LINES) {
       for (let at = 0; at < lines.length; at++) {
         for (const removed of [0, 1]) {
-          const wire = toWire(lines.toSpliced(at, removed, line).join('\r\n'));
+          const wire = toBytes(lines.toSpliced(at, removed, line).join('\r\n'));
           for (const allow of [{}, { obsFold: true }, everySwitch(true)])
             compareWhole(wire, { allow });
         }
@@ -43,7 +43,7 @@ test('it agrees with each nearly plain line in each place', () => {
 });
 
 test('it agrees with each byte value in each place', () => {
-  for (const wire of PLAIN.slice(0, 2).map(toWire)) {
+  for (const wire of PLAIN.slice(0, 2).map(toBytes)) {
     for (let at = 0; at < wire.length; at++) {
       for (let byte = 0; byte < 256; byte++) compareReads([wire.with(at, byte)], {});
     }
