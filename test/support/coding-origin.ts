@@ -3,12 +3,14 @@ import { createServer } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import zlib, { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 
-/** Node 20 has no zstd. This is a frame of one raw block (RFC 8878 §3.1.1). */
-function zstd(data) {
-  const head = Buffer.from([0x28, 0xb5, 0x2f, 0xfd, 0, 0x58, 0, 0, 0]);
-  head.writeUIntLE((data.length << 3) | 1, 6, 3);
+// Node 20 has no zstd, so these make a frame of raw blocks (RFC 8878 §3.1.1).
+const ZSTD_HEAD = Buffer.from([0x28, 0xb5, 0x2f, 0xfd, 0, 0x58]);
+function zstdBlock(data, isLast) {
+  const head = Buffer.alloc(3);
+  head.writeUIntLE((data.length << 3) | Number(isLast), 0, 3);
   return Buffer.concat([head, data]);
 }
+const zstd = (data) => Buffer.concat([ZSTD_HEAD, zstdBlock(data, true)]);
 
 const CODERS = {
   gzip: gzipSync,
@@ -42,26 +44,35 @@ const CONTENTS = {
 
 const STREAMS = {
   gzip: zlib.createGzip,
+  'stored-gzip': (options) => zlib.createGzip({ ...options, level: 0 }),
   deflate: zlib.createDeflate,
   'raw-deflate': zlib.createDeflateRaw,
   br: zlib.createBrotliCompress,
 };
 
-/** What a server sends for each event when it flushes after it, as byte strings. There is no trailer. */
+/** What a server sends for each event when it flushes after it, and then what ends the coding. */
 async function flushed(coding, events) {
+  if (coding === 'zstd') {
+    const [first, ...rest] = [...events, ''].map((event) => zstdBlock(Buffer.from(event), !event));
+    return [Buffer.concat([ZSTD_HEAD, first]), ...rest];
+  }
   const params = { [zlib.constants.BROTLI_PARAM_QUALITY]: 4 };
   const coder = STREAMS[coding]({ params, highWaterMark: 2 ** 24 });
   const pieces = [];
   for (const event of events) {
     coder.write(event);
     await new Promise((resolve) => coder.flush(resolve));
-    pieces.push(coder.read().toString('latin1'));
+    pieces.push(Buffer.concat([...drain(coder)]));
   }
-  return pieces;
+  return [...pieces, Buffer.concat(await coder.end().toArray())];
+}
+
+function* drain(stream) {
+  for (let piece = stream.read(); piece !== null; piece = stream.read()) yield piece;
 }
 
 /**
- * POST /flushed?codings=a takes events in JSON, and gives them coded and flushed one by one.
+ * POST /flushed?codings=a takes events in JSON, and gives the byte strings of `flushed`.
  * GET /content?codings=a,b sends that content coded. `bare` leaves out the label, so that no client
  * decodes it, and `chunked` the length. `late` sends the head first. Anything else is answered with what was received.
  */
@@ -74,7 +85,8 @@ export const createCodingOrigin = () =>
     }
     if (pathname === '/flushed') {
       const events = JSON.parse((await request.toArray()).join(''));
-      response.end(JSON.stringify(await flushed(asked.get('codings'), events)));
+      const pieces = await flushed(asked.get('codings'), events);
+      response.end(JSON.stringify(pieces.map((piece) => piece.toString('latin1'))));
       return;
     }
     if (!Object.hasOwn(CONTENTS, pathname.slice(1))) {
@@ -85,12 +97,15 @@ export const createCodingOrigin = () =>
     }
     const [type, content] = CONTENTS[pathname.slice(1)];
     const codings = asked.get('codings')?.split(',') ?? [];
-    const body = codings.reduce((data, coding) => CODERS[coding.toLowerCase()](data), content);
+    const whole = codings.reduce((data, coding) => CODERS[coding.toLowerCase()](data), content);
+    const [, first, last] = /(\d+)-(\d*)/.exec(request.headers.range ?? '0-');
+    const body = whole.subarray(Number(first), last ? Number(last) + 1 : undefined);
     const headers = { 'Content-Type': type };
     if (!asked.has('bare')) headers['Content-Encoding'] = codings.join(', ').replace('raw-', '');
     if (!asked.has('chunked')) headers['Content-Length'] = body.length;
     if (request.headers.range)
-      headers['Content-Range'] = `bytes 0-${body.length - 1}/${body.length}`;
+      headers['Content-Range'] =
+        `bytes ${first}-${Number(first) + body.length - 1}/${whole.length}`;
     response.writeHead(request.headers.range ? 206 : 200, headers);
     if (asked.has('late')) {
       response.flushHeaders();

@@ -100,7 +100,10 @@ export function undo(coding: string, readCoded: ReadPiece, limit: number): ReadP
   let sourceFailure: unknown;
   let size = 0;
 
-  /** Only a read that stays unanswered shows that: workerd takes any input, and queues its output. */
+  /**
+   * Waits until a read goes unanswered, which shows that the decoder has no output left. The writer's
+   * back-pressure would not show it, since workerd takes any input and queues the output.
+   */
   async function starved(): Promise<void> {
     for (let seen = -1; seen !== size; await readBodyInMemory()) {
       if (!isWanted) await wanted.wait();
@@ -119,6 +122,8 @@ export function undo(coding: string, readCoded: ReadPiece, limit: number): ReadP
         throw error;
       });
     }
+    // Closing a stream that was cut fails it, which drops the output that has not been read.
+    await starved();
     await writer.close();
   }
 

@@ -101,6 +101,13 @@ export class BodySource {
     return join(pieces);
   }
 
+  /** Takes what there is, or waits for more. Null at the end. */
+  async next(): Promise<Bytes | null> {
+    if (this.isDry) await this.readTo(this.size + 1);
+    const piece = this.take();
+    return piece.length > 0 ? piece : null;
+  }
+
   cancel(reason?: unknown): void {
     if (this.isWhole) return;
     this.fail(reason);

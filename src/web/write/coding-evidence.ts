@@ -8,10 +8,11 @@ import {
   isUnsigned,
   isUtf8,
   SIGNATURE_BYTES,
+  showsDecoded,
 } from '../../syntax/sniff.js';
 import { canUndo, decodes, listOf } from '../read/decompress.js';
 import { type BodySource, READ_AHEAD_BYTES } from './body-source.js';
-import { areEventsCoded } from './plain-events.js';
+import { areEventsCoded, isDeflate } from './plain-events.js';
 
 /** What br adds to bytes that it cannot shorten, with room for an encoder that flushes. */
 const MOST_ADDED_BYTES = 64;
@@ -29,13 +30,19 @@ export async function isDecoded(
   const { headers, url } = response;
   const coding = codingsOf(headers).at(-1) ?? '';
   if (!isCompression(coding)) return false;
+  if (body === null && isPartial(response)) return false;
   if (isSurelyDecoded(response)) return true;
   const undoes = fetchUndoes(headers);
   if (body === null) return Boolean(url) && undoes !== 'never';
-  if (isLaterRange(response)) return false;
-  if (isEventStream && !(await areEventsCoded(coding, body)) && body.size > 0) return true;
+  // No decoder can begin in the middle of coded bytes.
+  if (isPartial(response) && !/^bytes 0-/i.test(headers.get('content-range') ?? '')) return false;
+  const isCoded = isEventStream && (await areEventsCoded(coding, body));
+  if (isEventStream && body.size > 0) return !isCoded;
 
   const length = parseLength(headers.get('content-length') ?? '');
+  // A range of coded bytes may be too short to show a signature, or to decode.
+  if (isPartial(response) && (await beliesLength(body, length)) === false)
+    return length >= SIGNATURE_BYTES && showsDecoded(coding, body.peek());
   await body.readTo(SIGNATURE_BYTES);
   if (body.size === 0) return length < 0 ? Boolean(url) || isCopy(headers) : length > 0;
   // An empty br stream is one byte, which reads as text.
@@ -51,10 +58,12 @@ export async function isDecoded(
   return (await beliesLength(body, length)) ?? ARCHIVE_TYPE.test(typeOf(headers));
 }
 
-/** The codings to undo so that a head need not wait for evidence. None if that cannot be done. */
+/** The codings to undo so that an event stream's head need not wait for evidence, or none. */
 export function undoableCodings(response: Response): string[] {
   const codings = codingsOf(response.headers);
-  return isSurelyDecoded(response) || isLaterRange(response) || !canUndo(codings) ? [] : codings;
+  // Without a URL or a Date, br or zstd is nearly always the handler's own, and is best left coded.
+  if (!response.url && !response.headers.has('date') && !codings.every(isDeflate)) return [];
+  return isSurelyDecoded(response) || isPartial(response) || !canUndo(codings) ? [] : codings;
 }
 
 /** Node and browsers give a type to what their own fetch() has made. */
@@ -62,9 +71,11 @@ function isSurelyDecoded({ url, type, headers }: Response): boolean {
   return Boolean(url) && type !== 'default' && fetchUndoes(headers) === 'always';
 }
 
-/** No decoder can begin in the middle of coded bytes. */
-function isLaterRange({ status, headers }: Response): boolean {
-  return status === 206 && !/^bytes 0-/i.test(headers.get('content-range') ?? '');
+/** A 206 whose range is not known to be the whole (RFC 9110 §14.4). */
+export function isPartial({ status, headers }: Response): boolean {
+  if (status !== 206) return false;
+  const range = /^bytes 0+-(\d+)\/(\d+)$/i.exec(headers.get('content-range') ?? '');
+  return range === null || Number(range[1]) + 1 !== Number(range[2]);
 }
 
 function shortText(body: BodySource): string {

@@ -31,6 +31,8 @@ export abstract class Outgoing<F extends Request | Response, M> {
   /** Reading takes an event from its source, so such a body is read only to be sent. */
   readonly isEventStream: boolean;
   protected headers: Pairs = [];
+  /** The body leaves without the coding that its label names. */
+  protected isDecoded = false;
   private body: BodySource | null;
   private readonly wasUsed: boolean;
   private declaredLength = Number.NaN;
@@ -76,7 +78,8 @@ export abstract class Outgoing<F extends Request | Response, M> {
       this.body = null;
     }
     if (response !== null && mayBeForwarded(response, this.field('content-encoding'))) {
-      const stale = staleFields(response, await this.settleCoding(response));
+      this.isDecoded = await this.settleCoding(response);
+      const stale = staleFields(response, this.isDecoded);
       this.headers = this.headers.filter(([name]) => !stale.includes(name));
     }
     const length = this.field('content-length');
@@ -97,7 +100,8 @@ export abstract class Outgoing<F extends Request | Response, M> {
     const { body, isHeadOnly } = this;
     const isFirst = !this.isBegun;
     // Frameworks answer HEAD by dropping GET's body, so there a null body does not mean an empty one.
-    if (isFirst && (body === null ? !isHeadOnly : body.isWhole && !this.isFramed)) {
+    const isEmpty = body === null && (!isHeadOnly || (this.message as Response).status === 205);
+    if (isFirst && (isEmpty || (body?.isWhole && !this.isFramed))) {
       sink.respond(this.build(body?.take() ?? NO_BYTES));
       this.isFinished = true;
       return;
@@ -122,7 +126,6 @@ export abstract class Outgoing<F extends Request | Response, M> {
 
   protected abstract build(body?: Bytes): M;
 
-  /** Returns whether the body will be sent without the coding that its label names. */
   private settleCoding(response: Response): boolean | Promise<boolean> {
     const { body, isEventStream } = this;
     const codings = isEventStream && response.body !== null ? undoableCodings(response) : [];
@@ -148,6 +151,8 @@ export class OutgoingResponse extends Outgoing<Response, ResponseInput> {
 
   protected build(body?: Bytes): ResponseInput {
     const { status, statusText } = this.message;
+    // A range counts coded bytes (RFC 9110 §14.1.2), so what was decoded from all of them is a 200.
+    if (status === 206 && this.isDecoded) return { status: 200, headers: this.headers, body };
     return { status, reason: statusText || undefined, headers: this.headers, body };
   }
 }

@@ -1,8 +1,7 @@
 // An event stream's head must not wait for the first event, since the client may be waiting for the
 // head. So a Content-Encoding that may be stale is dropped, and any coding is undone as the bytes are sent.
-import { join } from '../../encode/output.js';
-import { fromByteString, toByteString } from '../../syntax/byte-string.js';
-import { Byte, type Bytes } from '../../syntax/bytes.js';
+import { toByteString } from '../../syntax/byte-string.js';
+import type { Bytes } from '../../syntax/bytes.js';
 import {
   hasSignature,
   isText,
@@ -11,119 +10,84 @@ import {
   SNIFFED_BYTES,
 } from '../../syntax/sniff.js';
 import { type ReadPiece, undo } from '../read/decompress.js';
-import { Wakeup } from '../wakeup.js';
 import { BodySource } from './body-source.js';
 
-/** A field of an event, or a short comment with nothing after it. */
-const EVENTS_START = /^(\xef\xbb\xbf)?[\r\n]*((data|event|id|retry):|:[ -~]*[\r\n]+$)/;
-const EVENTS_START_BYTES = 64;
+/** A field of an event, or a whole comment. */
+const EVENTS_START = /^(\xef\xbb\xbf)?[\r\n]*((data|event|id|retry):|:[ -~]*[\r\n])/;
+/** What is left of such a start if the stream ends inside it. */
+const CUT_EVENTS_START = /^(\xef\xbb\xbf)?(:.*|(da?t?a?|ev?e?n?t?|id?|re?t?r?y?)?)$/;
 /** RFC 1951 §3.2.4: a flush ends in a stored block of no bytes. */
-const DEFLATE_FLUSH = '\0\0\xff\xff';
-/** A last block with no data (RFC 1951 §3.2.3, RFC 7932 §9.2, RFC 8878 §3.1.1.2). */
-const LAST_BLOCKS: Record<string, string> = { deflate: '\x03\0', br: '\x03', zstd: '\x01\0\0' };
+const FLUSH_MARKER = '\0\0\xff\xff';
 
-/** Waits only for bytes that complete no line, and so can hold back no event. */
+/**
+ * Whether the first bytes are coded. Plain events are known by the end of their first line at the
+ * latest, and a client cannot use half a line, so the wait for those bytes delays no event.
+ */
 export async function areEventsCoded(coding: string, body: BodySource): Promise<boolean> {
   for (;;) {
     await body.readTo(body.size + 1);
     const bytes = body.peek();
-    const start = toByteString(bytes, 0, Math.min(bytes.length, EVENTS_START_BYTES));
+    const start = toByteString(bytes, 0, Math.min(bytes.length, SNIFFED_BYTES));
     if (EVENTS_START.test(start)) return false;
-    const isInFirstLine = isText(bytes) && !bytes.some(isLineEnd) && body.size < SNIFFED_BYTES;
-    if (!body.isEnded && (bytes.length < SIGNATURE_BYTES || isInFirstLine)) continue;
-    // An empty br stream is one byte, which reads as text.
-    if (coding === 'br' && start === ';') return true;
-    return isUnsigned(coding) ? !isText(bytes) : hasSignature(coding, bytes) === true;
+    const isShort = bytes.length < SIGNATURE_BYTES;
+    const isInFirstLine = isText(bytes) && !/[\r\n]/.test(start) && body.size < SNIFFED_BYTES;
+    if (!body.isEnded && (isShort || isInFirstLine)) continue;
+    if (!isUnsigned(coding) && !isShort) return hasSignature(coding, bytes) === true;
+    // Coded bytes that end this early may read as text: zstd begins with "(", br with ESC or ";".
+    if (!isUnsigned(coding)) return !isText(bytes) || start === '(';
+    const mayBeCut = bytes.length < 2 * SIGNATURE_BYTES && (isInFirstLine || start[0] === '\x1b');
+    return !isText(bytes) || (mayBeCut && !CUT_EVENTS_START.test(start));
   }
 }
 
-/** The same events without this coding, whether or not the source still has it. */
-export function plainEvents(source: BodySource, coding: string): BodySource {
-  let read: ReadPiece | undefined;
-  return new BodySource(
-    new ReadableStream<Uint8Array>(
-      {
-        async pull(controller): Promise<void> {
-          read ??= (await areEventsCoded(coding, source))
-            ? decodeEvents(coding, () => nextPiece(source))
-            : () => nextPiece(source);
-          const piece = await read();
-          if (piece === null) controller.close();
-          else controller.enqueue(piece);
-        },
-        cancel: (reason) => source.cancel(reason),
-      },
-      { highWaterMark: 0 },
-    ),
-  );
-}
-
-async function nextPiece(source: BodySource): Promise<Bytes | null> {
-  if (source.isDry) await source.readTo(source.size + 1);
-  const piece = source.take();
-  return piece.length > 0 ? piece : null;
+/** gzip is deflate in a wrapper (RFC 1952 §2.3). */
+export function isDeflate(coding: string): boolean {
+  return /gzip|deflate/.test(coding);
 }
 
 /**
- * Many servers end a coded stream after a flush, with no last block. The platforms' decoders then fail,
- * and lose output: what they hold back, and what has not been read. So they are given a last block,
- * and only during a read, which then takes all the output that is left.
+ * The same events without this coding, whether or not the source still has it.
+ *
+ * Many servers end gzip or deflate after a flush, with no last block. The platform's decoder fails
+ * such a stream, but the flush marker shows that nothing is missing, so that failure is the end.
+ * A flush of br or zstd leaves no mark, so those need an end of their own.
  */
-function decodeEvents(coding: string, readCoded: ReadPiece): ReadPiece {
-  const isDeflate = coding !== 'br' && coding !== 'zstd';
-  const readBegun = new Wakeup();
-  let isReading = false;
-  let hasAddedBlock = false;
-  let lastCoded = '';
-  let lastDecoded: number = Byte.LF;
-  let outcome: { readonly error: unknown } | 'ended' | null = null;
+export function plainEvents(source: BodySource, coding: string): BodySource {
+  let read: ReadPiece | undefined;
+  let lastBytes = '';
+  const heldByte: Bytes[] = [];
+  let hasEndedAtFlush = false;
 
-  async function feed(): Promise<Bytes | null> {
-    const piece = hasAddedBlock ? null : await readCoded();
-    if (piece !== null) {
-      lastCoded = (lastCoded + String.fromCharCode(...piece.subarray(-4))).slice(-4);
-      return piece;
-    }
-    // A flush of br or zstd leaves no mark, so those always get the block.
-    if (hasAddedBlock || (isDeflate && lastCoded !== DEFLATE_FLUSH)) return null;
-    while (!isReading) await readBegun.wait();
-    hasAddedBlock = true;
-    return fromByteString(LAST_BLOCKS[isDeflate ? 'deflate' : coding]);
+  async function readSource(): Promise<Bytes | null> {
+    if (heldByte.length > 0) return heldByte.pop() as Bytes;
+    const piece = await source.next();
+    if (piece === null) hasEndedAtFlush = isDeflate(coding) && lastBytes === FLUSH_MARKER;
+    else lastBytes = (lastBytes + String.fromCharCode(...piece.subarray(-4))).slice(-4);
+    if (piece === null || piece.length === 1) return piece;
+    // Node loses the output of a failed stream's last write, and a marker's last byte has none.
+    heldByte.push(piece.subarray(-1));
+    return piece.subarray(0, -1);
   }
-  // Any limit makes it feed the decoder in small pieces, which Deno's br decoder needs to keep up.
-  const readDecoded = undo(coding, feed, Number.MAX_SAFE_INTEGER);
 
-  /** The decoder may still miss a checksum, or find our block behind the stream's own last one. */
-  const hasEndedWell = (error: unknown): boolean =>
-    hasAddedBlock && !isCorruption(error) && (isDeflate || isLineEnd(lastDecoded));
+  function endOrRethrow(error: { cause?: { code?: unknown } }): null {
+    // Node decodes on another thread, and may only now report a fault, which has another code.
+    if (hasEndedAtFlush && (error.cause?.code ?? 'Z_BUF_ERROR') === 'Z_BUF_ERROR') return null;
+    throw error;
+  }
 
-  return async () => {
-    const pieces: Bytes[] = [];
-    isReading = true;
-    readBegun.notify();
-    while (outcome === null && (pieces.length === 0 || hasAddedBlock)) {
-      try {
-        const piece = await readDecoded();
-        if (piece === null) outcome = 'ended';
-        else pieces.push(piece);
-        lastDecoded = piece?.at(-1) ?? lastDecoded;
-      } catch (error) {
-        outcome = hasEndedWell(error) ? 'ended' : { error };
-      }
-    }
-    isReading = false;
-    if (pieces.length > 0) return join(pieces);
-    if (outcome !== null && outcome !== 'ended') throw outcome.error;
-    return null;
-  };
-}
+  async function pull(controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> {
+    // Under a limit, however high, the decoder is fed in pieces that cannot expand far.
+    read ??= (await areEventsCoded(coding, source))
+      ? undo(coding, readSource, Number.MAX_SAFE_INTEGER)
+      : () => source.next();
+    do {
+      const piece = await read().catch(endOrRethrow);
+      if (piece === null) return controller.close();
+      controller.enqueue(piece);
+      // The failure that is coming would drop the output of the last pieces, so queue it here.
+    } while (hasEndedAtFlush);
+  }
 
-/** Node decodes on another thread, and so may report a fault of earlier bytes after the last block. */
-function isCorruption(error: unknown): boolean {
-  const { cause } = error as { cause?: { code?: string } };
-  return /DATA_ERROR|FORMAT|corruption/.test(`${cause?.code}`);
-}
-
-function isLineEnd(byte: number): boolean {
-  return byte === Byte.LF || byte === Byte.CR;
+  const cancel = (reason: unknown): void => source.cancel(reason);
+  return new BodySource(new ReadableStream({ pull, cancel }, { highWaterMark: 0 }));
 }

@@ -2,18 +2,76 @@
 import { decodeFetchResponse } from 'h1codec/web';
 import { forwardTo } from '../../../docs/examples/fetch-forward.ts';
 import { text } from '../../support/byte-strings.ts';
-import { closedStream, expectSame, request } from '../../support/portable-fetch.ts';
+import { bareOf } from '../../support/portable-codings.ts';
+import { closedStream, expectSame, request, textOf } from '../../support/portable-fetch.ts';
 import { ask } from '../../support/transport.ts';
 
 export const SERVER_SIDE_CHECKS = {
   async 'a 205 is relayed without the body that its origin sent'(origin) {
     const decoded = () =>
       decodeFetchResponse(closedStream('HTTP/1.1 205 \r\nContent-Length: 4\r\n\r\ndone'));
-    for (const handler of [forwardTo(origin), () => fetch(`${origin}/reset`), decoded]) {
+    const own = (headers) => () => new Response(null, { status: 205, headers });
+    const fetched = ({ method }) => fetch(`${origin}/reset`, { method });
+    for (const handler of [
+      forwardTo(origin),
+      fetched,
+      decoded,
+      own({}),
+      own({ 'Content-Length': 0 }),
+    ]) {
       for (const method of ['GET', 'HEAD']) {
-        const { status, body, errors } = await ask(handler, request(`${method} /reset`));
-        expectSame([status, body.length, errors], [205, 0, []]);
+        const got = await ask(handler, request(`${method} /reset`));
+        expectSame([got.status, got.body.length, got.errors], [205, 0, []]);
+        expectSame(
+          [method, got.contentLength, got.headers.has('transfer-encoding')],
+          [method, 0, false],
+        );
       }
+    }
+  },
+
+  async 'a 206 holds the range that it names, or is no 206'(origin) {
+    const plain = await bareOf(origin, 'text');
+    for (const coding of ['gzip', 'deflate', 'br', 'zstd']) {
+      const coded = await bareOf(origin, 'text', coding);
+      for (const [first, last] of [
+        [0, 0],
+        [0, 99],
+        [50, 99],
+        [0, coded.length - 1],
+      ]) {
+        const init = { headers: { Range: `bytes=${first}-${last}` } };
+        const get = () => fetch(`${origin}/text?codings=${coding}`, init);
+        const part = coded.slice(first, last + 1);
+        const isLeftCoded =
+          (await get()
+            .then(({ body }) => textOf(body))
+            .catch(() => '')) === part;
+        const { status, headers, body, errors } = await ask(get);
+        const fields = ['content-range', 'content-encoding'].map((name) => headers?.get(name));
+        let [got, wanted] = [
+          [status === 206, errors.length],
+          [false, 1],
+        ];
+        if (isLeftCoded || part === coded) got = [status, ...fields, body && text(body)];
+        if (part === coded) wanted = [200, null, null, plain];
+        if (isLeftCoded) wanted = [206, `bytes ${first}-${last}/${coded.length}`, coding, part];
+        expectSame([coding, first, last, got], [coding, first, last, wanted]);
+      }
+    }
+  },
+
+  async 'a copy of a decoded 206 is a 200 if its range was the whole, and otherwise a 500'() {
+    for (const [range, wanted] of [
+      ['0-991/992', [200, 'OK', false, 0]],
+      ['0-99/992', [500, 'Internal Server Error', false, 1]],
+      ['0-991/*', [500, 'Internal Server Error', false, 1]],
+    ]) {
+      const headers = { 'Content-Encoding': 'gzip', 'Content-Range': `bytes ${range}`, Date: 'a' };
+      const init = { status: 206, statusText: 'Partial Content', headers };
+      const got = await ask(() => new Response('plain text', init));
+      const errors = got.errors.filter(({ message }) => /206.*range/.test(message));
+      expectSame([got.status, got.reason, got.headers.has('content-range'), errors.length], wanted);
     }
   },
 
