@@ -34,12 +34,16 @@ function logRefusal({ status, error }: Refusal): void {
   console.error(`refused with ${status}`, error?.message ?? '');
 }
 
+/** `own`, with `given` behind it. A spread alone would lose the options that `given` inherits. */
+function over<T extends object>(given: T, own: object): T {
+  // Through the Proxy, a getter runs on `given` itself, where its #private fields are.
+  return Object.setPrototypeOf(own, new Proxy(given, { get: (it, name) => Reflect.get(it, name) }));
+}
+
 function withDefaults(given: Timeouts = {}): Timeouts {
   const { keepAliveMs = 75_000, sendMs = 120_000, halfClosedMs = 500 } = given;
   const { lingerMs = 2000, graceMs = 1000 } = given;
-  const ours = { keepAliveMs, sendMs, halfClosedMs, lingerMs, graceMs };
-  // The prototype keeps the options that are inherited, which a spread leaves out.
-  return Object.setPrototypeOf({ ...given, ...ours }, given);
+  return over(given, { ...given, keepAliveMs, sendMs, halfClosedMs, lingerMs, graceMs });
 }
 
 export function serveFetch(
@@ -50,7 +54,7 @@ export function serveFetch(
   const { drainMs = 8000, clock = Date.now, ...rest } = given;
   const { onError = (error) => console.error(error), onRefusal = logRefusal } = given;
   const timeouts = withDefaults(given.timeouts);
-  const options = { __proto__: given, ...rest, clock, onError, onRefusal, timeouts };
+  const options = over(given, { ...rest, clock, onError, onRefusal, timeouts });
   let drainTimer: ReturnType<typeof setTimeout> | undefined;
   let endedSides = 0;
   let writes = 0;

@@ -8,7 +8,7 @@ import { pathToFileURL } from 'node:url';
 import type { Head, HeaderList, RequestHead, ResponseHead } from 'h1codec';
 import { ClientConnection } from 'h1codec';
 import { withoutHopByHop } from 'h1codec/fields';
-import { closeOnSignal, DrainingServer, Link, type Options, refuse } from './node-socket.ts';
+import { closeOnSignal, DrainingServer, Link, type Options, over, refuse } from './node-socket.ts';
 
 /** `timeouts.idleMs` also bounds the origin's silence, and `onRefusal` hears of a 502 or 504. */
 export interface ProxyOptions extends Options {
@@ -33,7 +33,7 @@ const RETRIED = ['GET', 'HEAD', 'OPTIONS', 'PUT', 'DELETE'];
 export function createProxy(options: ProxyOptions): Server {
   const { host, port, maxBodyBytes = Infinity, ...rest } = options;
   return new DrainingServer(
-    Object.setPrototypeOf({ ...rest, maxBodyBytes }, options),
+    over(options, { ...rest, maxBodyBytes }),
     (link) => new Relay(link, options),
   );
 }

@@ -3,7 +3,7 @@
 import type { Server, Socket } from 'node:net';
 import { setImmediate } from 'node:timers/promises';
 import type { BodyInput, Bytes, HttpRequest, RequestHead, ResponseInput } from 'h1codec';
-import { DrainingServer, type Link, type Options, refuse } from './node-socket.ts';
+import { DrainingServer, type Link, type Options, over, refuse } from './node-socket.ts';
 
 export interface Answer extends ResponseInput {
   /** In place of `body`: opens the pieces to send. Not called for HEAD. The signal: the peer is gone. */
@@ -39,9 +39,7 @@ const PIECES_PER_TURN = 64;
 
 export function createHttpServer(handler: Handler, options: HttpOptions = {}): Server {
   const { onHead, onError, ...rest } = options;
-  return new DrainingServer(Object.setPrototypeOf(rest, options), (link) =>
-    serve(link, handler, options),
-  );
+  return new DrainingServer(over(options, rest), (link) => serve(link, handler, options));
 }
 
 function serve(link: Link, handler: Handler, options: HttpOptions): void {

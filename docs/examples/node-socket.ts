@@ -9,12 +9,16 @@ export interface Options extends ServerOptions {
   drainMs?: number;
 }
 
+/** `own`, with `given` behind it. A spread alone would lose the options that `given` inherits. */
+export function over<T extends object>(given: T, own: object): T {
+  // Through the Proxy, a getter runs on `given` itself, where its #private fields are.
+  return Object.setPrototypeOf(own, new Proxy(given, { get: (it, name) => Reflect.get(it, name) }));
+}
+
 function withDefaults(given: Timeouts = {}): Timeouts {
   const { keepAliveMs = 75_000, sendMs = 120_000, halfClosedMs = 500 } = given;
   const { lingerMs = 2000, graceMs = 1000 } = given;
-  const ours = { keepAliveMs, sendMs, halfClosedMs, lingerMs, graceMs };
-  // The prototype keeps the options that are inherited, which a spread leaves out.
-  return Object.setPrototypeOf({ ...given, ...ours }, given);
+  return over(given, { ...given, keepAliveMs, sendMs, halfClosedMs, lingerMs, graceMs });
 }
 
 function logRefusal({ status, error }: Refusal): void {
@@ -115,7 +119,7 @@ export class DrainingServer extends Server {
     const { drainMs = 8000, ...rest } = given;
     const { allocate = Buffer.allocUnsafe, clock = Date.now, onRefusal = logRefusal } = given;
     const timeouts = withDefaults(given.timeouts);
-    const options = { __proto__: given, ...rest, allocate, clock, onRefusal, timeouts };
+    const options = over(given, { ...rest, allocate, clock, onRefusal, timeouts });
     new ServerConnection(options); // A wrong option throws here, and not at the first client.
     this.drainMs = drainMs;
     this.clock = clock;

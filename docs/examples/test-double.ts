@@ -245,6 +245,12 @@ async function sendStream(
   }
 }
 
+/** What a polluted `Object.prototype` holds does not count. */
+function optionOf<T extends object, K extends keyof T>(options: T, name: K): T[K] | undefined {
+  const value = options[name];
+  return Object.hasOwn(options, name) || value !== ({} as T)[name] ? value : undefined;
+}
+
 /**
  * A function in place of the list answers every request. `options` are the decoder's limits and
  * switches, a `port` on 127.0.0.1, and `onRefusal`. By default a body has no limit.
@@ -257,12 +263,16 @@ export async function startTestDouble(
     throw new TypeError('expected a list of entries, or a function');
   const steps = typeof entries === 'function' ? [] : entries.map(toStep);
   const otherwise = toStep(typeof entries === 'function' ? entries : NONE_LEFT);
-  const { port = 0, maxBodyBytes = Infinity, ...given } = options;
+  const { port = 0, ...given } = { ...options, port: optionOf(options, 'port') };
+  const onRefusal = optionOf(options, 'onRefusal');
+  // A spread leaves out what is inherited. Through the Proxy, a getter finds its #private fields.
+  const inherited = new Proxy(options, { get: (it, name) => Reflect.get(it, name) });
+  const maxBodyBytes = optionOf(options, 'maxBodyBytes') ?? Infinity;
+  const settings = { __proto__: inherited, ...given, maxBodyBytes, onRefusal };
   // A wrong option throws here, and not at the first request.
   if (!Number.isInteger(port)) throw new TypeError('port: expected a whole number');
-  new ServerConnection(given);
-  // `__proto__` keeps the limits that are inherited, which a spread leaves out.
-  const settings = { __proto__: options, ...given, maxBodyBytes, onRefusal: noteRefusal };
+  new ServerConnection(settings);
+  settings.onRefusal = noteRefusal;
   const requests: RecordedRequest[] = [];
   const refusals: Refusal[] = [];
   const sockets = new Set<Socket>();
@@ -277,7 +287,7 @@ export async function startTestDouble(
     // A request that passes a limit uses up its entry, or the next one would get the wrong answer.
     if ([413, 414, 431].includes(refusal.status)) steps.shift();
     try {
-      const page = options.onRefusal?.(refusal);
+      const page = onRefusal?.call(options, refusal);
       Promise.resolve(page).catch((error) => errors.push(error));
       return page;
     } catch (error) {

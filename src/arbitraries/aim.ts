@@ -3,10 +3,11 @@
 import type { Arbitrary } from 'fast-check';
 import * as fc from 'fast-check';
 import { HeaderList, type HeadersInput } from '../message/header-list.js';
-import { checkOptions, expected, expectedWord, isBytes } from '../syntax/arguments.js';
+import { expected, expectedWord, isBytes } from '../syntax/arguments.js';
 import { toByteString, toUtf8ByteString } from '../syntax/byte-string.js';
 import { ByteClass, isToken, skipIn } from '../syntax/bytes.js';
 import { isAuthority } from '../syntax/host.js';
+import { readOptions } from '../syntax/options.js';
 import { quote } from '../syntax/quote.js';
 import { anyLine, CONTROL_NAME, type FieldLine, oneOf } from './pieces.js';
 
@@ -38,8 +39,8 @@ function checkList(
   throw new TypeError(expected(name, `an array of one or more ${wanted}`, list));
 }
 
-export function checkAim(aim: Aim): void {
-  checkOptions(aim, ['methods', 'host', 'paths', 'headers', 'body']);
+export function readAim(given: Aim): Aim {
+  const aim = readOptions(given, ['methods', 'host', 'paths', 'headers', 'body']);
   const { methods, host, paths, headers, body } = aim;
   checkList('methods', methods, 'methods', isToken);
   checkArbitrary('headers', headers);
@@ -48,6 +49,7 @@ export function checkAim(aim: Aim): void {
   if (host !== undefined && !(typeof host === 'string' && isAuthority(host))) {
     throw new TypeError(expectedWord('host', 'a host and port such as "localhost:8080"', host));
   }
+  return aim;
 }
 
 function checkArbitrary(name: string, given: Arbitrary<unknown> | undefined): void {

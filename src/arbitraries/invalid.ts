@@ -3,7 +3,7 @@ import * as fc from 'fast-check';
 import type { ParseErrorCode } from '../message/errors.js';
 import { fromByteString } from '../syntax/byte-string.js';
 import type { Bytes } from '../syntax/bytes.js';
-import { type Aim, checkAim, givenContent, givenLines, givenPaths, without } from './aim.js';
+import { type Aim, givenContent, givenLines, givenPaths, readAim, without } from './aim.js';
 import {
   byLength,
   type Flaw,
@@ -99,12 +99,12 @@ function anyFlaw(kinds: FlawKind[], { headers, body }: Aim = {}): Arbitrary<Flaw
  * fc.assert(fc.property(invalidRequest(), ({ wire, status }) => myStatusFor(wire) === status));
  */
 export function invalidRequest(options: Aim = {}): Arbitrary<InvalidRequest> {
-  checkAim(options);
-  const { host = 'a.test', paths, methods = paths ? ['POST'] : ['POST', 'PUT'] } = options;
+  const aim = readAim(options);
+  const { host = 'a.test', paths, methods = paths ? ['POST'] : ['POST', 'PUT'] } = aim;
   const hostLine = `Host: ${host}\r\n`;
   return fc
     .tuple(
-      anyFlaw([...requestFlaws(), ...sharedFlaws()], options),
+      anyFlaw([...requestFlaws(), ...sharedFlaws()], aim),
       oneOf(...methods),
       givenPaths(paths) ?? textOf(LETTERS, 0, 12).map((text) => `/${text}`),
     )

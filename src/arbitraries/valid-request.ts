@@ -2,7 +2,7 @@ import type { Arbitrary } from 'fast-check';
 import * as fc from 'fast-check';
 import type { Framing, HttpRequest } from '../message/types.js';
 import type { Bytes } from '../syntax/bytes.js';
-import { type Aim, checkAim, givenContent, givenLines, givenPaths, without } from './aim.js';
+import { type Aim, givenContent, givenLines, givenPaths, readAim, without } from './aim.js';
 import { anyBody, partsOf } from './bodies.js';
 import {
   anyCase,
@@ -114,8 +114,7 @@ function rareLine(name: string, value: Arbitrary<string>): Arbitrary<FieldLine[]
  * fc.assert(fc.property(validRequest(), ({ wire, message }) => myParse(wire).path === message.path));
  */
 export function validRequest(options: Aim = {}): Arbitrary<ValidRequest> {
-  checkAim(options);
-  const { methods, host, paths, headers, body: content } = options;
+  const { methods, host, paths, headers, body: content } = readAim(options);
   // CONNECT has neither a path nor a body.
   const usual = paths || content ? USUAL_METHODS : [...USUAL_METHODS, 'CONNECT'];
   return fc

@@ -1,8 +1,9 @@
 import type { Arbitrary } from 'fast-check';
 import * as fc from 'fast-check';
 import type { Framing, HttpResponse } from '../message/types.js';
-import { checkBoolean, checkOptions } from '../syntax/arguments.js';
+import { checkBoolean } from '../syntax/arguments.js';
 import type { Bytes } from '../syntax/bytes.js';
+import { readOptions } from '../syntax/options.js';
 import { anyBody, NO_BODY, partsOf } from './bodies.js';
 import {
   anyConnection,
@@ -37,8 +38,7 @@ export interface ValidResponse {
  *   myParse(wire, method).status === message.status));
  */
 export function validResponse(options: { interim?: boolean } = {}): Arbitrary<ValidResponse> {
-  checkOptions(options, ['interim']);
-  const interim = checkBoolean('interim', options.interim ?? true);
+  const interim = checkBoolean('interim', readOptions(options, ['interim']).interim ?? true);
   return fc
     .record({
       method: mostly(oneOf('GET', 'POST'), oneOf('HEAD', 'CONNECT')),

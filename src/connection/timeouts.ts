@@ -1,4 +1,5 @@
-import { checkObject, expected, flattenOptions, unknownOption } from '../syntax/arguments.js';
+import { checkObject, expected } from '../syntax/arguments.js';
+import { flattenOptions, unknownOption } from '../syntax/options.js';
 
 /** How long a client may take, in milliseconds. `Infinity` turns a timeout off. */
 export interface Timeouts {

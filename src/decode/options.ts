@@ -1,12 +1,6 @@
 import { type Allow, defaultSwitches, resolveAllow } from '../message/allow.js';
-import {
-  checkBoolean,
-  checkObject,
-  expected,
-  hasOwn,
-  unknownOption,
-  withInherited,
-} from '../syntax/arguments.js';
+import { checkBoolean, checkObject, expected, hasOwn } from '../syntax/arguments.js';
+import { optionOf, unknownOption } from '../syntax/options.js';
 
 /** Limits and switches. Exactly at a limit passes, and `Infinity` lifts one. */
 export interface DecodeOptions {
@@ -44,6 +38,9 @@ export interface Settings extends Required<Omit<DecodeOptions, 'allow'>> {
   allow: number;
 }
 
+type Flag = 'copy' | 'chunkEvents';
+type Limit = Exclude<keyof DecodeOptions, Flag | 'allow'>;
+
 const enum Unit {
   KiB = 1024,
   MiB = 1024 * KiB,
@@ -60,7 +57,7 @@ function defaultSettings(forRequests: boolean): Settings {
     allow: defaultSwitches(forRequests),
     copy: false,
     chunkEvents: false,
-    // These two are not options. They stand last, where `optionNames` leaves them out.
+    // These two are not options. They stand last, where `NAMES` leaves them out.
     forRequests,
     maxWholeBodyBytes: forRequests ? 16 * Unit.MiB : 256 * Unit.MiB,
   };
@@ -69,9 +66,12 @@ function defaultSettings(forRequests: boolean): Settings {
 export const REQUEST_DEFAULTS: Settings = /* @__PURE__ */ defaultSettings(true);
 export const RESPONSE_DEFAULTS: Settings = /* @__PURE__ */ defaultSettings(false);
 
+const NAMES: readonly string[] = /* @__PURE__ */ (() =>
+  Object.keys(REQUEST_DEFAULTS).slice(0, -2))();
+
 /** The names of the decoder's options, followed by `others`. */
 export function optionNames(...others: readonly string[]): string[] {
-  return [...Object.keys(REQUEST_DEFAULTS).slice(0, -2), ...others];
+  return [...NAMES, ...others];
 }
 
 /** `Infinity` becomes 2^53-1, past which a count is no longer exact. */
@@ -83,38 +83,49 @@ function checkLimit(name: string, value: unknown): number {
   return Math.min(value, Number.MAX_SAFE_INTEGER);
 }
 
-/** Returns false if the name is not an option. Each is spelt out, since `settings[name] =` is slow. */
-function applyOption(settings: Settings, name: string, value: unknown): boolean {
-  if (name === 'maxBodyBytes')
-    settings.maxBodyBytes = settings.maxWholeBodyBytes = checkLimit(name, value);
-  else if (name === 'maxHeadBytes') settings.maxHeadBytes = checkLimit(name, value);
-  else if (name === 'maxHeaderCount') settings.maxHeaderCount = checkLimit(name, value);
-  else if (name === 'maxTargetBytes') settings.maxTargetBytes = checkLimit(name, value);
-  else if (name === 'maxChunkLineBytes') settings.maxChunkLineBytes = checkLimit(name, value);
-  else if (name === 'maxTrailerBytes') settings.maxTrailerBytes = checkLimit(name, value);
-  else if (name === 'allow') settings.allow = resolveAllow(settings.forRequests, value as Allow);
-  else if (name === 'copy') settings.copy = checkBoolean(name, value);
-  else if (name === 'chunkEvents') settings.chunkEvents = checkBoolean(name, value);
-  else return false;
-  return true;
+function limitOf(
+  options: DecodeOptions,
+  name: Limit,
+  read: number | undefined,
+): number | undefined {
+  const value = optionOf(options, name, read);
+  return value === undefined ? value : checkLimit(name, value);
+}
+
+function flagOf(options: DecodeOptions, name: Flag, read: boolean | undefined): boolean {
+  const value = optionOf(options, name, read);
+  return value !== undefined && checkBoolean(name, value);
 }
 
 /** Checks the options and fills in defaults. `others` names further options that the caller reads. */
 export function resolveSettings(
   defaults: Settings,
-  passed: DecodeOptions | undefined,
+  given: DecodeOptions | undefined,
   others: readonly string[] = [],
 ): Settings {
-  if (passed === undefined) return defaults;
-  checkObject('options', passed);
-  const options = withInherited(passed, optionNames);
-  const settings = defaultSettings(defaults.forRequests);
-  for (const name in options) {
-    if (!hasOwn.call(options, name)) continue;
-    const value = options[name as keyof DecodeOptions];
-    if (value === undefined || applyOption(settings, name, value) || others.includes(name))
-      continue;
-    throw unknownOption(name, optionNames(...others));
+  if (given === undefined) return defaults;
+  checkObject('options', given);
+  for (const name in given) {
+    if (!hasOwn.call(given, name) || NAMES.includes(name) || others.includes(name)) continue;
+    if (given[name as Limit] !== undefined) throw unknownOption(name, optionNames(...others));
   }
-  return settings;
+  const { forRequests } = defaults;
+  const maxBodyBytes = limitOf(given, 'maxBodyBytes', given.maxBodyBytes);
+  return {
+    maxHeadBytes: limitOf(given, 'maxHeadBytes', given.maxHeadBytes) ?? defaults.maxHeadBytes,
+    maxHeaderCount:
+      limitOf(given, 'maxHeaderCount', given.maxHeaderCount) ?? defaults.maxHeaderCount,
+    maxTargetBytes:
+      limitOf(given, 'maxTargetBytes', given.maxTargetBytes) ?? defaults.maxTargetBytes,
+    maxBodyBytes: maxBodyBytes ?? defaults.maxBodyBytes,
+    maxChunkLineBytes:
+      limitOf(given, 'maxChunkLineBytes', given.maxChunkLineBytes) ?? defaults.maxChunkLineBytes,
+    maxTrailerBytes:
+      limitOf(given, 'maxTrailerBytes', given.maxTrailerBytes) ?? defaults.maxTrailerBytes,
+    allow: resolveAllow(forRequests, optionOf(given, 'allow', given.allow)),
+    copy: flagOf(given, 'copy', given.copy),
+    chunkEvents: flagOf(given, 'chunkEvents', given.chunkEvents),
+    forRequests,
+    maxWholeBodyBytes: maxBodyBytes ?? defaults.maxWholeBodyBytes,
+  };
 }

@@ -1,6 +1,7 @@
 import type { Head, HttpRequest, HttpResponse } from '../message/types.js';
 import { checkBoolean, expected, isBytes } from '../syntax/arguments.js';
 import { toUtf8 } from '../syntax/byte-string.js';
+import { optionOf } from '../syntax/options.js';
 import { truncatedHead } from './fault.js';
 import { REQUESTS } from './head/requests.js';
 import { Responses } from './head/responses.js';
@@ -28,7 +29,7 @@ export function parseRequest(
   options?: DecodeOptions & { eof?: boolean },
 ): ParseResult<HttpRequest> {
   const settings = resolveSettings(REQUEST_DEFAULTS, options, ['eof']);
-  return parseFirst(REQUESTS, settings, input, options?.eof);
+  return parseFirst(REQUESTS, settings, input, options && optionOf(options, 'eof', options.eof));
 }
 
 /**
@@ -45,8 +46,9 @@ export function parseResponse(
 ): ParseResult<HttpResponse> {
   const settings = resolveSettings(RESPONSE_DEFAULTS, options, ['eof', 'method']);
   const side = new Responses();
-  if (options?.method !== undefined) side.expect(options.method);
-  return parseFirst(side, settings, input, options?.eof);
+  const method = options && optionOf(options, 'method', options.method);
+  if (method !== undefined) side.expect(method);
+  return parseFirst(side, settings, input, options && optionOf(options, 'eof', options.eof));
 }
 
 function parseFirst<H extends Head, M>(

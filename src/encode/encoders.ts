@@ -5,7 +5,7 @@ import type { Bytes } from '../syntax/bytes.js';
 import { checkBody, withBody } from './body.js';
 import { flattenTrailers } from './fields.js';
 import type { BodyInput, EncodeOptions, RequestInput, ResponseInput } from './inputs.js';
-import { checkEncodeOptions, checkMessage, checkResponse } from './inputs.js';
+import { checkMessage, checkResponse, readEncodeOptions } from './inputs.js';
 import { type Emit, output, outputParts } from './output.js';
 import {
   type Plan,
@@ -119,8 +119,7 @@ function refuseBody(): never {
 export class ResponseEncoder extends Encoder<ResponseInput> {
   constructor(head: Omit<ResponseInput, 'body' | 'trailers'>, options: EncodeOptions = {}) {
     checkResponse('head', head);
-    checkEncodeOptions(options);
-    super(planResponse, head, options);
+    super(planResponse, head, readEncodeOptions(options));
   }
 }
 
@@ -137,7 +136,6 @@ export class ResponseEncoder extends Encoder<ResponseInput> {
 export class RequestEncoder extends Encoder<RequestInput> {
   constructor(head: Omit<RequestInput, 'body' | 'trailers'>, options: EncodeOptions = {}) {
     checkMessage('head', head);
-    checkEncodeOptions(options);
-    super(planRequest, head, options);
+    super(planRequest, head, readEncodeOptions(options));
   }
 }

@@ -2,7 +2,8 @@ import type { Allow } from '../message/allow.js';
 import { ParseError } from '../message/errors.js';
 import type { HeadersInput } from '../message/header-list.js';
 import type { RequestHead, Version } from '../message/types.js';
-import { checkObject, describe, unknownOption } from '../syntax/arguments.js';
+import { checkObject, describe } from '../syntax/arguments.js';
+import { checkOptions, optionOf } from '../syntax/options.js';
 
 /** Bytes, or text to send as UTF-8. */
 export type BodyInput = Uint8Array | string;
@@ -53,17 +54,23 @@ export interface EncodeOptions {
   allow?: Allow;
 }
 
+const OPTION_NAMES = ['request', 'allocate', 'allow'];
+
 /**
  * Refuses unknown options. Otherwise a caller who passed `request` in place of `{ request }` would
  * send a body in answer to HEAD.
  */
-export function checkEncodeOptions(options: EncodeOptions): void {
+export function readEncodeOptions(options: EncodeOptions): EncodeOptions {
   checkObject('options', options);
   for (const name in options) {
-    if (name !== 'request' && name !== 'allocate' && name !== 'allow') {
-      throw unknownOption(name, ['request', 'allocate', 'allow']);
-    }
+    // This runs for each message, so the usual names are spared the full check.
+    if (name !== 'request' && name !== 'allocate') checkOptions(options, OPTION_NAMES);
   }
+  return {
+    request: optionOf(options, 'request', options.request),
+    allocate: optionOf(options, 'allocate', options.allocate),
+    allow: optionOf(options, 'allow', options.allow),
+  };
 }
 
 export function checkMessage(name: string, message: object): void {

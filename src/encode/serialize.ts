@@ -2,7 +2,7 @@ import type { Bytes } from '../syntax/bytes.js';
 import { checkBody, withBody } from './body.js';
 import { flattenTrailers } from './fields.js';
 import type { EncodeOptions, RequestInput, ResponseInput } from './inputs.js';
-import { checkEncodeOptions, checkMessage, checkResponse } from './inputs.js';
+import { checkMessage, checkResponse, readEncodeOptions } from './inputs.js';
 import { type Emit, output } from './output.js';
 import { type Planner, planRequest, planResponse } from './plan.js';
 
@@ -25,8 +25,7 @@ import { type Planner, planRequest, planResponse } from './plan.js';
  */
 export function serializeResponse(response: ResponseInput, options: EncodeOptions = {}): Bytes {
   checkResponse('response', response);
-  checkEncodeOptions(options);
-  return serialize(planResponse, response, options, output);
+  return serialize(planResponse, response, readEncodeOptions(options), output);
 }
 
 /**
@@ -39,8 +38,7 @@ export function serializeResponse(response: ResponseInput, options: EncodeOption
  */
 export function serializeRequest(request: RequestInput, options: EncodeOptions = {}): Bytes {
   checkMessage('request', request);
-  checkEncodeOptions(options);
-  return serialize(planRequest, request, options, output);
+  return serialize(planRequest, request, readEncodeOptions(options), output);
 }
 
 export function serialize<M extends RequestInput | ResponseInput, T>(

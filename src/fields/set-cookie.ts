@@ -1,12 +1,7 @@
 import { refuse } from '../message/errors.js';
-import {
-  checkBoolean,
-  checkOptions,
-  checkString,
-  expected,
-  expectedWord,
-} from '../syntax/arguments.js';
+import { checkBoolean, checkString, expected, expectedWord } from '../syntax/arguments.js';
 import { isToken } from '../syntax/bytes.js';
+import { readOptions } from '../syntax/options.js';
 import { quote, quoteWord } from '../syntax/quote.js';
 import { formatHttpDate } from './date.js';
 import { checkPart } from './field-value.js';
@@ -50,9 +45,11 @@ export function formatSetCookie(
   }
   const unquoted = checkString('cookie value', value).replace(/^"(.*)"$/, '$1');
   checkPart('cookie value', unquoted, UNSAFE_IN_VALUE, 'encode it, as with encodeURIComponent');
-  checkAttributes(attributes);
+  // A misspelt `httpOnly` would otherwise leave a cookie open to scripts, without a word.
+  const given = readOptions(attributes, ATTRIBUTE_NAMES.split(' '));
+  checkAttributes(given);
 
-  const { expires, maxAge, domain, path, sameSite } = attributes;
+  const { expires, maxAge, domain, path, sameSite } = given;
   const parts = [`${name}=${value}`];
   if (expires !== undefined) parts.push(`Expires=${formatHttpDate(expires)}`);
   if (maxAge !== undefined) parts.push(`Max-Age=${maxAge}`);
@@ -64,11 +61,11 @@ export function formatSetCookie(
       `Path=${checkPart('path', path, /[^!-:<-~]|^[^/]|^$/, 'give a percent-encoded path from "/"')}`,
     );
   }
-  if (attributes.secure) parts.push('Secure');
-  if (attributes.httpOnly) parts.push('HttpOnly');
+  if (given.secure) parts.push('Secure');
+  if (given.httpOnly) parts.push('HttpOnly');
   if (sameSite !== undefined) parts.push(`SameSite=${sameSite}`);
-  if (attributes.partitioned) parts.push('Partitioned');
-  const problem = whyBrowsersRefuse(name, value, attributes);
+  if (given.partitioned) parts.push('Partitioned');
+  const problem = whyBrowsersRefuse(name, value, given);
   if (problem)
     refuse(
       'invalid-header-value',
@@ -77,9 +74,7 @@ export function formatSetCookie(
   return parts.join('; ');
 }
 
-/** A misspelt `httpOnly` would otherwise leave a cookie open to scripts, without a word. */
 function checkAttributes(attributes: CookieAttributes): void {
-  checkOptions(attributes, ATTRIBUTE_NAMES.split(' '));
   for (const flag of ['secure', 'httpOnly', 'partitioned'] as const)
     checkBoolean(flag, attributes[flag] ?? false);
   const { maxAge = 0, sameSite = 'Lax' } = attributes;

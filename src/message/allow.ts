@@ -1,10 +1,5 @@
-import {
-  checkBoolean,
-  checkObject,
-  expectedWord,
-  hasOwn,
-  withInherited,
-} from '../syntax/arguments.js';
+import { checkBoolean, checkObject, expectedWord, hasOwn } from '../syntax/arguments.js';
+import { optionOf } from '../syntax/options.js';
 
 /** Departures from the grammar to admit. One marked "responses only" has no effect on requests. */
 export interface Allow {
@@ -60,42 +55,48 @@ export const enum Switch {
   ResponseOnly = SpaceBeforeColon | InvalidHeaderLines | ChunkedWithLength | LegacyTransferEncoding,
 }
 
-const SWITCHES: Record<keyof Allow, Switch> = {
-  bareLf: Switch.BareLf,
-  obsFold: Switch.ObsFold,
-  spaceBeforeColon: Switch.SpaceBeforeColon,
-  repeatedContentLength: Switch.RepeatedContentLength,
-  spaceAfterChunkSize: Switch.SpaceAfterChunkSize,
-  controlsInValues: Switch.ControlsInValues,
-  anyHost: Switch.AnyHost,
-  invalidHeaderLines: Switch.InvalidHeaderLines,
-  chunkedWithLength: Switch.ChunkedWithLength,
-  legacyTransferEncoding: Switch.LegacyTransferEncoding,
-  anyTarget: Switch.AnyTarget,
-  looseStatusLine: Switch.LooseStatusLine,
-};
+/** In the order of the `Switch` bits. Each is spelt out, since `allow[name]` is slow. */
+function valuesOf(allow: Allow): Record<keyof Allow, boolean | undefined> {
+  return {
+    bareLf: allow.bareLf,
+    obsFold: allow.obsFold,
+    spaceBeforeColon: allow.spaceBeforeColon,
+    repeatedContentLength: allow.repeatedContentLength,
+    spaceAfterChunkSize: allow.spaceAfterChunkSize,
+    controlsInValues: allow.controlsInValues,
+    anyHost: allow.anyHost,
+    invalidHeaderLines: allow.invalidHeaderLines,
+    chunkedWithLength: allow.chunkedWithLength,
+    legacyTransferEncoding: allow.legacyTransferEncoding,
+    anyTarget: allow.anyTarget,
+    looseStatusLine: allow.looseStatusLine,
+  };
+}
 
-export const switchNames = (): string[] => Object.keys(SWITCHES);
+export const SWITCH_NAMES: readonly string[] = /* @__PURE__ */ (() => Object.keys(valuesOf({})))();
 
 export function defaultSwitches(forRequests: boolean): number {
   return forRequests ? 0 : Switch.ResponseDefaults;
 }
 
 /** The `Switch` bits that are on for one side, given the caller's choices. */
-export function resolveAllow(forRequests: boolean, allow: Allow = {}): number {
-  checkObject('allow', allow);
-  const given = withInherited(allow, switchNames);
+export function resolveAllow(forRequests: boolean, allow: Allow | undefined): number {
   let on = defaultSwitches(forRequests);
-  for (const name in given) {
-    if (!hasOwn.call(given, name)) continue;
-    const bit = SWITCHES[name as keyof Allow];
-    if (typeof bit !== 'number') {
-      throw new TypeError(expectedWord('allow', `one of ${switchNames().join(', ')}`, name));
-    }
-    const value = given[name as keyof Allow];
+  if (allow === undefined) return on;
+  checkObject('allow', allow);
+  for (const name in allow) {
+    if (hasOwn.call(allow, name) && !SWITCH_NAMES.includes(name))
+      throw new TypeError(expectedWord('allow', `one of ${SWITCH_NAMES.join(', ')}`, name));
+  }
+  const values = valuesOf(allow);
+  let bit = 1;
+  for (const name in values) {
+    if (!hasOwn.call(values, name)) continue;
+    const value = optionOf(allow, name as keyof Allow, values[name as keyof Allow]);
     if (value === true) on |= bit;
     else if (value === false) on &= ~bit;
     else if (value !== undefined) checkBoolean(`allow.${name}`, value);
+    bit <<= 1;
   }
   return forRequests ? on & ~Switch.ResponseOnly : on;
 }

@@ -9,11 +9,12 @@ import {
 } from '../decode/options.js';
 import { parseRequest, parseResponse } from '../decode/parse.js';
 import type { Failure, ParseResult } from '../decode/results.js';
-import { switchNames } from '../message/allow.js';
+import { SWITCH_NAMES } from '../message/allow.js';
 import { ParseError } from '../message/errors.js';
 import type { HttpRequest, HttpResponse } from '../message/types.js';
-import { expected, flattenOptions, isBytes } from '../syntax/arguments.js';
+import { expected, isBytes } from '../syntax/arguments.js';
 import { splitTokens } from '../syntax/control-fields.js';
+import { flattenOptions } from '../syntax/options.js';
 import { explain } from './file/editor-errors.js';
 import { Lines } from './file/lines.js';
 import { type FileText, leastSize, startOfFile, textOfFile } from './file/text.js';
@@ -139,7 +140,7 @@ function parseSound<M extends Message>(
   lines: Lines,
 ): SavedResult<M> | null {
   // An LF is a repair to report, even where the parser would admit it.
-  const allow = { ...flattenOptions(options.allow ?? {}, switchNames()), bareLf: false };
+  const allow = { ...flattenOptions(options.allow ?? {}, SWITCH_NAMES), bareLf: false };
   const result = parse(text.bytes, { ...options, allow, eof: true });
   if (result.kind !== 'message' || result.consumed < text.bytes.length) return null;
   const { message } = result;

@@ -3,7 +3,8 @@ import { ServerConnection } from '../../connection/server.js';
 import { OWN_OPTIONS } from '../../connection/server-options.js';
 import { resolveTimeouts, type Timeouts } from '../../connection/timeouts.js';
 import { type DecodeOptions, optionNames } from '../../decode/options.js';
-import { checkFunction, expected, flattenOptions } from '../../syntax/arguments.js';
+import { checkFunction, expected } from '../../syntax/arguments.js';
+import { flattenOptions } from '../../syntax/options.js';
 import { ignore, Wakeup } from '../wakeup.js';
 import { Exchange, type Host } from './exchange.js';
 import { Outlet, type Transport } from './outlet.js';
@@ -55,13 +56,8 @@ export class FetchConnection {
     transport: Transport,
     options: RespondOptions & { timeouts?: Timeouts } = {},
   ) {
-    const known = optionNames(...OWN_OPTIONS, 'scheme', 'onError');
-    const {
-      scheme: givenScheme,
-      onError = ignore,
-      timeouts,
-      ...rest
-    } = flattenOptions(options, known);
+    const given = flattenOptions(options, optionNames(...OWN_OPTIONS, 'scheme', 'onError'));
+    const { scheme: givenScheme, onError = ignore, timeouts, ...rest } = given;
     if (typeof handler !== 'function')
       throw new TypeError(expected('handler', 'a function, such as app.fetch', handler));
     for (const name of ['write', 'close', 'reset'] as const) {
@@ -69,10 +65,11 @@ export class FetchConnection {
         throw new TypeError(expected(`transport.${name}`, 'a function', transport?.[name]));
     }
     const scheme = checkScheme(givenScheme);
-    if (typeof rest.onRefusal === 'function')
-      rest.onRefusal = checkPages(rest.onRefusal, onError, scheme);
+    if (typeof given.onRefusal === 'function')
+      given.onRefusal = checkPages(given.onRefusal, onError, scheme);
     const connection = new ServerConnection({
       ...rest,
+      onRefusal: given.onRefusal,
       timeouts: timeouts && resolveTimeouts(timeouts, true),
       copy: true,
       chunkEvents: false,
@@ -86,7 +83,7 @@ export class FetchConnection {
       scheme,
       handler,
       onError: checkFunction('onError', onError),
-      onRefusal: rest.onRefusal,
+      onRefusal: given.onRefusal,
       advance,
       send: () => {
         advance();

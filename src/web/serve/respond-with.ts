@@ -1,4 +1,5 @@
 import type { Bytes } from '../../syntax/bytes.js';
+import { flattenOptions } from '../../syntax/options.js';
 import { Wakeup } from '../wakeup.js';
 import { FetchConnection, type RespondOptions } from './fetch-connection.js';
 import type { Transport } from './outlet.js';
@@ -20,7 +21,7 @@ export function respondWith(
   handler: (request: Request) => Response | Promise<Response>,
   options?: RespondOptions,
 ): { readable: ReadableStream<Bytes>; writable: WritableStream<Uint8Array> } {
-  if ((options as { timeouts?: unknown } | undefined)?.timeouts !== undefined)
+  if (flattenOptions(Object(options), ['timeouts']).timeouts !== undefined)
     throw new TypeError('timeouts: a pair of streams has no deadline; use a FetchConnection');
   let output: ReadableStreamDefaultController<Bytes>;
   let input: WritableStreamDefaultController;

@@ -1,9 +1,10 @@
 import { joinValues, walkHeaders } from '../../message/header-list.js';
 import type { RequestHead } from '../../message/types.js';
-import { checkOptions, expectedWord } from '../../syntax/arguments.js';
+import { expectedWord } from '../../syntax/arguments.js';
 import { equalsIgnoreCase, percentEncode } from '../../syntax/byte-string.js';
 import { Field, identifyField, isFramingField } from '../../syntax/control-fields.js';
 import { isAuthority } from '../../syntax/host.js';
+import { readOptions } from '../../syntax/options.js';
 import { quote } from '../../syntax/quote.js';
 
 export type Scheme = 'http' | 'https';
@@ -83,11 +84,11 @@ export function toFetchRequest(
   request: RequestHead & { readonly body?: Uint8Array | ReadableStream<Uint8Array> },
   options: { scheme?: 'http' | 'https'; signal?: AbortSignal } = {},
 ): Request {
-  checkOptions(options, ['scheme', 'signal']);
+  const given = readOptions(options, ['scheme', 'signal']);
   const body = mayHaveBody(request) && request.framing !== 'none' ? request.body : null;
-  const scheme = checkScheme(options.scheme);
+  const scheme = checkScheme(given.scheme);
   try {
-    return makeRequest(request, scheme, body ?? null, options.signal);
+    return makeRequest(request, scheme, body ?? null, given.signal);
   } catch (error) {
     if (refusalOf(request) !== 400) throw error;
     // The platform's own error would quote the query.

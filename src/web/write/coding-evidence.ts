@@ -45,8 +45,8 @@ export async function isDecoded(
     return length >= SIGNATURE_BYTES && showsDecoded(coding, body.peek());
   await body.readTo(SIGNATURE_BYTES);
   if (body.size === 0) return length < 0 ? Boolean(url) || isCopy(headers) : length > 0;
-  // An empty br stream is one byte, which reads as text.
-  const isOwnEmpty = shortText(body) === ';' && !url && !isCopy(headers);
+  // An empty br stream is one byte, which reads as ";".
+  const isOwnEmpty = body.size === 1 && body.peek()[0] === 0x3b && !url && !isCopy(headers);
   if (coding === 'br' && (length === 1 || isOwnEmpty)) return length > body.size;
   if (isUnsigned(coding)) {
     if (isText(body.peek())) return true;
@@ -76,10 +76,6 @@ export function isPartial({ status, headers }: Response): boolean {
   if (status !== 206) return false;
   const range = /^bytes 0+-(\d+)\/(\d+)$/i.exec(headers.get('content-range') ?? '');
   return range === null || Number(range[1]) + 1 !== Number(range[2]);
-}
-
-function shortText(body: BodySource): string {
-  return body.size < SIGNATURE_BYTES ? String.fromCharCode(...body.peek()) : '';
 }
 
 /** In place of a signature, the platform's decoder is tried on the first bytes. */

@@ -3,6 +3,7 @@ import type { EncodeOptions } from '../../encode/inputs.js';
 import { join } from '../../encode/output.js';
 import { serializeRequest, serializeResponse } from '../../encode/serialize.js';
 import type { Bytes } from '../../syntax/bytes.js';
+import { flattenOptions } from '../../syntax/options.js';
 import { type Outgoing, OutgoingRequest, OutgoingResponse, type Sink } from './outgoing.js';
 
 /** However the stream ends, the body is let go. */
@@ -60,11 +61,12 @@ export function encodeFetchResponse(
   response: Response,
   options?: EncodeOptions,
 ): ReadableStream<Bytes> {
+  const given = flattenOptions<EncodeOptions>(Object(options), ['request', 'allocate']);
   return toStream(
-    new OutgoingResponse(response, options?.request?.method),
+    new OutgoingResponse(response, given.request?.method),
     (whole) => serializeResponse(whole, options),
     (head) => new ResponseEncoder(head, options),
-    options?.allocate,
+    given.allocate,
   );
 }
 
