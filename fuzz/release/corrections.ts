@@ -3,7 +3,6 @@ import type { EncodeOptions } from 'h1codec';
 import type { Input } from '../checks/round-trip.ts';
 import type { Scenario } from '../checks/scenario.ts';
 import { toText } from '../checks/text.ts';
-import { RELEASES } from './build.ts';
 import type { Correction } from './compare.ts';
 import { type SavedFile, TAILS } from './saved.ts';
 import { type Answer, EVENTS } from './web.ts';
@@ -231,6 +230,23 @@ export const IN_SAVED: Correction<AnyFile>[] = [
         ? /'(several-messages|body-not-allowed)'/.test(released)
         : bodySizeIn(got) > bodySizeIn(released) || got.includes("'body-not-allowed'")),
   },
+  {
+    why: "It took an editor's lines for content after JSON that had no type.",
+    in: ['9a93662'],
+    applies: (file, got, released) =>
+      file.side === 'request' &&
+      !has(file, /^content-type[ \t]*:[ \t]*\S/im) &&
+      has(file, /^[ \t]*[[{][\s\S]*[\]}].*[\r\n]/m) &&
+      (isError(got) || bodySizeIn(got) < bodySizeIn(released) || isError(released)),
+  },
+  {
+    why: 'It refused headers that were indented otherwise than their request line.',
+    in: ['d4837c0', 'c35cd95', '2d1adfb', '15fde95', '9a93662'],
+    applies: (file, _, released) =>
+      file.side === 'request' &&
+      has(file, /[\r\n][ \t]+(\S+[ \t]*:|#|\/\/)/) &&
+      /'(invalid-header-name|obsolete-fold)'/.test(released),
+  },
 ];
 
 export const IN_FETCH: Correction<Scenario>[] = [];
@@ -247,12 +263,12 @@ const withoutFraming = (result: string): string =>
 export const IN_FETCH_ANSWERS: Correction<Answer>[] = [
   {
     why: "It held an event stream's head back, though the client may be waiting for that.",
-    in: RELEASES,
+    in: ['d4837c0', 'c35cd95', '2d1adfb', '15fde95'],
     applies: (answer, got) => isEventStream(answer) && got === 'the head leaves',
   },
   {
     why: "It had to wait for an event stream's bytes, or to guess, in order to keep a label in doubt.",
-    in: RELEASES,
+    in: ['d4837c0', 'c35cd95', '2d1adfb', '15fde95'],
     applies: (answer, got) =>
       isEventStream(answer) && isLabelInDoubt(answer) && isPlainAndUnlabelled(got),
   },

@@ -9,6 +9,7 @@ import { bodyText, bytes } from '../support/decode.ts';
 import { check, random } from '../support/properties.ts';
 
 const posting = (type, body) => `POST http://a.test/\nContent-Type: ${type}\n\n${body}`;
+const untyped = (body) => `POST http://a.test/\n\n${body}`;
 const json = (rest) => posting('application/json', `{"a":1}\n${rest}`);
 const bodyOf = (file) => bodyText(parseSavedRequest(file).message);
 const SCRIPTS = [
@@ -259,5 +260,89 @@ test('an indented request line is read, and so are headers that are indented as 
     const result = parseSavedRequest(`${head}\n\n  c`);
     assert.deepEqual(result.message, message);
     assert.match(result.repairs.join(), /indentation/);
+  }
+});
+
+test('a body without a type that begins with a whole JSON object or array is read as JSON', () => {
+  const seen = (file) => {
+    const { message, repairs, error } = parseSavedRequest(file);
+    return error?.code ?? [bodyText(message), repairs];
+  };
+  for (const body of ['{"a":1}\n', ' [\n{"é\\"}": []}\n]\n', '{}\n{}\n']) {
+    for (const rest of [...SCRIPTS, '\nhttps://a.test/2', '\nPURGE https://a.test/2', '\n{{\n', ''])
+      assert.deepEqual(seen(untyped(body + rest)), seen(posting('application/json', body + rest)));
+  }
+  for (const body of ['{a}\n', '[1, 2\n', '"a"\n', '{"a": {{b}}}\n', 'a {}\n'])
+    assert.equal(bodyOf(untyped(`${body}?? a\n`)), `${body}?? a\n`);
+});
+
+test('a line that is kept in doubt is reported, unless a true length vouches for it', () => {
+  const notesOn = (file) => parseSavedRequest(file).repairs.filter((text) => /^kept/.test(text));
+  assert.match(notesOn(untyped('{{\n$global.token = 1;\n}}')).join(), /^kept line 3 /);
+  for (const type of ['application/xml', 'text/plain', 'message/http']) {
+    for (const doubt of [
+      'HTTP/1.1 200 OK\n',
+      'PURGE https://a.test/y\n',
+      'https://a.test/y\nmore',
+      '?? what\n',
+      '?? what\nmore\n',
+      '{{\n  a\n}}\n',
+      '{{\n  a\n',
+    ]) {
+      const body = `<a/>\n\n${doubt}`;
+      for (const file of [posting(type, body), posting(type, body).replaceAll('\n', '\r\n')])
+        assert.match(notesOn(file).join(), /^kept line 6 in the body/, file);
+      assert.equal(bodyOf(posting(type, body)), body);
+      assert.deepEqual(notesOn(posting(`${type}\nContent-Length: ${body.length}`, body)), []);
+    }
+    for (const body of ['<a/>\n\n<b/>\n', '<a/>\n# note\n', '<a/>\n\n> {% a() %}\n', '<a/>\n###\n'])
+      assert.deepEqual(notesOn(posting(type, body)), []);
+  }
+  assert.match(notesOn(posting('text/markdown', 'a\n### Notes\n')).join(), /^kept line 5 /);
+  assert.match(notesOn(posting('text/xml', 'a\n?? b\n> {% c() %}')).join(), /^kept line 5 /);
+});
+
+test('headers may be indented by themselves, and a line that is indented further is a fold', () => {
+  const read = (head, allow) =>
+    parseSavedRequest(`POST http://a.test/\n${head}\n\n  {}`, { allow });
+  for (const head of [
+    '  A: 1\n  B: 2',
+    '\tA: 1\n\tB: 2',
+    '    A: 1\n  B: 2',
+    '  A: 1\nB: 2',
+    '  ?q\n  A: 1\n  # C: 3\n    4\n# D\n  B: 2',
+  ]) {
+    const { message, repairs } = read(head);
+    assert.deepEqual(message.headers.toJSON().slice(0, 2).flat(), ['A', '1', 'B', '2']);
+    assert.deepEqual([bodyText(message), /indentation/.test(repairs)], ['  {}', true]);
+  }
+  for (const head of ['A: 1\n B: 2', '  A: 1\n    B: 2', '  C: 3\nA: 1\n  B: 2']) {
+    assert.match(read(head).error.message, /obsFold/);
+    assert.equal(read(head, { obsFold: true }).message.headers.get('A'), '1 B: 2');
+  }
+  for (const head of ['  https://a.test/b', '  /b']) assert.equal(read(head).kind, 'error');
+  assert.equal(parseSavedResponse('HTTP/1.1 200 OK\n  A: 1\n\n').kind, 'error');
+});
+
+test('a variable that is defined after a comment is an error, and one inside a text is content', () => {
+  assert.match(parseSavedRequest(untyped('a\n# b\n@c = 1\n')).error.message, /variable "c"/);
+  assert.equal(bodyOf(untyped('a\nb\n@c = 1\n')), 'a\nb\n@c = 1\n');
+});
+
+test('a line of millions of words is read', () => {
+  const line = `?? body ${'a '.repeat(4_000_000)}`;
+  assert.equal(bodyOf(untyped(`${line}b`)).length, line.length + 1);
+  assert.equal(bodyOf(untyped(`${line}== b`)), '');
+});
+
+test('a body where none can be is refused in words that say why', () => {
+  for (const [{ error }, cause] of [
+    [parseSavedResponse('HTTP/1.1 204 No Content\n\n{}'), /a 204 response cannot have a body/],
+    [parseSavedResponse('HTTP/1.1 304 \nContent-Length: 2\n\n{}'), /a 304 response/],
+    [parseSavedResponse('HTTP/1.1 200 OK\n\n{}', { method: 'HEAD' }), /answer to HEAD/],
+    [parseSavedRequest('CONNECT a.test:443\n\n{}'), /a CONNECT request/],
+  ]) {
+    assert.equal(error.code, 'body-not-allowed');
+    assert.match(error.message, cause);
   }
 });

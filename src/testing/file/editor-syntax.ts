@@ -10,10 +10,9 @@ export const SEPARATOR = /^###/;
 export const QUERY_PART = /^[ \t]+(?!\?\? )[?&]/;
 
 const SCRIPT_AFTER = /^[ \t]*>[ \t]*\{%/;
-/** httpYac's own lines. A `??` of JavaScript or of `git status` has no field and condition. */
-const SURE_ASSERTION =
-  /^(?!.*;$)[ \t]*\?\? (status|duration|header|body|js|xpath)( \S+)*? ([=!]=|[<>]=?|equals|(starts|ends)With|includes|contains|exists|is[A-Z]\w+|matches|sha\d+|md5)( |$)/;
-const isAssertion = (text: string): boolean => text.startsWith('?? ') || SURE_ASSERTION.test(text);
+const ASSERTED_PART = /^[ \t]*\?\? (?:status|duration|header|body|js|xpath)(?= )/;
+const CONDITION =
+  / ([=!]=|[<>]=?|equals|(starts|ends)With|includes|contains|exists|is[A-Z]\w+|matches|sha\d+|md5)( |$)/;
 const SCRIPT_CODE = /(^|[^\w.$])(test|require) ?\(|\bexports(\.\w+|\[[^\]]{1,99}\])? ?=[^=]/;
 export const BLOCK_START = /^(\{\{|[ \t]*\{\{(\+\w*|\+?@\w[^{}]*))$/;
 const BLOCK_END = /^[ \t]*\}\}$/;
@@ -26,6 +25,18 @@ const BODY_FILE =
   /^[ \t]*<(@\w*)?(\.{1,2}[/\\]|[ \t]+(\.{0,2}[/\\]|[a-z]:[/\\]|~\/|\{\{|[^<>\s][^<>]*\.[a-z]\w*$))/i;
 export const DEFINITION = /^@([\w.-]+)[ \t]*=/;
 export const VARIABLE = /\{\{[^{}]+\}\}/;
+
+/** httpYac's own. A `??` of JavaScript or of `git status` has no part, words and condition. */
+function isSureAssertion(text: string): boolean {
+  const part = ASSERTED_PART.exec(text);
+  if (part === null || text.endsWith(';')) return false;
+  // One pattern for the whole line would overflow the stack on a line of many words.
+  const rest = text.slice(part[0].length);
+  const at = rest.search(CONDITION);
+  return at >= 0 && !/ \s|[^\S ]/.test(rest.slice(0, at + 1));
+}
+
+const isAssertion = (text: string): boolean => text.startsWith('?? ') || isSureAssertion(text);
 
 /** An editor takes such a line for the end of the request. */
 export function endsRequest(text: string): boolean {
@@ -40,7 +51,7 @@ export const endsScript = (text: string): boolean => isAssertion(text) || BLOCK_
 
 /** Templates have `{{` blocks too, so a block must have a name or a script's code. */
 export function isSureScript(lines: Lines, first: Line, text: string): boolean {
-  if (!BLOCK_START.test(text)) return SURE_ASSERTION.test(text);
+  if (!BLOCK_START.test(text)) return isSureAssertion(text);
   if (text.includes('@')) return true;
   for (const [, code] of lines.from(first.next, '')) {
     if (code.endsWith('}}') || BLOCK_START.test(code)) break;

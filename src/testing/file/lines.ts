@@ -54,6 +54,13 @@ export class Lines {
     return line;
   }
 
+  /** Of the line that starts here, counted from 1. */
+  numberOf(start: number): number {
+    let number = 1;
+    for (let line = this.at(0); line.start < start; line = this.at(line.next)) number++;
+    return number;
+  }
+
   /** The empty line before a body. Where lines end in CR, an LF after it is the body's. */
   beforeBody(line: Line): Line {
     const isCut = this.style === '\r' && line.next - line.lineEnd === 2;

@@ -4,14 +4,15 @@ import { parseLength } from '../../syntax/control-fields.js';
 import { quote } from '../../syntax/quote.js';
 import { showsDecoded } from '../../syntax/sniff.js';
 import { isBodiless } from '../../syntax/status-rules.js';
-import { type Expected, findTail, refuseEditorLines } from '../file/editor-syntax.js';
+import { type Expected, findTail, holdsAnyText, refuseEditorLines } from '../file/editor-syntax.js';
+import { beginsWithJson } from '../file/json.js';
 import { Lines } from '../file/lines.js';
 import { readChunks } from './chunks.js';
 import { Draft } from './draft.js';
 import type { SavedFields } from './fields.js';
 import { dropBlankRest, dropRest, runsIntoResponse } from './head.js';
 import { keepContent } from './multipart.js';
-import { refuseFurtherRequest, refuseSecondMessage } from './second-message.js';
+import { findFurtherRequest, refuseSecondMessage } from './second-message.js';
 import { isLaterVersion, type StartLine } from './start-line.js';
 
 const TRAILER_BYTES = 16 * 1024;
@@ -35,7 +36,7 @@ export function mendBody(file: Lines, fields: SavedFields, start: StartLine): Dr
 
   if (status === undefined ? method === 'CONNECT' : isBodiless(status, method)) {
     if (length < 0 || saysCodings) fields.set(LENGTH, null, 'dropped a false Content-Length');
-    dropRest(body, from);
+    dropRest(body, from, bodilessName(start));
     return body;
   }
   if (saysCodings) {
@@ -48,11 +49,16 @@ export function mendBody(file: Lines, fields: SavedFields, start: StartLine): Dr
     return body;
   }
   if (endsAtClose(fields, start)) keepToClose(body, fields);
-  else keepRest(body, fields, length, start);
+  else keepRest(file, body, fields, length, start);
   const coding = fields.members('Content-Encoding').at(-1) ?? '';
   if (wasDecompressed(status, coding, lines.bytes.subarray(from)))
     fields.set('Content-Encoding', null, 'dropped Content-Encoding, since the body is decoded');
   return body;
+}
+
+function bodilessName({ status, method }: StartLine): string {
+  if (status === undefined) return 'a CONNECT request';
+  return isBodiless(status, 'GET') ? `a ${status} response` : `this answer to ${method}`;
 }
 
 /** RFC 9112 §6.3: a response with neither a length nor chunks lasts until the close. */
@@ -79,7 +85,7 @@ function withoutTail(file: Lines, fields: SavedFields, method: string, length: n
   // A true length vouches for a body, whatever its lines look like.
   const end = length > 0 && from + length <= file.bytes.length ? from + length : null;
   if (end !== null && file.isBlankFrom(end)) return new Draft(file);
-  const expected = expectedBody(fields, method);
+  const expected = expectedBody(file, fields, method);
   const behind = end === null ? null : findTail(file, end, fields.indent, 'JSON or a form');
   const tail = behind?.start === end ? behind : findTail(file, from, fields.indent, expected);
   if (tail === null) return new Draft(file);
@@ -88,14 +94,15 @@ function withoutTail(file: Lines, fields: SavedFields, method: string, length: n
   return draft;
 }
 
-function expectedBody(fields: SavedFields, method: string): Expected {
+function expectedBody(file: Lines, fields: SavedFields, method: string): Expected {
   const type = typeOf(fields);
   if (PROSE.test(type)) return 'prose';
   const needsNone = /^(GET|HEAD|DELETE|OPTIONS)$/.test(method) && /^$|json/i.test(type);
   if (needsNone) return 'nothing';
   // An editor's line that ends the head, with no blank line before it, cannot be content either.
   const { start, next } = fields.blankLine;
-  return JSON_OR_FORM.test(type) || start === next ? 'JSON or a form' : 'anything';
+  if (JSON_OR_FORM.test(type) || start === next) return 'JSON or a form';
+  return type === '' && beginsWithJson(file.bytes.subarray(next)) ? 'JSON or a form' : 'anything';
 }
 
 function keepToClose(body: Draft, fields: SavedFields): void {
@@ -106,21 +113,46 @@ function keepToClose(body: Draft, fields: SavedFields): void {
 }
 
 /** With no true length, the body is the rest of the file, unless that holds something else too. */
-function keepRest(body: Draft, fields: SavedFields, length: number, start: StartLine): void {
+function keepRest(
+  file: Lines,
+  body: Draft,
+  fields: SavedFields,
+  length: number,
+  start: StartLine,
+): void {
   const { lines } = body;
-  const isRequest = start.status === undefined;
   const from = fields.blankLine.next;
   const { indent } = fields;
   const type = typeOf(fields);
   if (length > 0 && from + length < lines.bytes.length)
     refuseSecondMessage(lines, from + length, indent);
   refuseSecondMessage(lines, from, indent);
-  if (isRequest) refuseEditorLines(lines, from, indent);
-  if (isRequest && !PROSE.test(type) && !HOLDS_MESSAGES.test(type))
-    refuseFurtherRequest(lines, from, indent, start.method, expectedBody(fields, start.method));
+  if (start.status === undefined) checkRequestBody(file, body, fields, start.method);
   refuseLooseTrailer(lines, fields);
   keepContent(body, from, type);
   setLength(fields, body.size);
+}
+
+/** Refuses the lines that are surely an editor's, and reports the first that only may be. */
+function checkRequestBody(file: Lines, body: Draft, fields: SavedFields, method: string): void {
+  const { lines } = body;
+  const { indent, blankLine } = fields;
+  const from = blankLine.next;
+  const expected = expectedBody(file, fields, method);
+  const mayHoldRequests = expected === 'prose' || HOLDS_MESSAGES.test(typeOf(fields));
+  refuseEditorLines(lines, from, indent);
+  // The body of a DELETE may be a URL alone, but a GET has none.
+  const bodyStart = /^(GET|HEAD)$/.test(method) ? -1 : lines.firstWithText(from).start;
+  const fault = !mayHoldRequests && findFurtherRequest(lines, from, indent, expected, bodyStart);
+  if (fault) throw fault;
+  if (!mayHoldRequests && !holdsAnyText(expected)) return;
+
+  const skipped = findTail(file, from, indent, 'JSON or a form')?.start ?? file.bytes.length;
+  const refused = findFurtherRequest(lines, from, indent, 'JSON or a form')?.offset ?? skipped;
+  const { start } = file.firstWithText(Math.min(skipped, refused));
+  if (start >= lines.bytes.length) return;
+  const doubt = "though it may be an editor's own or begin a second message";
+  body.repairs.add(`kept line ${file.numberOf(start)} in the body, ${doubt}`);
 }
 
 /** Negative if there is none, or no readable one. */

@@ -14,40 +14,56 @@ interface SavedField {
 }
 
 const PSEUDO_FIELD = /^:(authority|method|path|scheme|status)$/;
+/** What may lose its indentation: a field or a comment, but not the rest of a URL. */
+const HEADER = /^(:?[\w!#$%&'*+.^`|~-]+[ \t]*:(?!\/\/)|#|\/\/)/;
 
 /** A saved header or trailer section, and the changes that it needs. */
 export class SavedFields {
   readonly all: SavedField[] = [];
   /** It may be the file's end, or the place where an editor's own lines begin. */
   readonly blankLine: Line;
+  readonly indent: string;
   /** By lower-case name, the one line that is to stand for a field. A null value: none. */
   private readonly edits: Map<string, [name: string, value: string | null]> = new Map();
 
-  /** `endsEarly` is given for a head, which may hold comments, and says what else ends it. */
+  /**
+   * `endsEarly` is given for a head, which may hold comments, and says what else ends it. `indent` is
+   * that of a request line. Only a request's headers may be indented.
+   */
   constructor(
     private readonly draft: Draft,
     start: number,
     endsEarly?: (text: string) => boolean,
-    readonly indent = '',
+    indent?: string,
   ) {
+    this.indent = indent ?? '';
     const { lines } = draft;
     let line = lines.at(start);
     let isInComment = false;
+    let widthAbove = Infinity;
     for (; !isEmpty(line); line = lines.at(line.next)) {
-      const unindented = unindent(lines, line, indent);
-      const whole = lines.textOf(unindented);
-      if (endsEarly?.(whole)) {
+      const { start: lineStart } = line;
+      const unindented = unindent(lines, line, this.indent);
+      if (endsEarly?.(lines.textOf(unindented))) {
         line = { ...line, end: line.start, lineEnd: line.start, next: line.start };
         break;
       }
-      line = unindented;
+      const text = lines.textOf(line);
+      const width = text.search(/[^ \t]/);
+      // Only a line that is indented further than the header above it is a fold.
+      const isHeader =
+        indent !== undefined && width <= widthAbove && HEADER.test(text.slice(width));
+      line = isHeader ? { ...line, start: lineStart + width } : unindented;
+      if (line.start > lineStart) draft.repairs.add("dropped the head's indentation");
+      const whole = lines.textOf(line);
       // A fold belongs to the line before it, also if that is a comment.
       const isFold = isBlank(lines.bytes[line.start]);
       if (!isFold) isInComment = endsEarly !== undefined && COMMENT.test(whole);
       if (isInComment) draft.repairs.add('skipped comments in the head');
       if (isInComment || (isFold && this.all.at(-1)?.lines.push(line))) continue;
-      const [text = '', name = ''] = /^(:?[^: \t]+)[ \t]*:/.exec(whole) ?? [];
-      const valueStart = line.start + text.length;
+      const [beforeValue = '', name = ''] = /^(:?[^: \t]+)[ \t]*:/.exec(whole) ?? [];
+      const valueStart = line.start + beforeValue.length;
+      widthAbove = width;
       this.all.push({ name: name.toLowerCase(), lines: [line], valueStart });
     }
     this.blankLine = lines.beforeBody(line);

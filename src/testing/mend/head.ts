@@ -101,9 +101,12 @@ export function dropBlankRest(draft: Draft, end: number): boolean {
   return true;
 }
 
-/** The message is complete, so nothing else may follow. */
-export function dropRest(draft: Draft, end: number): void {
+/** The message is complete, so nothing else may follow. `bodiless` names one that has no body. */
+export function dropRest(draft: Draft, end: number, bodiless?: string): void {
   if (dropBlankRest(draft, end)) return;
   refuseSecondMessage(draft.lines, end);
-  throw new Fault(end, ['body-not-allowed', 'text follows the end of the message', 'remove it']);
+  const cause = bodiless
+    ? `${bodiless} cannot have a body, but text follows its head`
+    : 'text follows the end of the message';
+  throw new Fault(end, ['body-not-allowed', cause, 'remove it']);
 }

@@ -58,16 +58,17 @@ export function refuseSecondMessage(lines: Lines, from: number, indent = ''): vo
   }
 }
 
-/** httpYac needs no `###`: a blank line or a script parts a body from the next request. */
-export function refuseFurtherRequest(
+/**
+ * httpYac needs no `###`: a blank line or a script parts a body from the next request. A line at
+ * `bodyStart` must prove to be one, since a body may be a URL alone.
+ */
+export function findFurtherRequest(
   lines: Lines,
   from: number,
   indent: string,
-  method: string,
   expected: Expected,
-): void {
-  // The body of a DELETE may be a URL alone, but a GET has none.
-  const bodyStart = /^(GET|HEAD)$/.test(method) ? -1 : lines.firstWithText(from).start;
+  bodyStart = -1,
+): Fault | null {
   const needsProof = holdsAnyText(expected);
   let script: Line | null = null;
   let separator: Line | null = null;
@@ -83,11 +84,11 @@ export function refuseFurtherRequest(
       (needsProof || line.start === bodyStart
         ? isSureRequest(lines, line, indent, separator !== null)
         : separator !== null || looksLikeMessage(text) || isSureRequest(lines, line, indent, true));
-    if (isRequest) throw secondMessage((separator ?? line).start);
+    if (isRequest) return secondMessage((separator ?? line).start);
     if (needsProof ? isSureScript(lines, line, text) : beginsScript(text)) script ??= line;
     [separator, isParted] = [null, script !== null && endsScript(text)];
   }
-  if (script !== null) throw scriptFault(script);
+  return script && scriptFault(script);
 }
 
 /** A variable stands for a path or a URL. */
