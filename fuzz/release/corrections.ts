@@ -245,7 +245,7 @@ export const IN_SAVED: Correction<AnyFile>[] = [
     applies: (file, _, released) =>
       file.side === 'request' &&
       has(file, /[\r\n][ \t]+(\S+[ \t]*:|#|\/\/)/) &&
-      /'(invalid-header-name|obsolete-fold)'/.test(released),
+      /'(invalid-header-name|obs-fold)'/.test(released),
   },
 ];
 
