@@ -4,13 +4,14 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { type AddressInfo, connect } from 'node:net';
+import { type AddressInfo, connect, type Socket } from 'node:net';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import * as fc from 'fast-check';
 import {
   type HttpRequest,
   type HttpResponse,
+  parseResponse,
   RequestDecoder,
   ResponseDecoder,
   serializeRequest,
@@ -19,6 +20,7 @@ import {
   cutIntoReads,
   type InvalidRequest,
   invalidRequest,
+  type Spelling,
   type ValidRequest,
   validRequest,
 } from 'h1codec/arbitraries';
@@ -30,6 +32,8 @@ export interface Settings
   port: number;
   /** How long to wait for an answer. Default: 2000. */
   waitMs?: number;
+  /** `checkValid` sends a second request on each connection that stays open, and judges that too. Default: false. */
+  reuse?: boolean;
 }
 
 /** A status, null for a close, or why no answer could be read. */
@@ -38,42 +42,94 @@ type Outcome = number | null | Error;
 const AIM = 'give the methods, host and paths of a real route';
 const CONTENT = 'a body and headers that the route accepts';
 
-/** Returns the first final response, or null if the server closes without one. */
-async function ask(
+/** One connection to the server under test. */
+class Client {
+  private readonly socket: Socket;
+  private readonly waitMs: number;
+  private readonly decoder = new ResponseDecoder();
+  private readonly received: Buffer[] = [];
+  private onEvent = (): void => {};
+
+  constructor(socket: Socket, waitMs: number) {
+    this.socket = socket;
+    this.waitMs = waitMs;
+    socket.on('data', (bytes) => {
+      this.received.push(bytes);
+      this.decoder.push(bytes);
+      this.onEvent();
+    });
+    // A server may refuse a request before all of it is sent, so an error counts as a close.
+    socket.on('error', () => {}).on('close', () => this.onEvent());
+  }
+
+  /** Returns the next final response, or null if the server closes without one. */
+  async ask(method: string, wire: Uint8Array, sizes = [wire.length]): Promise<HttpResponse | null> {
+    this.decoder.expect(method);
+    const answer = this.waitFor(() => this.nextAnswer());
+    const [response] = await Promise.all([answer, this.send(wire, sizes)]);
+    return response;
+  }
+
+  /** Whether the server answers once more, after it has answered this request. */
+  async answersAgain(wire: Uint8Array): Promise<boolean> {
+    const text = Buffer.from(wire).toString('latin1');
+    const host = /\r\nhost:(.*)/i.exec(text)?.[1] ?? '127.0.0.1';
+    if (this.socket.writable) this.socket.write(`OPTIONS * HTTP/1.1\r\nHost:${host}\r\n\r\n`);
+    const isTwice = (): boolean =>
+      countAnswers(Buffer.concat(this.received), text.split(' ')[0]) > 1;
+    return this.waitFor(() => isTwice() || (this.socket.closed ? false : undefined)).catch(
+      () => false,
+    );
+  }
+
+  // Our side stays open: at an EOF, node:http drops any answer that comes after an `await`.
+  private async send(wire: Uint8Array, sizes: number[]): Promise<void> {
+    let at = 0;
+    for (const size of sizes) await nextTurn(this.socket.write(wire.subarray(at, (at += size))));
+  }
+
+  private nextAnswer(): HttpResponse | null | undefined {
+    const { decoder } = this;
+    for (let result = decoder.nextMessage(); result; result = decoder.nextMessage()) {
+      if (result.kind === 'error') throw result.error;
+      if (result.message.status >= 200 || result.message.upgrade) return result.message;
+    }
+    if (!this.socket.closed) return undefined;
+    if (decoder.state === 'idle' || decoder.state === 'done') return null;
+    decoder.end();
+    return this.nextAnswer();
+  }
+
+  /** Calls `look` at each event on the socket, until it gives something or throws. */
+  private async waitFor<T>(look: () => T | undefined): Promise<T> {
+    for (let found = look(); ; found = look()) {
+      if (found !== undefined) return found;
+      await new Promise<void>((resolve, reject) => {
+        this.onEvent = resolve;
+        this.socket.removeAllListeners('timeout').setTimeout(this.waitMs, () => {
+          reject(new Error(`no answer within ${this.waitMs} ms`));
+        });
+      });
+    }
+  }
+}
+
+async function withClient<T>(
   { port, waitMs = 2000 }: Settings,
-  method: string,
-  wire: Uint8Array,
-  sizes = [wire.length],
-): Promise<HttpResponse | null> {
+  use: (client: Client) => Promise<T>,
+): Promise<T> {
   const socket = connect({ host: '127.0.0.1', port, noDelay: true });
   // A server that is not there must not pass for one that refuses.
   await once(socket, 'connect');
-  const decoder = new ResponseDecoder();
-  decoder.expect(method);
-  const answer = new Promise<HttpResponse | null>((resolve, reject) => {
-    function pull(): void {
-      for (let result = decoder.nextMessage(); result; result = decoder.nextMessage()) {
-        if (result.kind === 'error') reject(result.error);
-        else if (result.message.status >= 200 || result.message.upgrade) resolve(result.message);
-      }
-    }
-    socket.on('data', (bytes) => decoder.push(bytes)).on('data', pull);
-    socket.on('close', () => {
-      if (decoder.state === 'idle') resolve(null);
-      decoder.end();
-      pull();
-    });
-    socket.setTimeout(waitMs, () => reject(new Error(`no answer within ${waitMs} ms`)));
-  });
-  // A server may refuse a request before all of it is sent.
-  socket.on('error', () => {});
-  // Our side stays open: at an EOF, node:http drops any answer that comes after an `await`.
-  async function send(): Promise<void> {
-    let at = 0;
-    for (const size of sizes) await nextTurn(socket.write(wire.subarray(at, (at += size))));
-  }
-  const [response] = await Promise.all([answer, send()]).finally(() => socket.destroy());
-  return response;
+  return use(new Client(socket, waitMs)).finally(() => socket.destroy());
+}
+
+/** How many final responses these bytes begin with. Where no body can be read, the head counts alone. */
+function countAnswers(bytes: Uint8Array, method: string): number {
+  const whole = parseResponse(bytes, { method: method === 'HEAD' ? method : 'GET' });
+  const first = whole.kind === 'message' ? whole : parseResponse(bytes, { method: 'HEAD' });
+  if (first.kind !== 'message') return 0;
+  return Number(first.message.status >= 200) + countAnswers(bytes.subarray(first.consumed), method);
 }
 
 /** The writes are kept as their sizes, so that a counterexample shows its bytes once. */
@@ -90,17 +146,59 @@ export function checkValid(
   requests: fc.Arbitrary<ValidRequest>,
   judge: (response: HttpResponse, request: HttpRequest) => unknown,
 ): Promise<void> {
-  const property = fc.asyncProperty(inWrites(requests), async ([{ message, wire }, sizes]) => {
-    const response = await ask(settings, message.method, wire, sizes);
+  type Sent = [request: ValidRequest, sizes: number[]];
+  const ask = (client: Client, [{ message, wire }, sizes]: Sent) =>
+    client.ask(message.method, wire, sizes);
+
+  async function check(response: HttpResponse | null, [{ message }]: Sent): Promise<void> {
     assert.ok(response, 'the server closed without an answer');
     assert.ok((await judge(response, message)) !== false, 'the judge gave false');
-  });
+  }
+
+  async function askAgain(client: Client, second: Sent): Promise<HttpResponse> {
+    const response = await ask(client, second);
+    assert.ok(response, 'the server closed, though it had not said so');
+    if (response.status !== 400) return response;
+    // What is left of the first request spoils the second, and a judge may well let a 400 pass.
+    const alone = await withClient(settings, (other) => ask(other, second));
+    assert.ok(alone?.status === 400, 'it got 400, but not on a connection of its own');
+    return response;
+  }
+
+  async function run(client: Client, [first, second]: Sent[]): Promise<void> {
+    const response = await ask(client, first);
+    await check(response, first);
+    const staysOpen = [first[0].message, response].every(
+      (it) => it?.version === '1.1' && it.keepAlive && !it.upgrade,
+    );
+    if (!second || !staysOpen) return;
+    const next = await askAgain(client, second).catch(({ message }: Error) => {
+      const hint = 'the server may leave some of the first unread, or read nothing after it';
+      assert.fail(`the second request on a connection failed: ${message}; ${hint}`);
+    });
+    await check(next, second);
+  }
+
+  // The second is another sample, since a route may refuse a repeat.
+  const samples = fc.tuple(
+    ...Array.from({ length: settings.reuse ? 2 : 1 }, () => inWrites(requests)),
+  );
+  const property = fc.asyncProperty(samples, (sent) => withClient(settings, (it) => run(it, sent)));
   return fc.assert(property, settings);
+}
+
+/** RFC 9112 §6.3: after a fault in Content-Length or Transfer-Encoding, a server must close. */
+function mustClose({ wire, code }: InvalidRequest): boolean {
+  if (/content-length|framing|invalid-transfer-encoding/.test(code)) return true;
+  // Some faults in those fields have a code that is not theirs alone.
+  const [head] = Buffer.from(wire).toString('latin1').split('\r\n\r\n');
+  return /\n(content-length|transfer-encoding)([ \t]+:|:.*[\v\f]|: \d{20})/i.test(head);
 }
 
 /**
  * Fails unless the server refuses each request for its fault. A status cannot say whether the parser
  * refused it or the route did, so its sound twin is sent after it, and must get another answer.
+ * After a fault of framing, it also fails a server that goes on to answer what follows.
  */
 export function checkInvalid(
   settings: Settings,
@@ -108,8 +206,9 @@ export function checkInvalid(
 ): Promise<void> {
   const probed = new Set<string>();
   /** Null for a close. Reading the answer as one to HEAD spares waiting for its body. */
-  const statusOf = async (wire: Uint8Array, sizes?: number[]): Promise<number | null> =>
-    (await ask(settings, 'HEAD', wire, sizes))?.status ?? null;
+  const statusOn = async (client: Client, wire: Uint8Array, sizes?: number[]) =>
+    (await client.ask('HEAD', wire, sizes))?.status ?? null;
+  const statusOf = (wire: Uint8Array) => withClient(settings, (client) => statusOn(client, wire));
 
   /** For a request that has no twin. A server may refuse a faulty body before it says 404. */
   async function probeRoute(wire: Uint8Array): Promise<void> {
@@ -126,16 +225,27 @@ export function checkInvalid(
     probed.add(`${method} ${target}`);
   }
 
-  const property = fc.asyncProperty(inWrites(requests), async ([{ wire, code, sound }, sizes]) => {
-    const status = await statusOf(wire, sizes).catch((error: Error) => error);
+  const property = fc.asyncProperty(inWrites(requests), async ([request, sizes]) => {
+    const { wire, code, sound } = request;
+    let readsOn = false;
+    const status = await withClient(settings, async (client) => {
+      const got = await statusOn(client, wire, sizes);
+      if (got !== null && got >= 400 && mustClose(request))
+        readsOn = await client.answersAgain(wire);
+      return got;
+    }).catch((error: Error) => error);
     if (typeof status === 'number')
-      assert.ok(status >= 400, `the fault was admitted: it was answered with ${status}`);
+      assert.ok(status >= 400, `the fault was admitted: it was answered with ${status} (${code})`);
     if (sound) checkTwin(status, await statusOf(sound).catch((error: Error) => error));
     if (status instanceof Error) throw status;
-    if (sound) return;
     // These faults change where a request goes.
-    if (!/method|target|host|version/.test(code)) checkAim(status, 'it');
-    await probeRoute(wire);
+    if (!sound && !/method|target|host|version/.test(code)) checkAim(status, 'it');
+    if (!sound) await probeRoute(wire);
+    const danger = 'so a request can be smuggled in the body';
+    assert.ok(
+      !readsOn,
+      `the server did not close after its ${status} (${code}), and answered again: ${danger}`,
+    );
   });
   return fc.assert(property, settings);
 }
@@ -161,8 +271,16 @@ function checkAim(status: number | null, subject: string): void {
 }
 
 // What node:http is known to do differently. Take a filter away to see fast-check find a case.
+const NODE_READS: Spelling[] = [
+  'leading-empty-line',
+  'absolute-target',
+  'tab-before-value',
+  'space-after-value',
+  'space-in-quoted-chunk-extension',
+  'tab-in-quoted-chunk-extension',
+];
 export const nodeReads = ({ spellings, message }: ValidRequest): boolean =>
-  !message.upgrade && spellings.every((name) => name === 'leading-empty-line');
+  !message.upgrade && spellings.every((name) => NODE_READS.includes(name));
 export const nodeRefuses = ({ code }: InvalidRequest): boolean =>
   !/host|target|version|transfer-encoding|extension|trailer/.test(code);
 

@@ -89,9 +89,3 @@ export function givenLines(headers: Aim['headers']): Arbitrary<FieldLine[]> {
     }),
   );
 }
-
-/** No other line repeats a given field. */
-export function without(lines: FieldLine[], given: FieldLine[]): FieldLine[] {
-  const taken = new Set(given.map(({ name }) => name.toLowerCase()));
-  return lines.filter(({ name }) => !taken.has(name.toLowerCase()));
-}

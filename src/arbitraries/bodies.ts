@@ -14,9 +14,11 @@ import {
   oneOf,
   ordinaryLines,
   type Piece,
+  spelt,
   textOf,
   token,
   usually,
+  without,
 } from './pieces.js';
 
 /** A body: the header lines that declare it, its wire text, and what a reader must make of it. */
@@ -72,7 +74,11 @@ function extension(): Arbitrary<Piece> {
     .tuple(usually('', ' ', '\t'), token(), fc.option(fc.oneof(token(), quoted)))
     .map(([blank, name, value]) => ({
       wire: `${blank};${blank}${name}${value === null ? '' : `${blank}=${blank}${value}`}`,
-      spellings: blank ? ['blanks-in-chunk-extension'] : [],
+      spellings: spelt({
+        'blanks-in-chunk-extension': blank !== '',
+        'space-in-quoted-chunk-extension': value?.includes(' '),
+        'tab-in-quoted-chunk-extension': value?.includes('\t'),
+      }),
     }));
 }
 
@@ -101,12 +107,25 @@ function chunksOf(content: Arbitrary<string>): Arbitrary<Chunk[]> {
   });
 }
 
+/** RFC 9110 §6.5.1: most fields that have a meaning may not be trailers. These may. */
+const TRAILER_NAMES = ['ETag', 'Server-Timing'];
+
+/** No trailer repeats one of the `headers`. */
+type Framer = (framing: Framing, headers: readonly FieldLine[]) => Body;
+
 /** The same content in each framing, so that a counterexample can shrink to a plainer one. */
-export function anyBody(given?: Arbitrary<string>): Arbitrary<(framing: Framing) => Body> {
+export function anyBody(given?: Arbitrary<string>): Arbitrary<Framer> {
   const chunks = given ? chunksOf(given) : fc.array(fc.tuple(data(), sizeLine()), { maxLength: 4 });
   return fc
-    .tuple(chunks, anyLine(), leadingZeros(), anyCase(), sizeLine(), ordinaryLines(2))
-    .map(([parts, spell, zeros, recase, lastChunk, trailers]) => (framing) => {
+    .tuple(
+      chunks,
+      anyLine(),
+      leadingZeros(),
+      anyCase(),
+      sizeLine(),
+      ordinaryLines(2, TRAILER_NAMES),
+    )
+    .map(([parts, spell, zeros, recase, lastChunk, lastLines]) => (framing, headers) => {
       if (framing === 'none') return NO_BODY;
       const content = parts.map(([text]) => text).join('');
       const plain = { ...NO_BODY, wire: content, framing, content };
@@ -116,6 +135,7 @@ export function anyBody(given?: Arbitrary<string>): Arbitrary<(framing: Framing)
         return { ...plain, lines, contentLength: content.length };
       }
       const framed = parts.flatMap(([text, line]) => [line(text.length), text, '\r\n']);
+      const trailers = without(lastLines, headers);
       const lines = [spell('Transfer-Encoding', recase('chunked'))];
       return { ...plain, ...join([...framed, lastChunk(0), ...trailers, '\r\n']), lines, trailers };
     });

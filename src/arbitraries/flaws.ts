@@ -1,11 +1,16 @@
 // The faults that an invalid message may have. Each is written so that a reader which admits it gets
 // the message's content, wherever the fault allows that.
+//
+// A server must or should refuse what breaks the grammar (RFC 9112 §2.2). A fault is `tolerated` if
+// the RFCs give leave to admit it, or if it fits the grammar and they ask for no refusal.
 import type { ParseErrorCode } from '../message/errors.js';
 
 /** The framing fields of a message, and the body as it lies on the wire. */
 export interface Framed {
   readonly fields: string;
   readonly body: string;
+  /** For a fault whose spelling depends on the content. */
+  readonly tolerated?: boolean;
 }
 
 type Framer = (content: string) => Framed;
@@ -20,8 +25,11 @@ export interface Flaw {
   readonly host?: string;
   /** A further header line. */
   readonly line?: string;
-  /** For a fault of framing. `faulty` needs some content, and `sound` frames it without the fault. */
+  /** For a fault of framing. `sound` frames the same content without it. */
   readonly framing?: { readonly faulty: Framer; readonly sound: Framer };
+  /** The fault lies in a chunk's data, so an empty body cannot have it. */
+  readonly needsContent?: boolean;
+  readonly tolerated?: boolean;
 }
 
 export type FlawKind = [code: ParseErrorCode, spellings: Flaw[], status?: number];
@@ -32,13 +40,14 @@ const LAST_CHUNK = '0\r\n\r\n';
 const sizeOf = (data: string): string => data.length.toString(16);
 const chunkOf = (data: string): string => data && `${sizeOf(data)}\r\n${data}\r\n`;
 const inChunks: Framer = (data) => ({ fields: CHUNKED, body: chunkOf(data) + LAST_CHUNK });
-export const byLength: Framer = (body) => ({
-  fields: body && `Content-Length: ${body.length}\r\n`,
-  body,
-});
+const byLength: Framer = (body) => ({ fields: `Content-Length: ${body.length}\r\n`, body });
+export const plainly: Framer = (body) => (body ? byLength(body) : { fields: '', body });
 
-const withPart = (name: Exclude<keyof Flaw, 'framing'>, ...texts: string[]): Flaw[] =>
-  texts.map((text) => ({ [name]: text }));
+const tolerated = (flaws: Flaw[]): Flaw[] => flaws.map((flaw) => ({ ...flaw, tolerated: true }));
+const withPart = (
+  name: 'method' | 'target' | 'version' | 'status' | 'host',
+  ...texts: string[]
+): Flaw[] => texts.map((text) => ({ [name]: text }));
 const withLines = (...lines: string[]): Flaw[] => lines.map((line) => ({ line: `${line}\r\n` }));
 const withFraming = (sound: Framer, faulty: Framer): Flaw => ({ framing: { faulty, sound } });
 
@@ -69,19 +78,44 @@ const withFields = (...spellings: ((length: number) => string)[]): Flaw[] =>
 const withCodings = (...values: string[]): Flaw[] =>
   withFields(...values.map((value) => () => `Transfer-Encoding: ${value}\r\n`));
 
-/** Each spells the one chunk, whose size is given in hex. */
-const withChunk = (...spellings: ((size: string, data: string) => string)[]): Flaw[] =>
+/**
+ * Each spells both framing fields. The body is not in chunks, so a reader in which the length wins
+ * admits it. The CRLF ends its first line, at which a reader of chunks must give up. If that line
+ * could begin a chunk's size, such a reader would wait for more, and so the body is in chunks.
+ */
+const withLengthThatFits = (...spellings: ((length: number) => string)[]): Flaw[] =>
   spellings.map((spell) =>
-    withFraming(inChunks, (data) => ({
-      fields: CHUNKED,
-      body: spell(sizeOf(data), data) + LAST_CHUNK,
-    })),
+    withFraming(byLength, (data) => {
+      if (/^[^\s\da-f+-]/i.test(data)) return { fields: spell(data.length), body: `${data}\r\n` };
+      const { body } = inChunks(data);
+      return { fields: spell(body.length), body, tolerated: true };
+    }),
   );
 
-const withSizeLines = (...spellings: ((size: string) => string)[]): Flaw[] =>
-  withChunk(
-    ...spellings.map((spell) => (size: string, data: string) => `${spell(size)}${data}\r\n`),
+/** Each spells a whole chunked body. */
+const withChunks = (...spellings: ((data: string) => string)[]): Flaw[] =>
+  spellings.map((spell) =>
+    withFraming(inChunks, (data) => ({ fields: CHUNKED, body: spell(data) })),
   );
+
+/** Each spells the one chunk, whose size is given in hex. */
+const withChunk = (...spellings: ((size: string, data: string) => string)[]): Flaw[] =>
+  withChunks(
+    ...spellings.map((spell) => (data: string) => spell(sizeOf(data), data) + LAST_CHUNK),
+  ).map((flaw) => ({ ...flaw, needsContent: true }));
+
+/** Each spells the first size line, which in an empty body is that of the last chunk. */
+const withSizeLines = (...spellings: ((size: string) => string)[]): Flaw[] =>
+  withChunks(
+    ...spellings.map(
+      (spell) => (data: string) => `${spell(sizeOf(data))}${data}\r\n${data && LAST_CHUNK}`,
+    ),
+  );
+
+const BOTH_FRAMINGS: readonly ((length: number) => string)[] = [
+  (n) => `Content-Length: ${n}\r\nTransfer-Encoding: chunked\r\n`,
+  (n) => `Transfer-Encoding: chunked\r\nContent-Length: ${n}\r\n`,
+];
 
 export function sharedFlaws(): FlawKind[] {
   return [
@@ -89,13 +123,16 @@ export function sharedFlaws(): FlawKind[] {
       'invalid-header-name',
       [...withLines(': b', 'A b', 'A\xe9: b'), ...withLengths((n) => ` : ${n}`)],
     ],
-    ['invalid-header-value', withLines('A: b\0c', 'A: b\x01c', 'A: b\x7f')],
+    // RFC 9110 §5.5: a NUL may become a space, and another control may be kept.
+    ['invalid-header-value', tolerated(withLines('A: b\0c', 'A: b\x01c', 'A: b\x7f'))],
     ['invalid-version', withPart('version', 'http/1.1', 'HTTP/1', 'HTTP/1.11')],
-    ['unsupported-version', withPart('version', 'HTTP/2.0', 'HTTP/3.0'), 505],
+    // RFC 9110 §6.2: a server can refuse another major version, and need not.
+    ['unsupported-version', tolerated(withPart('version', 'HTTP/2.0', 'HTTP/3.0')), 505],
     [
       'bare-cr',
       [
-        ...withLines('A: b\rC: d'),
+        // RFC 9112 §2.2: it may become a space, which mends a value but not a chunk's size.
+        ...tolerated(withLines('A: b\rC: d')),
         // Content that begins with LF would complete the CR.
         ...withChunk((size, data) => `${size}\r${data[0] === '\n' ? '\r' : ''}${data}\r\n`),
       ],
@@ -128,16 +165,15 @@ export function sharedFlaws(): FlawKind[] {
         (n, longer) => `${longer}\r\nContent-Length: ${n}`,
       ),
     ],
-    [
-      'conflicting-framing',
-      withFields(
-        (n) => `Content-Length: ${n}\r\n${CHUNKED}`,
-        (n) => `${CHUNKED}Content-Length: ${n}\r\n`,
-      ),
-    ],
+    // RFC 9112 §6.1: a server may go by the chunks alone.
+    ['conflicting-framing', tolerated(withFields(...BOTH_FRAMINGS))],
     [
       'invalid-transfer-encoding',
-      [...withCodings('chunked, chunked'), { ...withCodings('chunked')[0], version: 'HTTP/1.0' }],
+      [
+        // RFC 9112 §6.1 forbids this to a sender only.
+        ...tolerated(withCodings('chunked, chunked')),
+        { ...withCodings('chunked')[0], version: 'HTTP/1.0' },
+      ],
     ],
     [
       'invalid-chunk-size',
@@ -163,14 +199,18 @@ export function sharedFlaws(): FlawKind[] {
         (size, data) => `${size}\r\n${data}\r\r\n`,
       ),
     ],
-    ['forbidden-trailer', withChunk((_, data) => `${chunkOf(data)}0\r\nContent-Length: 5\r\n\r\n`)],
+    [
+      'forbidden-trailer',
+      // RFC 9112 §7.1.2: any trailer may be discarded.
+      tolerated(withChunks((data) => `${chunkOf(data)}0\r\nContent-Length: 5\r\n\r\n`)),
+    ],
     [
       'body-too-large',
-      [
+      tolerated([
         ...withLengths(() => `: ${'9'.repeat(20)}`),
         // A reader whose size overflows 64 bits is left with the true one.
         ...withSizeLines((size) => `1${size.padStart(16, '0')}\r\n`),
-      ],
+      ]),
       413,
     ],
   ];
@@ -182,16 +222,52 @@ export function requestFlaws(): FlawKind[] {
     ['invalid-method', withPart('method', '', 'G@T', 'GE\0T', 'G\xc9T')],
     [
       'invalid-target',
-      withPart('target', '*', 'a.test:80', 'http://user@a.test/', '/a\0', '/a\x7f'),
+      [
+        // RFC 9112 §3.2: these fit the grammar, though they are meant for other methods.
+        ...tolerated(withPart('target', '*', 'a.test:80')),
+        ...withPart('target', 'http://user@a.test/', '/a\0', '/a\x7f'),
+      ],
     ],
-    ['invalid-version', withPart('version', 'HTTP/1.1 ', 'b HTTP/1.1')],
+    // RFC 9112 §3: blanks at the end of the request line may be ignored.
+    ['invalid-version', tolerated(withPart('version', 'HTTP/1.1 '))],
+    ['invalid-version', withPart('version', 'b HTTP/1.1')],
     ['missing-host', withPart('host', '')],
     ['repeated-host', withLines('Host: a.test', 'Host: b.test')],
     ['invalid-host', withPart('host', ...hosts)],
-    ['invalid-header-name', withLines('A : b', 'A\t: b')],
-    ['bare-lf', withLines('A: b\nC: d')],
-    ['obs-fold', withLines('A: b\r\n c', 'A: b\r\n\tc')],
-    ['invalid-transfer-encoding', withCodings('gzip', 'xchunked', 'chunked, gzip')],
+    [
+      'invalid-header-name',
+      [
+        ...withLines('A : b', 'A\t: b'),
+        ...withLengths((n) => `\t: ${n}`),
+        ...withFields(
+          ...[' ', '\t'].map((blank) => () => `Transfer-Encoding${blank}: chunked\r\n`),
+        ),
+      ],
+    ],
+    // RFC 9112 §6.3: with the control kept, the length is invalid, or the last coding is not chunked.
+    [
+      'invalid-content-length',
+      withLengths(
+        (n) => `: \v${n}`,
+        (n) => `: ${n}\f`,
+      ),
+    ],
+    ['invalid-header-value', withCodings('\vchunked', 'chunked\v', '\fchunked', 'chunked\f')],
+    // RFC 9112 §2.2 and §5.2: an LF may end a line of the head, and a fold may become a space.
+    ['bare-lf', tolerated(withLines('A: b\nC: d'))],
+    ['obs-fold', tolerated(withLines('A: b\r\n c', 'A: b\r\n\tc'))],
+    ['conflicting-framing', withLengthThatFits(...BOTH_FRAMINGS)],
+    [
+      'invalid-transfer-encoding',
+      withCodings(
+        'gzip',
+        'xchunked',
+        'chunked, gzip',
+        '',
+        'x chunked',
+        'chunked\r\nTransfer-Encoding: gzip',
+      ),
+    ],
     ['unsupported-transfer-encoding', withCodings('unknown, chunked'), 501],
     ['invalid-chunk-size', withSizeLines((size) => `${size} \r\n`)],
   ];

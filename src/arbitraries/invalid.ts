@@ -3,17 +3,17 @@ import * as fc from 'fast-check';
 import type { ParseErrorCode } from '../message/errors.js';
 import { fromByteString } from '../syntax/byte-string.js';
 import type { Bytes } from '../syntax/bytes.js';
-import { type Aim, givenContent, givenLines, givenPaths, readAim, without } from './aim.js';
+import { type Aim, givenContent, givenLines, givenPaths, readAim } from './aim.js';
 import {
-  byLength,
   type Flaw,
   type FlawKind,
   type Framed,
+  plainly,
   requestFlaws,
   responseFlaws,
   sharedFlaws,
 } from './flaws.js';
-import { type FieldLine, join, LETTERS, oneOf, ordinaryLines, textOf } from './pieces.js';
+import { type FieldLine, join, LETTERS, oneOf, ordinaryLines, textOf, without } from './pieces.js';
 import { printable, sampleOf } from './printing.js';
 
 /** A request with one fault, and the answer that it is due. */
@@ -24,15 +24,18 @@ export interface InvalidRequest {
   readonly code: ParseErrorCode;
   /** The same request without its fault. A generator of the caller's own may leave it out. */
   readonly sound?: Bytes;
+  /** The RFCs do not oblige a server to refuse this spelling. A generator of the caller's own may leave it out. */
+  readonly tolerated?: boolean;
 }
 
 /** A response to GET with one fault. Its `status` is 502, which a proxy would answer with. */
-export type InvalidResponse = Omit<InvalidRequest, 'sound'>;
+export type InvalidResponse = Omit<InvalidRequest, 'sound' | 'tolerated'>;
 
 interface Flawed {
   readonly code: ParseErrorCode;
   readonly status: number;
   readonly flaw: Flaw;
+  readonly tolerated: boolean;
   /** All that follows the start line and Host, with the fault and without it. */
   readonly rest: string;
   readonly soundRest: string;
@@ -53,47 +56,47 @@ function contentFor(lines: readonly FieldLine[]): string {
   return /^application\/x-www-form-urlencoded/i.test(type) ? 'a=b' : 'x';
 }
 
-/** Each kind of fault is as likely as any other, however many spellings it has. */
+/**
+ * Each spelling is as likely as any other, so that few runs meet them all. One that is alone of its
+ * kind counts twice, so that still fewer meet every kind.
+ */
 function anyFlaw(kinds: FlawKind[], { headers, body }: Aim = {}): Arbitrary<Flawed> {
-  const others = ordinaryLines(3).map((lines) =>
+  const spellings = kinds.flatMap(([code, flaws, status = 400]) =>
+    (flaws.length > 1 ? flaws : [...flaws, ...flaws]).map((flaw) => ({ code, status, flaw })),
+  );
+  const others = ordinaryLines(6).map((lines) =>
     lines.filter(({ name }) => !PARSED_BY_ROUTES.test(name)),
   );
   return fc
     .tuple(
-      oneOf(...kinds),
-      fc.noBias(fc.nat(59)),
+      oneOf(...spellings),
       others,
-      others,
+      fc.nat(6),
       givenLines(headers),
       givenContent(body) ?? fc.constant(null),
     )
-    .map(([[code, spellings, status = 400], pick, before, after, given, chosen]) => {
-      const flaw = spellings[pick % spellings.length];
-      const content = chosen ?? contentFor(given);
-      // A fault of framing needs some content to frame.
-      const data = content || 'x';
+    .filter(([{ flaw }, , , , chosen]) => !(flaw.needsContent && chosen === ''))
+    .map(([{ code, status, flaw }, ordinary, place, given, chosen]) => {
+      // Unless the caller has said otherwise, a fault of framing gets some content to frame.
+      const content = chosen ?? (contentFor(given) || (flaw.framing ? 'x' : ''));
+      const lines = without(ordinary, given);
+      const [before, after] = [lines.slice(0, place), lines.slice(place)];
       const write = (line: string, { fields, body }: Framed): string =>
-        join([
-          ...without(before, given),
-          ...given,
-          line,
-          fields,
-          ...without(after, given),
-          '\r\n',
-          body,
-        ]).wire;
-      const rest = write(flaw.line ?? '', flaw.framing?.faulty(data) ?? byLength(content));
-      const soundRest = write('', flaw.framing?.sound(chosen ?? data) ?? byLength(content));
-      return { code, status, flaw, rest, soundRest };
+        join([...before, ...given, line, fields, ...after, '\r\n', body]).wire;
+      const faulty = (flaw.framing?.faulty ?? plainly)(content);
+      const rest = write(flaw.line ?? '', faulty);
+      const soundRest = write('', (flaw.framing?.sound ?? plainly)(content));
+      const tolerated = flaw.tolerated ?? faulty.tolerated ?? false;
+      return { code, status, flaw, tolerated, rest, soundRest };
     });
 }
 
 /**
  * Requests with one fault each, among them the spellings that smuggling uses. None depends on a
- * configurable limit. The RFCs let a lenient server admit a few, such as `bare-lf` and `obs-fold`.
+ * configurable limit. Those that the RFCs let a server admit, such as a folded line, are `tolerated`.
  * To reach a real server's routes, give its `host` and `paths`, and the `headers` and `body` that a route
  * accepts. Without `body`, the content is the least that suits the given Content-Type, such as `{}`.
- * With `paths`, the method is POST unless `methods` is given.
+ * An empty `body` leaves out the faults in a chunk's data. With `paths`, the method is POST unless `methods` is given.
  *
  * @example
  * fc.assert(fc.property(invalidRequest(), ({ wire, status }) => myStatusFor(wire) === status));
@@ -108,15 +111,19 @@ export function invalidRequest(options: Aim = {}): Arbitrary<InvalidRequest> {
       oneOf(...methods),
       givenPaths(paths) ?? textOf(LETTERS, 0, 12).map((text) => `/${text}`),
     )
-    .map(([{ code, status, flaw, rest, soundRest }, soundMethod, path]) => {
+    .map(([{ code, status, flaw, tolerated, rest, soundRest }, soundMethod, path]) => {
       const { method = soundMethod, version = 'HTTP/1.1' } = flaw;
       // RFC 9112 §3.2.4: for OPTIONS, an asterisk alone is no fault.
-      const target = flaw.target === '*' && method === 'OPTIONS' ? '**' : (flaw.target ?? path);
+      const isDoubled = flaw.target === '*' && method === 'OPTIONS';
+      const target = isDoubled ? '**' : (flaw.target ?? path);
       const wire = `${method} ${target} ${version}\r\n${flaw.host ?? hostLine}${rest}`;
       const sound = fromByteString(`${soundMethod} ${path} HTTP/1.1\r\n${hostLine}${soundRest}`);
       const sample = sampleOf(wire, { status, code }, 'status', 'code');
-      // It is not enumerable, so that a sample prints and compares without it.
-      return Object.defineProperty(sample, 'sound', { value: printable(sound) });
+      // These are not enumerable, so that a sample prints and compares without them.
+      return Object.defineProperties(sample, {
+        sound: { value: printable(sound) },
+        tolerated: { value: tolerated && !isDoubled },
+      });
     });
 }
 

@@ -9,7 +9,15 @@ import type { Version } from '../message/types.js';
 
 /** A legal but rare way to write a message. Filter on it to skip what a server is known to refuse. */
 export type Spelling =
-  'leading-empty-line' | 'higher-minor-version' | 'tab-after-value' | 'blanks-in-chunk-extension';
+  | 'leading-empty-line'
+  | 'higher-minor-version'
+  | 'absolute-target'
+  | 'tab-before-value'
+  | 'space-after-value'
+  | 'tab-after-value'
+  | 'blanks-in-chunk-extension'
+  | 'space-in-quoted-chunk-extension'
+  | 'tab-in-quoted-chunk-extension';
 
 /** Some wire text, and the rare spellings in it. */
 export interface Piece {
@@ -56,6 +64,11 @@ export function usually<T>(usual: T, ...rare: T[]): Arbitrary<T> {
   return mostly(fc.constant(usual), oneOf(...rare));
 }
 
+/** Those that are so. */
+export function spelt(uses: Partial<Record<Spelling, boolean>>): Spelling[] {
+  return (Object.keys(uses) as Spelling[]).filter((name) => uses[name]);
+}
+
 export function join(pieces: readonly (Piece | string)[]): Piece {
   const wire = pieces.map((piece) => (typeof piece === 'string' ? piece : piece.wire)).join('');
   const spellings = pieces.flatMap((piece) => (typeof piece === 'string' ? [] : piece.spellings));
@@ -96,22 +109,36 @@ export function anyLine(): Arbitrary<LineSpelling> {
       name: recase(name),
       value,
       wire: `${recase(name)}:${before}${value}${after}\r\n`,
-      spellings: after === '\t' ? ['tab-after-value'] : [],
+      spellings: spelt({
+        'tab-before-value': before.includes('\t'),
+        'space-after-value': after.includes(' '),
+        'tab-after-value': after === '\t',
+      }),
     }));
 }
 
 export const CONTROL_NAME = /^(host|expect|upgrade|connection|content-length|transfer-encoding)$/i;
 
-/** Lines that change nothing about framing or the connection. */
-export function ordinaryLines(maxLength: number): Arbitrary<FieldLine[]> {
+const HEADER_NAMES = ['Accept', 'Cookie', 'User-Agent', 'Content-Type', 'Sec-Fetch-Mode', 'ETag'];
+
+/** Lines that change nothing about framing or the connection. Only Accept, a list, may be repeated (RFC 9110 §5.3). */
+export function ordinaryLines(maxLength: number, names = HEADER_NAMES): Arbitrary<FieldLine[]> {
   const name = fc.oneof(
     { withCrossShrink: true },
-    oneOf('Accept', 'Cookie', 'User-Agent', 'Content-Type', 'Sec-Fetch-Mode', 'ETag'),
+    oneOf(...names),
     token().filter((text) => !CONTROL_NAME.test(text)),
   );
   const value = freeText().map((text) => text.replace(/^[ \t]+|[ \t]+$/g, ''));
   const line = fc.tuple(anyLine(), name, value).map(([spell, ...field]) => spell(...field));
-  return fc.array(line, { maxLength });
+  const mayStand = (it: FieldLine, at: number, all: FieldLine[]): boolean =>
+    /^accept$/i.test(it.name) || without([it], all.slice(0, at)).length > 0;
+  return fc.array(line, { maxLength }).map((lines) => lines.filter(mayStand));
+}
+
+/** The lines whose names none of `others` has. */
+export function without(lines: readonly FieldLine[], others: readonly FieldLine[]): FieldLine[] {
+  const taken = new Set(others.map(({ name }) => name.toLowerCase()));
+  return lines.filter(({ name }) => !taken.has(name.toLowerCase()));
 }
 
 /** Any order of up to twelve lines: each digit of a number in a falling base picks the next. */

@@ -2,7 +2,7 @@ import type { Arbitrary } from 'fast-check';
 import * as fc from 'fast-check';
 import type { Framing, HttpRequest } from '../message/types.js';
 import type { Bytes } from '../syntax/bytes.js';
-import { type Aim, givenContent, givenLines, givenPaths, readAim, without } from './aim.js';
+import { type Aim, givenContent, givenLines, givenPaths, readAim } from './aim.js';
 import { anyBody, partsOf } from './bodies.js';
 import {
   anyCase,
@@ -19,9 +19,11 @@ import {
   oneOf,
   ordinaryLines,
   type Spelling,
+  spelt,
   textOf,
   token,
   usually,
+  without,
 } from './pieces.js';
 import { sampleOf } from './printing.js';
 
@@ -148,8 +150,9 @@ export function validRequest(options: Aim = {}): Arbitrary<ValidRequest> {
       const authority = lacksPort ? chosen.host.replace(/:?$/, ':443') : chosen.host;
       const parts = chosen.target(method, authority);
       const isLegacyChunked = framing === 'chunked' && version === '1.0';
-      const body = chosen.body(isConnect ? 'none' : isLegacyChunked ? 'length' : framing);
       const others = without(chosen.others, chosen.given);
+      const framed = isConnect ? 'none' : isLegacyChunked ? 'length' : framing;
+      const body = chosen.body(framed, [...others, ...chosen.given]);
       const lines = chosen.order([
         chosen.hostLine('Host', authority),
         ...chosen.connection(version, stays, upgrade.length > 0 ? ['Upgrade'] : []),
@@ -157,7 +160,9 @@ export function validRequest(options: Aim = {}): Arbitrary<ValidRequest> {
       ]);
       // The order of repeated fields has a meaning.
       lines.push(...chosen.given);
-      const startLine = [`${method} ${parts.target} `, protocol, '\r\n'];
+      const isAbsolute = parts.target.startsWith('http://');
+      const target = { wire: parts.target, spellings: spelt({ 'absolute-target': isAbsolute }) };
+      const startLine = [`${method} `, target, ' ', protocol, '\r\n'];
       const { wire, spellings } = join([chosen.leading, ...startLine, ...lines, '\r\n', body]);
       const message: HttpRequest = {
         method,

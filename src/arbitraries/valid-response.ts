@@ -62,7 +62,10 @@ export function validResponse(options: { interim?: boolean } = {}): Arbitrary<Va
       const upgrade = status === 101 || (method === 'CONNECT' && Math.floor(status / 100) === 2);
       const isUnframed = status < 200 || status === 204 || upgrade;
       const isLegacyChunked = framing === 'chunked' && version === '1.0';
-      const framed = chosen.body(isUnframed ? 'none' : isLegacyChunked ? 'length' : framing);
+      const framed = chosen.body(
+        isUnframed ? 'none' : isLegacyChunked ? 'length' : framing,
+        chosen.others,
+      );
       const { contentLength } = framed;
       const body = method === 'HEAD' || status === 304 ? { ...NO_BODY, contentLength } : framed;
       const lines = chosen.order([

@@ -10,10 +10,18 @@ import {
   validRequest,
   validResponse,
 } from 'h1codec/arbitraries';
+import { text } from '../support/byte-strings.ts';
 import { check } from '../support/properties.ts';
 
 const valuesOf = (arbitrary, pick) =>
   [...new Set(fc.sample(arbitrary, { seed: 1, numRuns: 1000 }).flatMap(pick))].sort();
+const hasQuotedTab = (wire) =>
+  (wire.match(/^[\da-f]+[ \t]*;.*/gim) ?? []).some((line) =>
+    line
+      .match(/"(\\.|[^"\\])*"/g)
+      ?.join()
+      .includes('\t'),
+  );
 
 test('the generators reach every framing and every rare spelling', () => {
   assert.deepEqual(
@@ -22,7 +30,17 @@ test('the generators reach every framing and every rare spelling', () => {
   );
   assert.deepEqual(
     valuesOf(validRequest(), ({ spellings }) => spellings),
-    ['blanks-in-chunk-extension', 'higher-minor-version', 'leading-empty-line', 'tab-after-value'],
+    [
+      'absolute-target',
+      'blanks-in-chunk-extension',
+      'higher-minor-version',
+      'leading-empty-line',
+      'space-after-value',
+      'space-in-quoted-chunk-extension',
+      'tab-after-value',
+      'tab-before-value',
+      'tab-in-quoted-chunk-extension',
+    ],
   );
 });
 
@@ -163,10 +181,9 @@ test('wrong arguments throw', () => {
 test('an invalid request has the given method and headers, and still its one fault', () => {
   const headers = fc.constant({ 'Content-Type': 'application/json' });
   check(invalidRequest({ methods: ['PATCH'], headers }), ({ wire, code }) => {
-    const text = Buffer.from(wire).toString('latin1');
     assert.equal(parseRequest(wire).error.code, code);
-    assert.ok(code === 'invalid-method' || text.startsWith('PATCH '));
-    assert.deepEqual(text.match(/(?<=\ncontent-type:[ \t]*)\S.*?(?=[ \t]*\r)/gi), [
+    assert.ok(code === 'invalid-method' || text(wire).startsWith('PATCH '));
+    assert.deepEqual(text(wire).match(/(?<=\ncontent-type:[ \t]*)\S.*?(?=[ \t]*\r)/gi), [
       'application/json',
     ]);
   });
@@ -240,5 +257,105 @@ test('a query or a path may hold any escape', () => {
     for (const escaped of [/%FF/, /%[a-f]\d/, /%00/, /%F\d(%[89AB].){3}/])
       assert.match(all, escaped);
     assert.doesNotMatch(all, /%(?![\da-f]{2})/i);
+  }
+});
+
+test('a spelling is named if the head has it, and only then', () => {
+  check(validRequest({ body: fc.constant('') }), ({ wire, spellings }) => {
+    const all = text(wire);
+    const fields = all.match(/^[^\s:;]+:.*/gm).join('\n');
+    const found = {
+      'absolute-target': /^\S+ http:\/\/\S+ HTTP/m.test(all),
+      'tab-in-quoted-chunk-extension': hasQuotedTab(all),
+      // The blanks around an empty value stand both before it and after it.
+      ...(!/:[ \t]*$/m.test(fields) && {
+        'tab-before-value': /^[^:\n]+: ?\t/m.test(fields),
+        'space-after-value': / $/m.test(fields),
+      }),
+    };
+    for (const [name, isThere] of Object.entries(found))
+      assert.equal(spellings.includes(name), isThere, name);
+  });
+  const hasTab = ({ spellings }) => spellings.includes('tab-in-quoted-chunk-extension');
+  for (const { wire } of fc.sample(validRequest().filter(hasTab), { seed: 1, numRuns: 5 }))
+    assert.ok(hasQuotedTab(text(wire)));
+});
+
+test('no valid request and no twin repeats a field that is not a list', () => {
+  const headers = fc.constant({ ETag: '"a"', a: 'b' });
+  for (const aim of [{}, { headers }]) {
+    const twins = invalidRequest(aim).map(({ sound }) => parseRequest(sound));
+    const repeated = ({ message }) =>
+      [...message.headers, ...message.trailers]
+        .map(([name]) => name.toLowerCase())
+        .filter((name, at, all) => all.indexOf(name) < at);
+    for (const requests of [validRequest(aim), twins])
+      assert.deepEqual(valuesOf(requests, repeated), ['accept']);
+  }
+});
+
+/** Without the lines that vary, which leaves the spelling of the fault. */
+function spellingOf({ wire, sound }) {
+  const common = text(sound)
+    .split('\r\n')
+    .filter(
+      (line) => !/^(content-l|transfer-e|POST |Host: )/i.test(line) && /^[^{\s]+:/.test(line),
+    );
+  return common.reduce((rest, line) => rest.replace(`\r\n${line}\r\n`, '\r\n'), text(wire));
+}
+const GUIDE = { methods: ['POST'], paths: ['/a'], body: fc.constant('{}') };
+
+test("the guide's thousand runs meet every spelling for 99 seeds in 100", () => {
+  const counts = new Map();
+  const numRuns = 10_000;
+  for (const spelling of fc.sample(invalidRequest(GUIDE), { seed: 1, numRuns }).map(spellingOf))
+    counts.set(spelling, (counts.get(spelling) ?? 0) + 1);
+  const missed = [...counts.values()].reduce(
+    (sum, count) => sum + (1 - count / numRuns) ** 1000,
+    0,
+  );
+  assert.ok(counts.size > 80 && missed < 0.01, `${counts.size} spellings, missed with ${missed}`);
+});
+
+test('a fault is tolerated only if the RFCs ask for no refusal', () => {
+  const leave = [
+    /\nA: b(\0c|\x01c|\x7f|\rC: d|\nC: d|\r\n[ \t]c)\r\n/,
+    /^POST (\*|a\.test:80) |^.* HTTP\/([23]\.0|1\.1 )\r/,
+    /chunked, chunked|9{20}|\n10{15}2\r|0\r\nContent-Length: 5\r/,
+    /^(?=.*Content-Length: 12\r).*Transfer-Encoding: chunked\r/s,
+  ];
+  for (const sample of fc.sample(invalidRequest(GUIDE), { seed: 1, numRuns: 1000 })) {
+    const spelling = spellingOf(sample);
+    assert.equal(
+      sample.tolerated,
+      leave.some((it) => it.test(spelling)),
+      JSON.stringify(spelling),
+    );
+  }
+});
+
+test('both framings come around a body without chunks, unless that could begin a size', () => {
+  for (const [body, isUsed] of [
+    ['{}', true],
+    ['a=b', false],
+    ['12', false],
+    [' 1', false],
+    ['', false],
+  ]) {
+    const both = invalidRequest({ body: fc.constant(body) }).filter(
+      ({ code }) => code === 'conflicting-framing',
+    );
+    const samples = fc.sample(both, { seed: 1, numRuns: 30 });
+    const plain = samples.filter(({ wire }) => !text(wire).endsWith('0\r\n\r\n'));
+    assert.deepEqual([plain.length > 0, samples.filter((it) => !it.tolerated)], [isUsed, plain]);
+    for (const { wire } of plain) assert.match(text(wire), /Content-Length: 2\r.*\n\r\n\{\}\r\n$/s);
+  }
+});
+
+test('with an empty body, a faulty request has no content either', () => {
+  const requests = invalidRequest({ ...GUIDE, body: fc.constant('') });
+  for (const sample of fc.sample(requests, { seed: 1, numRuns: 1000 })) {
+    assert.equal(parseRequest(sample.wire).error.code, sample.code);
+    assert.doesNotMatch(spellingOf(sample).replace(/^.*?\r\n\r\n/s, ''), /(?<!0)x/);
   }
 });
