@@ -122,7 +122,7 @@ export function undo(coding: string, readCoded: ReadPiece, limit: number): ReadP
         throw error;
       });
     }
-    // Closing a stream that was cut fails it, which drops the output that has not been read.
+    // Closing a cut stream fails it and drops its unread output, so wait for a read that finds none.
     await starved();
     await writer.close();
   }

@@ -30,14 +30,15 @@ export async function isDecoded(
   const { headers, url } = response;
   const coding = codingsOf(headers).at(-1) ?? '';
   if (!isCompression(coding)) return false;
+  // In an answer to HEAD, a range and its label stay true of each other.
   if (body === null && isPartial(response)) return false;
   if (isSurelyDecoded(response)) return true;
   const undoes = fetchUndoes(headers);
   if (body === null) return Boolean(url) && undoes !== 'never';
   // No decoder can begin in the middle of coded bytes.
   if (isPartial(response) && !/^bytes 0-/i.test(headers.get('content-range') ?? '')) return false;
-  const isCoded = isEventStream && (await areEventsCoded(coding, body));
-  if (isEventStream && body.size > 0) return !isCoded;
+  if (isEventStream) await body.readTo(1);
+  if (isEventStream && body.size > 0) return !(await areEventsCoded(coding, body));
 
   const length = parseLength(headers.get('content-length') ?? '');
   // A range of coded bytes may be too short to show a signature, or to decode.

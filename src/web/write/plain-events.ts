@@ -14,8 +14,8 @@ import { BodySource } from './body-source.js';
 
 /** A field of an event, or a whole comment. */
 const EVENTS_START = /^(\xef\xbb\xbf)?[\r\n]*((data|event|id|retry):|:[ -~]*[\r\n])/;
-/** What is left of such a start if the stream ends inside it. */
-const CUT_EVENTS_START = /^(\xef\xbb\xbf)?(:.*|(da?t?a?|ev?e?n?t?|id?|re?t?r?y?)?)$/;
+/** The first bytes of br, zstd or deflate may read as text, which matters if no more come. */
+const CODED_AS_TEXT = /^(\x1b.{0,3}|[;(x*+JK][^\r\n]{0,3})$/s;
 /** RFC 1951 §3.2.4: a flush ends in a stored block of no bytes. */
 const FLUSH_MARKER = '\0\0\xff\xff';
 
@@ -24,8 +24,8 @@ const FLUSH_MARKER = '\0\0\xff\xff';
  * latest, and a client cannot use half a line, so the wait for those bytes delays no event.
  */
 export async function areEventsCoded(coding: string, body: BodySource): Promise<boolean> {
-  for (;;) {
-    await body.readTo(body.size + 1);
+  for (let wanted = 1; ; wanted = body.size + 1) {
+    await body.readTo(wanted);
     const bytes = body.peek();
     const start = toByteString(bytes, 0, Math.min(bytes.length, SNIFFED_BYTES));
     if (EVENTS_START.test(start)) return false;
@@ -33,10 +33,7 @@ export async function areEventsCoded(coding: string, body: BodySource): Promise<
     const isInFirstLine = isText(bytes) && !/[\r\n]/.test(start) && body.size < SNIFFED_BYTES;
     if (!body.isEnded && (isShort || isInFirstLine)) continue;
     if (!isUnsigned(coding) && !isShort) return hasSignature(coding, bytes) === true;
-    // Coded bytes that end this early may read as text: zstd begins with "(", br with ESC or ";".
-    if (!isUnsigned(coding)) return !isText(bytes) || start === '(';
-    const mayBeCut = bytes.length < 2 * SIGNATURE_BYTES && (isInFirstLine || start[0] === '\x1b');
-    return !isText(bytes) || (mayBeCut && !CUT_EVENTS_START.test(start));
+    return !isText(bytes) || (!coding.endsWith('gzip') && CODED_AS_TEXT.test(start));
   }
 }
 
@@ -55,18 +52,19 @@ export function isDeflate(coding: string): boolean {
 export function plainEvents(source: BodySource, coding: string): BodySource {
   let read: ReadPiece | undefined;
   let lastBytes = '';
-  const heldByte: Bytes[] = [];
   let hasEndedAtFlush = false;
+  /** The last byte of a flush marker, which is fed by itself. */
+  let held: Bytes | null = null;
 
   async function readSource(): Promise<Bytes | null> {
-    if (heldByte.length > 0) return heldByte.pop() as Bytes;
-    const piece = await source.next();
-    if (piece === null) hasEndedAtFlush = isDeflate(coding) && lastBytes === FLUSH_MARKER;
-    else lastBytes = (lastBytes + String.fromCharCode(...piece.subarray(-4))).slice(-4);
-    if (piece === null || piece.length === 1) return piece;
-    // Node loses the output of a failed stream's last write, and a marker's last byte has none.
-    heldByte.push(piece.subarray(-1));
-    return piece.subarray(0, -1);
+    const piece = held ?? (await source.next());
+    if (piece !== null && held === null)
+      lastBytes = (lastBytes + String.fromCharCode(...piece.subarray(-4))).slice(-4);
+    const isAtFlush = isDeflate(coding) && lastBytes === FLUSH_MARKER;
+    hasEndedAtFlush = isAtFlush && piece === null;
+    // Node loses the output of a failed stream's last write, and that byte has none.
+    held = isAtFlush && piece !== null && piece.length > 1 ? piece.subarray(-1) : null;
+    return piece?.subarray(0, held ? -1 : undefined) ?? null;
   }
 
   function endOrRethrow(error: { cause?: { code?: unknown } }): null {

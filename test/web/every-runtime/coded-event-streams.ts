@@ -155,7 +155,15 @@ export const SERVER_SIDE_CHECKS = {
 
   async 'plain events under a stale label pass untouched, at every cut'() {
     for (const coding of CODINGS) {
-      for (const plain of ['retry: 1\n', ': ok\n\ndata: \x01\n', '\n\nid', '\xef\xbb\xbfevent']) {
+      for (const plain of [
+        'retry: 1\n',
+        '[DONE]',
+        '{}',
+        'ping',
+        ': ok\n\ndata: \x01\n',
+        '\n\nid',
+        '\xef\xbb\xbfevent',
+      ]) {
         for (let cut = plain > '\x7f' ? 3 : 1; cut <= plain.length; cut++) {
           const said = plain.slice(0, cut);
           const { ending, body, hasLabel } = await outcomeOf(coding, [said]);
