@@ -321,6 +321,8 @@ test('headers may be indented by themselves, and a line that is indented further
     assert.equal(read(head, { obsFold: true }).message.headers.get('A'), '1 B: 2');
   }
   for (const head of ['  https://a.test/b', '  /b']) assert.equal(read(head).kind, 'error');
+  for (const rest of ['### two\n  GET https://a.test/y', '# c\n  B 2', '{"a":1}', '> ./a.js'])
+    assert.equal(read(`  A: 1\n  ${rest}`, { obsFold: true }).error.code, 'invalid-header-name');
   assert.equal(parseSavedResponse('HTTP/1.1 200 OK\n  A: 1\n\n').kind, 'error');
 });
 

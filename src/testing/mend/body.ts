@@ -147,6 +147,7 @@ function checkRequestBody(file: Lines, body: Draft, fields: SavedFields, method:
   if (fault) throw fault;
   if (!mayHoldRequests && !holdsAnyText(expected)) return;
 
+  // These are the offsets at which a line would be skipped or refused if the body were JSON.
   const skipped = findTail(file, from, indent, 'JSON or a form')?.start ?? file.bytes.length;
   const refused = findFurtherRequest(lines, from, indent, 'JSON or a form')?.offset ?? skipped;
   const { start } = file.firstWithText(Math.min(skipped, refused));

@@ -14,8 +14,8 @@ interface SavedField {
 }
 
 const PSEUDO_FIELD = /^:(authority|method|path|scheme|status)$/;
-/** What may lose its indentation: a field or a comment, but not the rest of a URL. */
-const HEADER = /^(:?[\w!#$%&'*+.^`|~-]+[ \t]*:(?!\/\/)|#|\/\/)/;
+/** An indented line after the request line may also be more of its URL, which must stay an error. */
+const FIRST_HEADER = /^:?[\w!#$%&'*+.^`|~-]+[ \t]*:(?!\/\/)/;
 
 /** A saved header or trailer section, and the changes that it needs. */
 export class SavedFields {
@@ -40,7 +40,8 @@ export class SavedFields {
     const { lines } = draft;
     let line = lines.at(start);
     let isInComment = false;
-    let widthAbove = Infinity;
+    const isOfRequest = indent !== undefined;
+    let widthAbove = 0;
     for (; !isEmpty(line); line = lines.at(line.next)) {
       const { start: lineStart } = line;
       const unindented = unindent(lines, line, this.indent);
@@ -52,7 +53,8 @@ export class SavedFields {
       const width = text.search(/[^ \t]/);
       // Only a line that is indented further than the header above it is a fold.
       const isHeader =
-        indent !== undefined && width <= widthAbove && HEADER.test(text.slice(width));
+        isOfRequest &&
+        (this.all.length > 0 ? width <= widthAbove : FIRST_HEADER.test(text.slice(width)));
       line = isHeader ? { ...line, start: lineStart + width } : unindented;
       if (line.start > lineStart) draft.repairs.add("dropped the head's indentation");
       const whole = lines.textOf(line);
