@@ -61,8 +61,9 @@ function contentFor(lines: readonly FieldLine[]): string {
  * kind counts twice, so that still fewer meet every kind.
  */
 function anyFlaw(kinds: FlawKind[], { headers, body }: Aim = {}): Arbitrary<Flawed> {
-  const spellings = kinds.flatMap(([code, flaws, status = 400]) =>
-    (flaws.length > 1 ? flaws : [...flaws, ...flaws]).map((flaw) => ({ code, status, flaw })),
+  const lone = kinds.filter(([, flaws]) => flaws.length === 1);
+  const spellings = [...kinds, ...lone].flatMap(([code, flaws, status = 400]) =>
+    flaws.map((flaw) => ({ code, status, flaw })),
   );
   const others = ordinaryLines(6).map((lines) =>
     lines.filter(({ name }) => !PARSED_BY_ROUTES.test(name)),

@@ -53,6 +53,11 @@ const mustRefuse = invalidRequest(AIM).filter(({ tolerated }) => !tolerated);
 const only = (wanted) =>
   invalidRequest(AIM).filter(({ wire, code }) => wanted.test(code + text(wire)));
 
+const lengthWins = (input) =>
+  /^content-length: \d+$/im.test(input.split('\r\n\r\n')[0])
+    ? input.replace('Transfer-Encoding: chunked\r\n', '')
+    : input;
+
 /** It answers a faulty head, and takes what follows for the next request. */
 const staysOpenAfter =
   (words, page = answer(400)) =>
@@ -77,10 +82,6 @@ test('a strict server passes, and is asked again only after a fault in a framing
 });
 
 test('a server that admits one spelling of a framing field fails, under either filter', async (t) => {
-  const lengthWins = (input) =>
-    /^content-length: \d+$/im.test(input.split('\r\n\r\n')[0])
-      ? input.replace('Transfer-Encoding: chunked\r\n', '')
-      : input;
   for (const [mend, code] of [
     [lengthWins, 'conflicting-framing'],
     [(input) => input.replace('Transfer-Encoding :', 'Transfer-Encoding:'), 'invalid-header-name'],
@@ -90,8 +91,16 @@ test('a server that admits one spelling of a framing field fails, under either f
   ]) {
     const settings = await serve(t, { mend });
     for (const requests of [mustRefuse, invalidRequest(AIM).filter(nodeRefuses)])
-      await failsWith(checkInvalid(settings, requests), RegExp(`admitted.* 201 \\(${code}\\)`));
+      await failsWith(
+        checkInvalid(settings, requests),
+        RegExp(`(admitted.* 201|not close after its 400) \\(${code}\\)`),
+      );
   }
+});
+
+test('a server in which the length wins fails, even if it reads no second request', async (t) => {
+  const settings = await serve(t, { mend: lengthWins, after: () => null });
+  await failsWith(checkInvalid(settings, only(/^conflicting-framing/)), /admitted.* 201/);
 });
 
 test('a server that refuses a faulty framing field, and then runs the body, fails', async (t) => {
