@@ -1,7 +1,7 @@
 // What the Fetch servers for Node, Deno and Bun share: a timer and a gentle close around a FetchConnection.
 import process from 'node:process';
 import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
-import type { Refusal, Timeouts } from 'h1codec';
+import { ParseError, type Refusal, type Timeouts } from 'h1codec';
 import { FetchConnection, type RespondOptions } from 'h1codec/web';
 
 /** A handler's second argument, which Hono gives you as `c.env`. */
@@ -56,11 +56,12 @@ export function serveFetch(
   const timeouts = withDefaults(given.timeouts);
   const options = over(given, { ...rest, clock, onError, onRefusal, timeouts });
   let drainTimer: ReturnType<typeof setTimeout> | undefined;
+  let latest: Request | undefined;
   let endedSides = 0;
   let writes = 0;
 
   const connection = new FetchConnection(
-    (request) => handler(request, { remoteAddr: wire.remoteAddr }),
+    (request) => handler((latest = request), { remoteAddr: wire.remoteAddr }),
     {
       write(bytes): void | Promise<void> {
         const written = wire.write(bytes);
@@ -75,6 +76,10 @@ export function serveFetch(
       reset(): void {
         stopTimers();
         wire.reset();
+        // Once the answer has begun, no status can tell of a faulty upload. A client that leaves is routine.
+        const why = latest?.signal.reason;
+        if (why instanceof ParseError && why.code !== 'truncated')
+          console.error(`reset in place of ${why.status}`, why.message);
       },
     },
     options,
@@ -128,22 +133,18 @@ export function serveFetch(
 export class Peers {
   private readonly open = new Set<Peer>();
   private readonly closing: AbortSignal | undefined;
-  private quietPolls = 0;
 
   constructor(closing: AbortSignal | undefined, stopListening: () => void) {
     this.closing = closing;
-    closing?.addEventListener('abort', async () => {
-      for (const peer of this.open) peer.shutDown();
-      // Closing resets the connections that wait to be accepted, so go on until two polls bring none.
-      // The cap keeps a flood from holding us up.
-      for (let poll = 0; this.quietPolls++ < 2 && poll < 512; poll++) await nextPoll();
+    closing?.addEventListener('abort', () => {
+      // This resets the connections that still wait to be accepted, as node:http does.
       stopListening();
+      for (const peer of this.open) peer.shutDown();
     });
   }
 
   add(peer: Peer): void {
     this.open.add(peer);
-    this.quietPolls = 0;
     if (this.closing?.aborted) peer.shutDown();
   }
 

@@ -99,6 +99,7 @@ class Relay {
     this.options = options;
     this.client = client;
     client.onChange = () => this.pump();
+    client.onFault = ({ status, message }) => console.error(`reset in place of ${status}`, message);
   }
 
   /** Moves all that can move. A side is pulled from only while the other can take more. */

@@ -30,6 +30,7 @@ export type HeadHandler = (
 
 export interface HttpOptions extends Options {
   onHead?: HeadHandler;
+  /** Hears what a handler throws, and of a faulty upload whose answer had begun. Default: `console.error`. */
   onError?: (error: unknown) => void;
 }
 
@@ -63,6 +64,7 @@ function serve(link: Link, handler: Handler, options: HttpOptions): void {
     },
   };
   link.onChange = step;
+  link.onFault = onError;
 
   /** Runs after every event on the socket, and after every answer that had to wait. */
   function step(): void {

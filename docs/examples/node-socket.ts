@@ -1,7 +1,7 @@
 // What node-server.ts and node-proxy.ts both do with sockets: move bytes, and keep one timer.
 import { Server, type Socket } from 'node:net';
-import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Bytes, Refusal, ServerOptions, Timeouts } from 'h1codec';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import type { Bytes, ParseError, Refusal, ServerOptions, Timeouts } from 'h1codec';
 import { ClientConnection, ServerConnection, statusText, textResponse } from 'h1codec';
 
 export interface Options extends ServerOptions {
@@ -44,6 +44,8 @@ export class Link<C extends ServerConnection | ClientConnection = ServerConnecti
   readonly connection: C;
   /** Runs after every event. */
   onChange = (): void => {};
+  /** Hears once of a faulty request whose answer had begun, since no status can tell of that. */
+  onFault?: (error: ParseError) => void;
   private readonly notify = (): void => this.onChange();
   private readonly push = (bytes: Buffer): void => {
     this.connection.push(bytes);
@@ -74,6 +76,9 @@ export class Link<C extends ServerConnection | ClientConnection = ServerConnecti
       // Only a write that has to wait is worth a callback.
       if (this.isFull) socket.write('', this.notify);
     }
+    const fault = socket.writable && connection.state === 'broken' ? connection.error : null;
+    // A client that leaves in the middle of an upload is routine.
+    if (fault && fault.code !== 'truncated') this.onFault = void this.onFault?.(fault);
     if (!socket.writable) {
       // After an EOF, what a server has sent is whole, and may not have been pulled yet.
       if (!(socket.readableEnded && connection instanceof ClientConnection)) connection.abort();
@@ -106,13 +111,21 @@ export class Link<C extends ServerConnection | ClientConnection = ServerConnecti
   }
 }
 
-/** Its `close` gives the open requests `drainMs` to finish. For TLS, see section 7 of server.md. */
+function shutDown(link: Link): void {
+  link.connection.shutDown();
+  link.onChange();
+}
+
+/**
+ * Its `close` gives the open requests `drainMs` to finish. It goes on listening for a moment, so wait
+ * for its `close` event before you listen again. For TLS, see section 7 of server.md.
+ */
 export class DrainingServer extends Server {
   private readonly links = new Set<Link>();
   private readonly drainMs: number;
   private readonly clock: () => number;
   private timer: NodeJS.Timeout | undefined;
-  private isClosing = false;
+  private closedAt: number | null = null;
 
   constructor(given: Options, accept: (link: Link) => void) {
     super({ allowHalfOpen: true, noDelay: true });
@@ -130,31 +143,27 @@ export class DrainingServer extends Server {
       socket.on('close', () => {
         if (this.links.delete(link) && this.links.size === 0) clearInterval(this.timer);
       });
-      if (this.isClosing) this.drain(link);
+      if (this.closedAt !== null) shutDown(link);
     });
-    this.on('listening', () => (this.isClosing = false));
+    this.on('listening', () => (this.closedAt = null));
   }
 
   override close(callback?: (error?: Error) => void): this {
-    this.isClosing = true;
-    for (const link of this.links) this.drain(link);
-    void acceptWaiting(this).then(() => super.close(callback));
+    if (this.closedAt !== null) return super.close(callback);
+    this.closedAt = performance.now();
+    this.links.forEach(shutDown);
+    void acceptWaiting(this, this.drainMs).then(() => super.close(callback));
     return this;
-  }
-
-  private drain(link: Link): void {
-    link.connection.shutDown();
-    link.onChange();
-    // A plain close lets the kernel send the rest of an answer that is whole.
-    const drop = () => (link.socket.writableFinished ? link.socket.destroy() : link.reset());
-    // A longer timer would fire at once.
-    if (this.drainMs < 2 ** 31) setTimeout(drop, this.drainMs).unref();
   }
 
   private async sweep(): Promise<void> {
     // Timers run before reads, so a turn lets in what the clients had sent by now.
     const now = await nextTurn(this.clock());
+    const isDrained = this.closedAt !== null && performance.now() - this.closedAt >= this.drainMs;
     for (const link of this.links) {
+      // A plain close lets the kernel send the rest of an answer that is whole.
+      if (isDrained && link.socket.writableFinished) link.socket.destroy();
+      else if (isDrained) link.reset();
       // Its owner may have held back the end of an answer until now.
       if (now >= link.connection.deadline) link.onChange();
       const late = now >= link.connection.deadline ? link.connection.timeOut() : null;
@@ -167,14 +176,24 @@ export class DrainingServer extends Server {
   }
 }
 
-/** Closing resets the connections that wait to be accepted, so go on until two turns bring none. */
-export async function acceptWaiting(server: Server): Promise<void> {
-  let quietTurns = 0;
-  const onConnection = () => (quietTurns = 0);
-  server.on('connection', onConnection);
-  // A turn accepts at least one, and 511 can wait. The cap keeps a flood from holding us up.
-  for (let turn = 0; quietTurns++ < 2 && turn < 1024; turn++) await nextTurn();
-  server.off('connection', onConnection);
+/** Takes the connections that wait to be accepted, which closing would reset. Close right after it. */
+export async function acceptWaiting(server: Server, drainMs = 8000): Promise<void> {
+  const [end, held] = [performance.now() + drainMs, [] as Socket[]];
+  // None is served until then, since each answer would make a balancer connect again.
+  const listeners = server.rawListeners('connection') as (() => void)[];
+  const hold = (socket: Socket) => held.push(socket.on('error', () => {}));
+  server.removeAllListeners('connection').on('connection', hold);
+  // They come in bursts, so wait for 5 ms without one. 511 can queue, and twice that is a flood.
+  for (let quiet = 0, seen = 0; quiet < 5 && seen < 1024 && performance.now() < end; ) {
+    await sleep(1).then(() => nextTurn());
+    [quiet, seen] = [held.length > seen ? 0 : quiet + 1, held.length];
+  }
+  for (const listener of listeners) server.off('connection', hold).on('connection', listener);
+  setImmediate(async () => {
+    for (const socket of held)
+      if (socket.destroyed || performance.now() >= end) socket.destroy();
+      else await nextTurn(server.emit('connection', socket));
+  });
 }
 
 /** Drains at Ctrl-C or SIGTERM. A second signal ends the process at once. */

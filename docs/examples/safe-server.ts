@@ -1,6 +1,6 @@
 // A server that is fit for a network, in one file. It takes whole requests and gives whole answers.
 import { createServer, type Server, type Socket } from 'node:net';
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { HttpRequest, Refusal, ResponseInput, ServerOptions } from 'h1codec';
 import { ServerConnection, textResponse } from 'h1codec';
 
@@ -18,8 +18,8 @@ export function createSafeServer(handler: Handler, given: Options = {}) {
   const timeouts = { __proto__: readOf(own), ...own, keepAliveMs, sendMs, lingerMs, graceMs };
   const options = { __proto__: readOf(given), ...rest, clock, onRefusal, timeouts };
   new ServerConnection(options); // A wrong option throws here, and not at the first client.
-  const open = new Map<Socket, ServerConnection>();
-  let isClosing = false;
+  const open = new Set<ServerConnection>();
+  let closedAt: number | null = null;
 
   const server = createServer({ allowHalfOpen: true, noDelay: true }, (socket) => {
     const connection = new ServerConnection(options);
@@ -60,35 +60,46 @@ export function createSafeServer(handler: Handler, given: Options = {}) {
       const now = await nextTurn(clock());
       const late = now >= connection.deadline ? connection.timeOut() : null;
       if (connection.state === 'broken') console.error(`dropped at ${late}`);
-      if (connection.state === 'broken' || late === 'lingerMs') socket.destroy();
+      const isDrained = closedAt !== null && performance.now() - closedAt >= drainMs;
+      if (connection.state === 'broken' || late === 'lingerMs' || isDrained) socket.destroy();
       else step();
     }, 250);
 
-    open.set(socket, connection);
-    if (isClosing) connection.shutDown();
+    open.add(connection);
+    if (closedAt !== null) connection.shutDown();
     socket.on('data', (bytes) => connection.push(bytes)).on('end', () => connection.end());
     socket.on('data', step).on('end', step).on('error', step);
-    socket.on('close', () => open.delete(socket)).on('close', () => clearInterval(timer));
+    socket.on('close', () => open.delete(connection)).on('close', () => clearInterval(timer));
   });
 
   async function close(): Promise<void> {
-    isClosing = true;
-    for (const connection of open.values()) connection.shutDown();
-    await acceptWaiting(server);
-    const dropAll = () => open.forEach((_, socket) => void socket.destroy());
-    if (drainMs < 2 ** 31) setTimeout(dropAll, drainMs).unref(); // A longer timer would fire at once.
+    if (closedAt === null) {
+      closedAt = performance.now();
+      for (const connection of open) connection.shutDown();
+      await acceptWaiting(server, drainMs);
+    }
     return new Promise((resolve) => server.close(() => resolve()));
   }
-  server.on('listening', () => (isClosing = false));
+  server.on('listening', () => (closedAt = null));
   return { server, close };
 }
 
-/** Closing resets the connections that wait to be accepted, so go on until two turns bring none. */
-export async function acceptWaiting(server: Server): Promise<void> {
-  let quietTurns = 0;
-  const onConnection = () => (quietTurns = 0);
-  server.on('connection', onConnection);
-  // A turn accepts at least one, and 511 can wait. The cap keeps a flood from holding us up.
-  for (let turn = 0; quietTurns++ < 2 && turn < 1024; turn++) await nextTurn();
-  server.off('connection', onConnection);
+/** Takes the connections that wait to be accepted, which closing would reset. Close right after it. */
+export async function acceptWaiting(server: Server, drainMs = 8000): Promise<void> {
+  const [end, held] = [performance.now() + drainMs, [] as Socket[]];
+  // None is served until then, since each answer would make a balancer connect again.
+  const listeners = server.rawListeners('connection') as (() => void)[];
+  const hold = (socket: Socket) => held.push(socket.on('error', () => {}));
+  server.removeAllListeners('connection').on('connection', hold);
+  // They come in bursts, so wait for 5 ms without one. 511 can queue, and twice that is a flood.
+  for (let quiet = 0, seen = 0; quiet < 5 && seen < 1024 && performance.now() < end; ) {
+    await sleep(1).then(() => nextTurn());
+    [quiet, seen] = [held.length > seen ? 0 : quiet + 1, held.length];
+  }
+  for (const listener of listeners) server.off('connection', hold).on('connection', listener);
+  setImmediate(async () => {
+    for (const socket of held)
+      if (socket.destroyed || performance.now() >= end) socket.destroy();
+      else await nextTurn(server.emit('connection', socket));
+  });
 }

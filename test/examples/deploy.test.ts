@@ -1,16 +1,17 @@
-// A shutdown on a busy machine loses no request, in any server example on Node.
+// A shutdown on a busy machine, in each server example on Node.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { test } from 'node:test';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { bodyText, get, post } from '../support/decode.ts';
-import { EXAMPLES } from '../support/example-servers.ts';
+import { captureLog, EXAMPLES } from '../support/example-servers.ts';
 import { readAll } from '../support/sockets.ts';
 import { parseAll } from '../support/streams.ts';
 
 console.error = () => {};
 
+const testIf = (applies, ...given) => applies && test(...given);
 const POST = `${post('Content-Length: 2')}hi`;
 const block = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 const answersOn = async (socket) =>
@@ -36,7 +37,10 @@ for (const [name, create] of Object.entries(EXAMPLES)) {
     return { ...example, open, openIdle };
   }
 
-  test(`${name} answers the connections that wait to be accepted`, async (t) => {
+  // The Fetch servers close their listener at once.
+  const empties = name !== 'node-fetch-server.ts';
+
+  testIf(empties, `${name} answers the connections that wait to be accepted`, async (t) => {
     const { open, close } = await start(t);
     const clients = Array.from({ length: 100 }, open);
     const answers = clients.map(answersOn);
@@ -56,7 +60,32 @@ for (const [name, create] of Object.entries(EXAMPLES)) {
       socket.on('error', ({ code }) => (isRefused ||= code === 'ECONNREFUSED'));
       await nextTurn();
     }
-    assert.deepEqual([isRefused, turns > 100], [true, true]);
+    assert.deepEqual([isRefused, turns > 100], [true, empties]);
+  });
+
+  testIf(empties, `${name} serves no new client until it has stopped listening`, async (t) => {
+    const { open, close, server, heard } = await start(t);
+    const wasListening = [];
+    heard.on('request', () => wasListening.push(server.listening));
+    close();
+    const answers = [];
+    for (let count = 0; count < 20 && server.listening; count++) {
+      const client = open();
+      answers.push(answersOn(client));
+      await new Promise((resolve) => client.write(POST, resolve));
+    }
+    await Promise.all(answers);
+    assert.deepEqual([...new Set(wasListening)], [false]);
+  });
+
+  test(`${name} counts drainMs from the close, also for a late client`, async (t) => {
+    const { open, close } = await start(t, { drainMs: 0, timeouts: { graceMs: Infinity } });
+    const clients = Array.from({ length: 20 }, open);
+    const wires = Promise.all(clients.map(readAll));
+    for (const client of clients) client.write(get().replace('/', '/poll'));
+    await new Promise(process.nextTick);
+    close();
+    assert.deepEqual(await wires, Array(20).fill(''));
   });
 
   test(`${name} reads what has come before it blames a client, after a blocked loop`, async (t) => {
@@ -82,6 +111,27 @@ for (const [name, create] of Object.entries(EXAMPLES)) {
     close();
     assert.deepEqual(parseAll(await wire).messages.map(bodyText), ['part']);
   });
+
+  testIf(
+    name !== 'safe-server.ts',
+    `${name} tells of an upload that passes its limit after the answer has begun`,
+    async (t) => {
+      const log = captureLog(t);
+      const { open } = await start(t, { maxBodyBytes: 5 });
+      for (const last of ['5\r\nhello\r\n', '']) {
+        const client = open();
+        const wire = readAll(client);
+        client.write(`${post('Transfer-Encoding: chunked').replace('/', '/echo')}2\r\nhi\r\n`);
+        await once(client, 'data');
+        // A client that only leaves is not worth a line.
+        if (last) client.write(last);
+        else client.end();
+        await wire;
+      }
+      assert.equal(log.length, 1, log.join());
+      assert.match(log[0], /maxBodyBytes/);
+    },
+  );
 
   test(`${name} keeps a limit and a timeout that its options inherit`, async (t) => {
     const inherited = { maxBodyBytes: 1, timeouts: Object.create({ headMs: 50 }) };

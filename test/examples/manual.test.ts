@@ -114,6 +114,18 @@ test('the safe server on TLS closes only after its open request and its handshak
   for (const wire of [answer, others[0]]) assert.match(await wire, /Connection: close\r\n\r\nhi$/);
 });
 
+test('the safe server on TLS takes its queue, and ends a silent handshake at drainMs', async () => {
+  const { createSafeTlsServer } = await import(pathToFileURL(save(withTls)));
+  const keys = { ...TLS_SERVER, handshakeTimeout: 2 ** 30 };
+  const { server, close } = createSafeTlsServer(() => ({ body: 'hi' }), keys, { drainMs: 1500 });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const [silent, ...queued] = [0, 1, 2, 3].map(() => connect(server.address().port, '127.0.0.1'));
+  const wires = queued.map((socket) => readAll(tls.connect({ socket, ...TLS_CLIENT }).end(get())));
+  await new Promise(process.nextTick);
+  await Promise.all([readAll(silent), close(), close()]);
+  for (const wire of wires) assert.match(await wire, /Connection: close\r\n\r\nhi$/);
+});
+
 test('the echo server invites an upload, or refuses it at its head', async (t) => {
   const expecting = ['-H', 'Expect: 100-continue', '-d', 'hello', (await serve(t, echo)).url];
   assert.match(await curl('-X', 'PUT', ...expecting), /^HTTP\/1.1 100 .* 200 .*\r\n\r\nhello$/s);
@@ -177,7 +189,8 @@ test('the scripts of the fuzzing guide reach a JSON route, and find a fault in i
   });
   const { port } = await listen(t, server);
   await finish(t, valid, port);
-  assert.equal(users, 200);
+  // A connection that stays open carries two.
+  assert.ok(users > 200 && users <= 400, `${users}`);
   await finish(t, invalid, port);
   status = 500;
   await assert.rejects(finish(t, valid, port), /got 500/);

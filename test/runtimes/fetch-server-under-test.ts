@@ -36,14 +36,12 @@ const ROUTES = {
       signal.addEventListener('abort', () => reject(signal.reason, heard++)),
     ),
   '/events': () => new Response(new ReadableStream({ cancel: () => void heard++ }), EVENTS),
-  // The check connects and sends while the loop is blocked, before the shutdown and then after it.
+  // The check sends while the loop is blocked, for longer than the grace of the shutdown.
   '/deploy'() {
     const block = (ms) => {
       for (const end = Date.now() + ms; Date.now() < end; );
     };
     setTimeout(() => {
-      console.log('blocked');
-      block(500);
       closing.abort();
       setTimeout(() => block(1300, console.log('blocked')), 100);
     }, 50);

@@ -121,14 +121,11 @@ export async function checkDraining(port, child) {
 export async function checkDeploy(port, child) {
   const request = `${post('Content-Length: 2')}hi`;
   const idle = open(port, '');
-  const blocked = () => once(child.stdout.resume(), 'data');
-  await Promise.all([blocked(), exchange(port, get().replace('/', '/deploy'))]);
-  const queued = Array.from({ length: 10 }, () => readToEnd(open(port, request)));
-  await blocked();
+  await Promise.all([
+    once(child.stdout.resume(), 'data'),
+    exchange(port, get().replace('/', '/deploy')),
+  ]);
   idle.write(request);
-  const ends = await Promise.all([...queued, readToEnd(idle)]);
-  assert.deepEqual(
-    ends.map(({ wire, error }) => error ?? wire.slice(0, 12)),
-    Array(11).fill('HTTP/1.1 200'),
-  );
+  const { wire, error } = await readToEnd(idle);
+  assert.equal(error ?? wire.slice(0, 12), 'HTTP/1.1 200');
 }

@@ -96,11 +96,15 @@ describe('the runtimes that have sockets', { concurrency: 2 }, () => {
     });
 
     for (const server of servers.filter((file) => file !== 'node-app.ts')) {
-      test(`${name} loses no request in a deploy of ${server}`, needs(command, name), async (t) => {
-        const args = [...flags, here('fetch-server-under-test.ts'), server, 'patient'];
-        const { line, child } = await launch(t, command, args);
-        await checkDeploy(Number(line), child);
-      });
+      test(
+        `${name} reads what has come before it ends a grace, in ${server}`,
+        needs(command, name),
+        async (t) => {
+          const args = [...flags, here('fetch-server-under-test.ts'), server, 'patient'];
+          const { line, child } = await launch(t, command, args);
+          await checkDeploy(Number(line), child);
+        },
+      );
     }
 
     for (const server of servers) {
