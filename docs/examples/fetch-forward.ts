@@ -1,6 +1,8 @@
 // A Fetch handler that passes each request on to one origin with fetch().
 // Node 20's fetch() holds a whole upload in memory. It also takes a chunked answer that says
 // `Connection: close` for whole even if it is cut short. node-proxy.ts does neither.
+// Deno's fetch() sends the upload in chunks even if it has a length, which S3 refuses. For such an
+// origin, pass `await request.arrayBuffer()` as the body.
 import { withoutHopByHop } from 'h1codec/fields';
 
 /** A copy without hop-by-hop fields keeps a Content-Encoding that its bytes fit. */

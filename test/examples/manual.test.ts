@@ -30,7 +30,7 @@ const typeScriptOf = (page) =>
   programsOf(page)
     .filter(({ language }) => language === 'ts')
     .map(({ code }) => code);
-const [plain, waiting, safe, withTls, echo] = typeScriptOf('docs/server.md');
+const [plain, waiting, safe, withTls, echo, streaming] = typeScriptOf('docs/server.md');
 const [oneRequest, twoRequests, , retrying] = typeScriptOf('docs/client.md');
 
 let count = 0;
@@ -130,6 +130,12 @@ test('the echo server invites an upload, or refuses it at its head', async (t) =
   const expecting = ['-H', 'Expect: 100-continue', '-d', 'hello', (await serve(t, echo)).url];
   assert.match(await curl('-X', 'PUT', ...expecting), /^HTTP\/1.1 100 .* 200 .*\r\n\r\nhello$/s);
   assert.match(await curl(...expecting), /^HTTP\/1.1 405 /);
+});
+
+test('the streaming server echoes a PUT from its head, and leaves the rest to its handler', async (t) => {
+  const { url } = await serve(t, streaming);
+  assert.match(await curl('-X', 'PUT', '-d', 'hello', url), /^HTTP\/1.1 200 .*chunked.*hello$/s);
+  assert.match(await curl(url), /^HTTP\/1.1 404 /);
 });
 
 test('the client asks again if the server has closed or reset an idle connection', async (t) => {

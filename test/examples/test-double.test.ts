@@ -189,6 +189,15 @@ test('a body has no limit by default, and a request that passes one uses up its 
   const narrow = await start(t, [{ status: 201 }, { status: 202 }], { maxHeadBytes: 500 });
   assert.equal((await fetch(narrow.url, { headers: { A: 'a'.repeat(500) } })).status, 431);
   assert.equal((await fetch(narrow.url)).status, 202);
+  const short = await start(t, [{ status: 201 }, { status: 202 }], { maxTargetBytes: 5 });
+  assert.equal((await fetch(`${short.url}/longer`)).status, 414);
+  assert.equal((await fetch(short.url)).status, 202);
+});
+
+test('a pipelined request is recorded only at its turn', async (t) => {
+  const count = () => ({ body: `${double.requests.length}` });
+  const double = await start(t, () => sleep(20).then(count));
+  assert.match(await exchange(double.port, get() + get()), /\r\n1HTTP.*\r\n2$/s);
 });
 
 test('an entry at the head plays before the body is read, and with no 100', async (t) => {

@@ -13,9 +13,8 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename, delimiter, dirname, join, resolve } from 'node:path';
 import { after, test } from 'node:test';
-import { pathToFileURL } from 'node:url';
 import { blocksOf, PAGES, programsOf, promisedBy } from '../support/manual.ts';
 
 const scratch = mkdtempSync(join(tmpdir(), 'h1codec-package-'));
@@ -30,10 +29,15 @@ function run(cwd, command, ...args) {
 
 const printedBy = (folder, file) => run(folder, process.execPath, file).trim().split(/\r?\n/);
 
-function install(name, source) {
+function newProject(name) {
   const folder = join(scratch, name);
   mkdirSync(folder);
   writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
+  return folder;
+}
+
+function install(name, source) {
+  const folder = newProject(name);
   run(folder, 'npm', 'install', source);
   return folder;
 }
@@ -43,25 +47,58 @@ const [packed] = JSON.parse(
 );
 const tarball = join(scratch, packed.filename);
 
-for (const [name, source] of [
-  ['tarball', tarball],
-  ['git', `git+${pathToFileURL('.')}`],
-]) {
-  test(`from a ${name} source, exactly one package arrives, and the README's example runs`, () => {
-    const folder = install(name, source);
-    assert.deepEqual(
-      readdirSync(join(folder, 'node_modules')).filter((entry) => entry[0] !== '.'),
-      ['h1codec'],
-    );
-    const [{ code }] = programsOf('README.md');
-    writeFileSync(join(folder, 'example.js'), code);
-    assert.deepEqual(printedBy(folder, 'example.js'), promisedBy(code));
-  });
-}
-
-// fast-check 5 needs a newer Node than this package does. `npm run test:runtimes` installs one.
-const newestNode = resolve('test/runtimes/node_modules/.bin/node');
+// `npm run test:runtimes` installs these. npm 12 and fast-check 5 need a newer Node than this package does.
+const runtime = (path) => resolve('test/runtimes/node_modules', path);
+const newestNode = runtime('.bin/node');
 const skip = !process.env.CI && !existsSync(newestNode);
+const tool = (name) => resolve(`test/package/node_modules/.bin/${name}`);
+
+test("the manual's install lines work as written, and then its first example runs", {
+  skip,
+}, async (t) => {
+  const [clone, tools] = ['clone', 'tools'].map((name) => join(scratch, name));
+  run('.', 'git', 'clone', '--quiet', '.', clone);
+  mkdirSync(tools);
+  for (const path of [newestNode, runtime('.bin/deno'), tool('npm'), tool('pnpm')])
+    symlinkSync(path, join(tools, basename(path)));
+  symlinkSync(runtime('bun/bin/bun.exe'), join(tools, 'bun'));
+  const path = `PATH=${tools}${delimiter}${process.env.PATH}`;
+  const shell = (folder, lines) =>
+    run(
+      folder,
+      'env',
+      path,
+      'DENO_NO_UPDATE_CHECK=1',
+      'sh',
+      '-ec',
+      lines.replaceAll('/path/to/clone', clone),
+    );
+  const shellBlocksOf = (page) =>
+    Array.from(readFileSync(page, 'utf8').matchAll(/^```sh\n(.*?)\n```/gms), ([, lines]) => lines);
+
+  const [pack, add] = shellBlocksOf('README.md')[0].split('\n');
+  const [, fromGit] = /`(npm install [^`]*git\+[^`]*)`/.exec(readFileSync('README.md', 'utf8'));
+  const [onDeno, onBun] = shellBlocksOf('docs/runtimes.md');
+  const [{ code }] = programsOf('README.md');
+  shell(clone, pack);
+  for (const [name, lines] of Object.entries({
+    npm: `${add}\nnode hello.mjs`,
+    git: `${fromGit}\nnode hello.mjs`,
+    pnpm: `${add.replace('npm install', 'pnpm add')}\nnode hello.mjs`,
+    Deno: onDeno,
+    Bun: onBun,
+  })) {
+    await t.test(name, () => {
+      const folder = newProject(name);
+      writeFileSync(join(folder, 'hello.mjs'), code);
+      const [adding, running] = lines.split('\n');
+      shell(folder, adding);
+      const arrived = readdirSync(join(folder, 'node_modules')).filter((entry) => entry[0] !== '.');
+      assert.deepEqual(arrived, ['h1codec']);
+      assert.deepEqual(shell(folder, running).trim().split(/\r?\n/), promisedBy(code));
+    });
+  }
+});
 
 test('the generators work with fast-check 5 too', { skip }, () => {
   const folder = install('fast-check', tarball);
@@ -113,7 +150,6 @@ function installForRunner(name) {
   return { folder, suite: `${code}\n${readFileSync('test/package/runner-suite.cjs', 'utf8')}` };
 }
 
-const tool = (name) => resolve(`test/package/node_modules/.bin/${name}`);
 const asModule = (code) => code.replace(/const (.*) = require\((.*)\);/g, 'import $1 from $2;');
 const SUITE_SIZE = 7;
 
@@ -255,7 +291,7 @@ test("the manual's code type-checks against the installed package, and its JavaS
     }),
   );
   assert.ok(files.length >= 10);
-  for (const name of ['safe-server.ts', 'node-client.ts'])
+  for (const name of ['safe-server.ts', 'node-client.ts', 'node-server.ts', 'node-socket.ts'])
     copyFileSync(join(folder, 'node_modules/h1codec/docs/examples', name), join(folder, name));
   // Node's types alone, and no library check skipped: the strictest setting that users have.
   const compilerOptions = {

@@ -1,23 +1,16 @@
 // Starts the two runtimes that have no Node API. Each ends with its test.
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { chromium } from 'playwright-core';
-import { findChromium, firstLineOf, installed, temporaryFile } from './launch.ts';
+import { findChromium, firstLineOf, here, installed, temporaryFile } from './launch.ts';
 
-const workerdConfig = (origin) => `
-using Workerd = import "/workerd/workerd.capnp";
-const config :Workerd.Config = (
-  services = [
-    (name = "main", worker = (
-      modules = [(name = "worker.js", esModule = embed "worker.js")],
-      compatibilityDate = "2026-01-01",
-      compatibilityFlags = ["no_nodejs_compat", "no_nodejs_compat_v2"],
-      bindings = [(name = "ORIGIN", text = "${origin}")],
-    )),
-    (name = "internet", network = (allow = ["127.0.0.1/32"])),
-  ],
-  sockets = [(name = "http", address = "127.0.0.1:0", http = (), service = "main")],
-);`;
+/** The manual's, on a free port, and with Node's APIs turned off whatever the default is. */
+const workerdConfig = (origin) =>
+  /^```capnp\n(.*?)^```/ms
+    .exec(readFileSync(here('../../docs/runtimes.md'), 'utf8'))[1]
+    .replace('127.0.0.1:8080', '127.0.0.1:0')
+    .replace('127.0.0.1:3000', origin)
+    .replace('bindings', 'compatibilityFlags = ["no_nodejs_compat", "no_nodejs_compat_v2"], $&');
 
 /** Returns the worker's URL. `origin` is the host and port that it finds in its binding. */
 export async function serveWorker(t, script, origin = '') {
