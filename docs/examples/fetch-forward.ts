@@ -2,7 +2,7 @@
 // Node 20's fetch() holds a whole upload in memory. It also takes a chunked answer that says
 // `Connection: close` for whole even if it is cut short. node-proxy.ts does neither.
 // Deno's fetch() sends the upload in chunks even if it has a length, which S3 refuses. For such an
-// origin, pass `await request.arrayBuffer()` as the body.
+// origin, pass `body && (await request.arrayBuffer())` as the body.
 import { withoutHopByHop } from 'h1codec/fields';
 
 /** A copy without hop-by-hop fields keeps a Content-Encoding that its bytes fit. */

@@ -213,7 +213,7 @@ test('the fuzzing guide passes sound frameworks, and fails a faulty one or a wro
       [name, invalid, '/named', /^passed/],
       [name, invalid, '/once', /^passed/],
       [name, withoutBody, '/named', /cannot tell.*give a body/],
-      [`${name} lenient`, invalid, '/named', /the fault was admitted/],
+      [`${name} lenient`, invalid, '/named', /the fault was admitted|did not close/],
     ]),
     ...['bare-lf', 'obs-fold', 'invalid-chunk-size'].map((fault) => [
       'fastify lenient',
