@@ -70,16 +70,19 @@ class Client {
     return response;
   }
 
-  /** Whether the server answers once more, after it has answered this request. */
-  async answersAgain(wire: Uint8Array): Promise<boolean> {
-    const text = Buffer.from(wire).toString('latin1');
-    const host = /\r\nhost:(.*)/i.exec(text)?.[1] ?? '127.0.0.1';
+  /** What the server does with a further request, after it has answered this one. */
+  async afterwards(wire: Uint8Array): Promise<'answers' | 'closes' | 'waits'> {
+    const head = headOf(wire);
+    const host = /\r\nhost:(.*)/i.exec(head)?.[1] ?? '127.0.0.1';
     if (this.socket.writable) this.socket.write(`OPTIONS * HTTP/1.1\r\nHost:${host}\r\n\r\n`);
-    const isTwice = (): boolean =>
-      countAnswers(Buffer.concat(this.received), text.split(' ')[0]) > 1;
-    return this.waitFor(() => isTwice() || (this.socket.closed ? false : undefined)).catch(
-      () => false,
-    );
+    // The first answer may never end, so silence alone is no limit.
+    const end = performance.now() + this.waitMs;
+    return this.waitFor(() => {
+      if (countAnswers(Buffer.concat(this.received), head.startsWith('HEAD ')) > 1)
+        return 'answers';
+      if (this.socket.closed) return 'closes';
+      return performance.now() > end ? 'waits' : undefined;
+    }).catch(() => 'waits' as const);
   }
 
   // Our side stays open: at an EOF, node:http drops any answer that comes after an `await`.
@@ -124,12 +127,18 @@ async function withClient<T>(
   return use(new Client(socket, waitMs)).finally(() => socket.destroy());
 }
 
-/** How many final responses these bytes begin with. Where no body can be read, the head counts alone. */
-function countAnswers(bytes: Uint8Array, method: string): number {
-  const whole = parseResponse(bytes, { method: method === 'HEAD' ? method : 'GET' });
+const headOf = (wire: Uint8Array): string =>
+  Buffer.from(wire).toString('latin1').split('\r\n\r\n')[0];
+
+/** How many final responses these bytes begin with. */
+function countAnswers(bytes: Uint8Array, isToHead: boolean): number {
+  const whole = parseResponse(bytes, { method: isToHead ? 'HEAD' : 'GET' });
+  // If its body has no known end, the next response may begin right behind its head.
   const first = whole.kind === 'message' ? whole : parseResponse(bytes, { method: 'HEAD' });
   if (first.kind !== 'message') return 0;
-  return Number(first.message.status >= 200) + countAnswers(bytes.subarray(first.consumed), method);
+  return (
+    Number(first.message.status >= 200) + countAnswers(bytes.subarray(first.consumed), isToHead)
+  );
 }
 
 /** The writes are kept as their sizes, so that a counterexample shows its bytes once. */
@@ -187,11 +196,13 @@ export function checkValid(
   return fc.assert(property, settings);
 }
 
-/** RFC 9112 §6.3: after a fault in Content-Length or Transfer-Encoding, a server must close. */
+/** RFC 9112 §6.3: a server must close if Content-Length or Transfer-Encoding leaves the body's end in doubt. */
 function mustClose({ wire, code }: InvalidRequest): boolean {
+  const head = headOf(wire);
+  // Where the last coding is chunked, the end is known, whatever comes before it.
+  if (/, chunked$/m.test(head)) return false;
   if (/content-length|framing|invalid-transfer-encoding/.test(code)) return true;
-  // Some faults in those fields have a code that is not theirs alone.
-  const [head] = Buffer.from(wire).toString('latin1').split('\r\n\r\n');
+  // These have a more general code: a blank before the colon, a control, and a huge length.
   return /\n(content-length|transfer-encoding)([ \t]+:|:.*[\v\f]|: \d{20})/i.test(head);
 }
 
@@ -205,6 +216,8 @@ export function checkInvalid(
   requests: fc.Arbitrary<InvalidRequest>,
 ): Promise<void> {
   const probed = new Set<string>();
+  /** The framings after which the server neither answers nor closes, which costs `waitMs` to learn. */
+  const waitedAt = new Set<string>();
   /** Null for a close. Reading the answer as one to HEAD spares waiting for its body. */
   const statusOn = async (client: Client, wire: Uint8Array, sizes?: number[]) =>
     (await client.ask('HEAD', wire, sizes))?.status ?? null;
@@ -225,13 +238,21 @@ export function checkInvalid(
     probed.add(`${method} ${target}`);
   }
 
+  async function answersAgain(client: Client, wire: Uint8Array): Promise<boolean> {
+    const lines = headOf(wire).match(/^(content-length|transfer-encoding).*/gim);
+    const framing = `${lines}`.replace(/\d+/g, '0');
+    const what = waitedAt.has(framing) ? 'waits' : await client.afterwards(wire);
+    if (what === 'waits') waitedAt.add(framing);
+    return what === 'answers';
+  }
+
   const property = fc.asyncProperty(inWrites(requests), async ([request, sizes]) => {
     const { wire, code, sound } = request;
     let readsOn = false;
     const status = await withClient(settings, async (client) => {
       const got = await statusOn(client, wire, sizes);
       if (got !== null && got >= 400 && mustClose(request))
-        readsOn = await client.answersAgain(wire);
+        readsOn = await answersAgain(client, wire);
       return got;
     }).catch((error: Error) => error);
     if (typeof status === 'number')

@@ -1,3 +1,4 @@
+// llhttp agrees, but for the differences that docs/llhttp-differences.md lists.
 import { checkAgainstLlhttp } from '../checks/differential.ts';
 import { readScenario } from '../checks/scenario.ts';
 

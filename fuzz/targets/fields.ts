@@ -1,3 +1,4 @@
+// No field parser throws, and no formatter lets text escape its place.
 import { checkFieldFormatters, checkFieldParsers } from '../checks/fields.ts';
 
 export function fuzz(data: Uint8Array): void {

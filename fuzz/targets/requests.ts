@@ -1,3 +1,5 @@
+// Splits, `next`, `nextMessage` and the pure functions agree on requests, under any limits and switches.
+// An error comes at its offset, and no order of calls throws or hangs.
 import { checkAnyOrder, checkDecoding } from '../checks/decoding.ts';
 import { cutAtRandom, randomFrom } from '../checks/random.ts';
 import { readScenario, type Side } from '../checks/scenario.ts';

@@ -1,3 +1,4 @@
+// As requests.ts, for responses.
 import { fuzzDecoding } from './requests.ts';
 
 export function fuzz(data: Uint8Array): void {

@@ -1,3 +1,5 @@
+// A parsed message parses back the same, whole, cloned or streamed, under the switches that admitted
+// it. Any strings are refused, or come back as they were.
 import { parseFirst } from '../checks/outcome.ts';
 import { randomFrom } from '../checks/random.ts';
 import { checkRoundTrip, checkSerializer, splitUnchecked } from '../checks/round-trip.ts';

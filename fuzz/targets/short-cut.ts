@@ -1,3 +1,5 @@
+// The short cut and the grammar alone give the same values and errors for nearly plain requests, at
+// every split and limit.
 import { cutAtRandom, pick, randomFrom } from '../checks/random.ts';
 import { readScenario } from '../checks/scenario.ts';
 import {

@@ -79,14 +79,16 @@ const withCodings = (...values: string[]): Flaw[] =>
   withFields(...values.map((value) => () => `Transfer-Encoding: ${value}\r\n`));
 
 /**
- * Each spells both framing fields. The body is not in chunks, so a reader in which the length wins
- * admits it. The CRLF ends its first line, at which a reader of chunks must give up. If that line
- * could begin a chunk's size, such a reader would wait for more, and so the body is in chunks.
+ * Each spells both framing fields around content that is not in chunks. A reader in which the length
+ * wins admits it, and a reader of chunks must give up at the CRLF that follows it.
+ *
+ * Content that could begin a chunk's size would make that reader wait. It gets sound chunks in place
+ * of that, which a server may admit.
  */
 const withLengthThatFits = (...spellings: ((length: number) => string)[]): Flaw[] =>
   spellings.map((spell) =>
     withFraming(byLength, (data) => {
-      if (/^[^\s\da-f+-]/i.test(data)) return { fields: spell(data.length), body: `${data}\r\n` };
+      if (/^[^\s\da-f]/i.test(data)) return { fields: spell(data.length), body: `${data}\r\n` };
       const { body } = inChunks(data);
       return { fields: spell(body.length), body, tolerated: true };
     }),

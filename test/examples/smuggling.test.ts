@@ -119,8 +119,21 @@ test('a server that refuses a faulty framing field, and then runs the body, fail
 });
 
 test('one that stays open after another fault passes', async (t) => {
-  const settings = await serve(t, { refuse: staysOpenAfter(/host/) });
-  await checkInvalid({ ...settings, numRuns: 20 }, only(/^\w+-host/));
+  for (const fault of [/^\w+-host/, /, chunked\r/]) {
+    const settings = await serve(t, { refuse: staysOpenAfter(fault) });
+    await checkInvalid({ ...settings, numRuns: 20 }, only(fault));
+  }
+});
+
+test('one that never ends its refusal passes, and is waited for once for each spelling', async (t) => {
+  const seen = [];
+  function refuse(socket) {
+    socket.write('HTTP/1.1 400 \r\nTransfer-Encoding: chunked\r\n\r\n');
+    const timer = setInterval(() => socket.write('1\r\n.\r\n'), 20);
+    socket.on('close', () => clearInterval(timer));
+  }
+  await checkInvalid({ ...(await serve(t, { seen, refuse })), numRuns: 30 }, only(/Length: [+-]/));
+  assert.equal(seen.filter((input) => input.includes('OPTIONS *')).length, 2);
 });
 
 test('a redirect is no refusal', async (t) => {
