@@ -54,7 +54,8 @@ export async function listen(
   accept: (wire: Wire) => Peer,
   closing?: AbortSignal,
 ): Promise<number> {
-  const peers = new Peers(closing, () => server.close());
+  // An early signal must find it listening.
+  const peers = new Peers(closing, () => setImmediate(() => server.close()));
   const server = createServer({ allowHalfOpen: true, noDelay: true }, (socket) => {
     const peer = attach(socket, accept);
     peers.add(peer);

@@ -21,6 +21,8 @@ function withDefaults(given: Timeouts = {}): Timeouts {
   return over(given, { ...given, keepAliveMs, sendMs, halfClosedMs, lingerMs, graceMs });
 }
 
+const ignore = (): void => {};
+
 function logRefusal({ status, error }: Refusal): void {
   console.error(`refused with ${status}`, error?.message ?? '');
 }
@@ -45,7 +47,7 @@ export class Link<C extends ServerConnection | ClientConnection = ServerConnecti
   /** Runs after every event. */
   onChange = (): void => {};
   /** Hears once of a faulty request whose answer had begun, since no status can tell of that. */
-  onFault?: (error: ParseError) => void;
+  onFault: (error: ParseError) => void = ignore;
   private readonly notify = (): void => this.onChange();
   private readonly push = (bytes: Buffer): void => {
     this.connection.push(bytes);
@@ -78,7 +80,10 @@ export class Link<C extends ServerConnection | ClientConnection = ServerConnecti
     }
     const fault = socket.writable && connection.state === 'broken' ? connection.error : null;
     // A client that leaves in the middle of an upload is routine.
-    if (fault && fault.code !== 'truncated') this.onFault = void this.onFault?.(fault);
+    if (fault && fault.code !== 'truncated') {
+      this.onFault(fault);
+      this.onFault = ignore;
+    }
     if (!socket.writable) {
       // After an EOF, what a server has sent is whole, and may not have been pulled yet.
       if (!(socket.readableEnded && connection instanceof ClientConnection)) connection.abort();
@@ -111,11 +116,6 @@ export class Link<C extends ServerConnection | ClientConnection = ServerConnecti
   }
 }
 
-function shutDown(link: Link): void {
-  link.connection.shutDown();
-  link.onChange();
-}
-
 /**
  * Its `close` gives the open requests `drainMs` to finish. It goes on listening for a moment, so wait
  * for its `close` event before you listen again. For TLS, see section 7 of server.md.
@@ -125,7 +125,8 @@ export class DrainingServer extends Server {
   private readonly drainMs: number;
   private readonly clock: () => number;
   private timer: NodeJS.Timeout | undefined;
-  private closedAt: number | null = null;
+  private dropAt: number | undefined;
+  private emptying: Promise<void> | undefined;
 
   constructor(given: Options, accept: (link: Link) => void) {
     super({ allowHalfOpen: true, noDelay: true });
@@ -143,27 +144,33 @@ export class DrainingServer extends Server {
       socket.on('close', () => {
         if (this.links.delete(link) && this.links.size === 0) clearInterval(this.timer);
       });
-      if (this.closedAt !== null) shutDown(link);
+      if (this.dropAt !== undefined) this.drain(link, this.dropAt);
     });
-    this.on('listening', () => (this.closedAt = null));
+    this.on('listening', () => (this.dropAt = this.emptying = undefined));
   }
 
   override close(callback?: (error?: Error) => void): this {
-    if (this.closedAt !== null) return super.close(callback);
-    this.closedAt = performance.now();
-    this.links.forEach(shutDown);
-    void acceptWaiting(this, this.drainMs).then(() => super.close(callback));
+    this.dropAt ??= performance.now() + this.drainMs;
+    for (const link of this.links) this.drain(link, this.dropAt);
+    this.emptying ??= acceptWaiting(this, this.drainMs);
+    void this.emptying.then(() => super.close(callback));
     return this;
+  }
+
+  private drain(link: Link, dropAt: number): void {
+    link.connection.shutDown();
+    link.onChange();
+    // A plain close lets the kernel send the rest of an answer that is whole.
+    const drop = () => (link.socket.writableFinished ? link.socket.destroy() : link.reset());
+    const left = Math.max(0, dropAt - performance.now());
+    // A longer timer would fire at once.
+    if (left < 2 ** 31) setTimeout(drop, left).unref();
   }
 
   private async sweep(): Promise<void> {
     // Timers run before reads, so a turn lets in what the clients had sent by now.
     const now = await nextTurn(this.clock());
-    const isDrained = this.closedAt !== null && performance.now() - this.closedAt >= this.drainMs;
     for (const link of this.links) {
-      // A plain close lets the kernel send the rest of an answer that is whole.
-      if (isDrained && link.socket.writableFinished) link.socket.destroy();
-      else if (isDrained) link.reset();
       // Its owner may have held back the end of an answer until now.
       if (now >= link.connection.deadline) link.onChange();
       const late = now >= link.connection.deadline ? link.connection.timeOut() : null;
@@ -179,20 +186,23 @@ export class DrainingServer extends Server {
 /** Takes the connections that wait to be accepted, which closing would reset. Close right after it. */
 export async function acceptWaiting(server: Server, drainMs = 8000): Promise<void> {
   const [end, held] = [performance.now() + drainMs, [] as Socket[]];
-  // None is served until then, since each answer would make a balancer connect again.
+  // They are held back, since each answer would make a balancer connect again.
   const listeners = server.rawListeners('connection') as (() => void)[];
-  const hold = (socket: Socket) => held.push(socket.on('error', () => {}));
+  // Without a listener for `readable`, Bun 1.3 drops what they send meanwhile.
+  const hold = (socket: Socket) => held.push(socket.on('error', ignore).on('readable', ignore));
   server.removeAllListeners('connection').on('connection', hold);
   // They come in bursts, so wait for 5 ms without one. 511 can queue, and twice that is a flood.
-  for (let quiet = 0, seen = 0; quiet < 5 && seen < 1024 && performance.now() < end; ) {
-    await sleep(1).then(() => nextTurn());
-    [quiet, seen] = [held.length > seen ? 0 : quiet + 1, held.length];
+  for (let count = -1; held.length > count && held.length < 1024 && performance.now() < end; ) {
+    count = held.length;
+    await sleep(5).then(() => nextTurn());
   }
-  for (const listener of listeners) server.off('connection', hold).on('connection', listener);
+  server.off('connection', hold);
+  for (const listener of listeners) server.on('connection', listener);
+  // This runs after the close. Each gets a turn of its own, so that the time is checked between them.
   setImmediate(async () => {
     for (const socket of held)
-      if (socket.destroyed || performance.now() >= end) socket.destroy();
-      else await nextTurn(server.emit('connection', socket));
+      if (!socket.readable || performance.now() >= end) socket.destroy();
+      else await nextTurn(server.emit('connection', socket.off('readable', ignore)));
   });
 }
 

@@ -7,6 +7,7 @@ import { ServerConnection, textResponse } from 'h1codec';
 export type Handler = (request: HttpRequest, on: Socket) => ResponseInput | Promise<ResponseInput>;
 export type Options = ServerOptions & { drainMs?: number };
 
+const ignore = () => {};
 const log = (it: Refusal) => console.error(`refused with ${it.status}`, it.error?.message ?? '');
 /** As a prototype, this keeps what a spread leaves out: inherited options, and a class's getters. */
 const readOf = (it: object) => new Proxy(it, { get: (_, name) => Reflect.get(it, name) });
@@ -18,10 +19,11 @@ export function createSafeServer(handler: Handler, given: Options = {}) {
   const timeouts = { __proto__: readOf(own), ...own, keepAliveMs, sendMs, lingerMs, graceMs };
   const options = { __proto__: readOf(given), ...rest, clock, onRefusal, timeouts };
   new ServerConnection(options); // A wrong option throws here, and not at the first client.
-  const open = new Set<ServerConnection>();
-  let closedAt: number | null = null;
+  const open = new Map<Socket, ServerConnection>();
+  let dropAt: number | undefined;
+  let emptying: Promise<void> | undefined;
 
-  const server = createServer({ allowHalfOpen: true, noDelay: true }, (socket) => {
+  const server = createServer({ allowHalfOpen: true, noDelay: true }).on('connection', (socket) => {
     const connection = new ServerConnection(options);
     const isReady = () => socket.writable && socket.writableLength === 0;
     const fail = () => connection.respond(textResponse('Internal Server Error\n', { status: 500 }));
@@ -60,46 +62,52 @@ export function createSafeServer(handler: Handler, given: Options = {}) {
       const now = await nextTurn(clock());
       const late = now >= connection.deadline ? connection.timeOut() : null;
       if (connection.state === 'broken') console.error(`dropped at ${late}`);
-      const isDrained = closedAt !== null && performance.now() - closedAt >= drainMs;
-      if (connection.state === 'broken' || late === 'lingerMs' || isDrained) socket.destroy();
+      if (connection.state === 'broken' || late === 'lingerMs') socket.destroy();
       else step();
     }, 250);
 
-    open.add(connection);
-    if (closedAt !== null) connection.shutDown();
+    open.set(socket, connection);
+    if (dropAt !== undefined) drain(connection, socket);
     socket.on('data', (bytes) => connection.push(bytes)).on('end', () => connection.end());
     socket.on('data', step).on('end', step).on('error', step);
-    socket.on('close', () => open.delete(connection)).on('close', () => clearInterval(timer));
+    socket.on('close', () => open.delete(socket)).on('close', () => clearInterval(timer));
   });
 
+  function drain(connection: ServerConnection, socket: Socket): void {
+    connection.shutDown();
+    const left = Math.max(0, Number(dropAt) - performance.now());
+    if (left < 2 ** 31) setTimeout(() => socket.destroy(), left).unref(); // A longer one fires at once.
+  }
+
   async function close(): Promise<void> {
-    if (closedAt === null) {
-      closedAt = performance.now();
-      for (const connection of open) connection.shutDown();
-      await acceptWaiting(server, drainMs);
-    }
+    dropAt ??= performance.now() + drainMs;
+    open.forEach(drain);
+    await (emptying ??= acceptWaiting(server, drainMs));
     return new Promise((resolve) => server.close(() => resolve()));
   }
-  server.on('listening', () => (closedAt = null));
+  server.on('listening', () => (dropAt = emptying = undefined));
   return { server, close };
 }
 
 /** Takes the connections that wait to be accepted, which closing would reset. Close right after it. */
 export async function acceptWaiting(server: Server, drainMs = 8000): Promise<void> {
   const [end, held] = [performance.now() + drainMs, [] as Socket[]];
-  // None is served until then, since each answer would make a balancer connect again.
+  // They are held back, since each answer would make a balancer connect again.
   const listeners = server.rawListeners('connection') as (() => void)[];
-  const hold = (socket: Socket) => held.push(socket.on('error', () => {}));
+  // Without a listener for `readable`, Bun 1.3 drops what they send meanwhile.
+  const hold = (socket: Socket) => held.push(socket.on('error', ignore).on('readable', ignore));
   server.removeAllListeners('connection').on('connection', hold);
   // They come in bursts, so wait for 5 ms without one. 511 can queue, and twice that is a flood.
-  for (let quiet = 0, seen = 0; quiet < 5 && seen < 1024 && performance.now() < end; ) {
-    await sleep(1).then(() => nextTurn());
-    [quiet, seen] = [held.length > seen ? 0 : quiet + 1, held.length];
+  for (let count = -1; held.length > count && held.length < 1024 && performance.now() < end; ) {
+    count = held.length;
+    await sleep(5).then(() => nextTurn());
   }
-  for (const listener of listeners) server.off('connection', hold).on('connection', listener);
+  server.off('connection', hold);
+  for (const listener of listeners) server.on('connection', listener);
+  // This runs after the close. Each gets a turn of its own, so that the time is checked between them.
   setImmediate(async () => {
     for (const socket of held)
-      if (socket.destroyed || performance.now() >= end) socket.destroy();
-      else await nextTurn(server.emit('connection', socket));
+      if (!socket.readable || performance.now() >= end) socket.destroy();
+      else await nextTurn(server.emit('connection', socket.off('readable', ignore)));
   });
 }

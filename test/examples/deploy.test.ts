@@ -48,6 +48,8 @@ for (const [name, create] of Object.entries(EXAMPLES)) {
     // By the next tick the system has queued them, and the loop has not turned.
     await new Promise(process.nextTick);
     close();
+    // A second signal must not cut that short.
+    close();
     assert.deepEqual(await Promise.all(answers), Array(100).fill([[200, false]]));
   });
 
@@ -86,6 +88,17 @@ for (const [name, create] of Object.entries(EXAMPLES)) {
     await new Promise(process.nextTick);
     close();
     assert.deepEqual(await wires, Array(20).fill(''));
+  });
+
+  testIf(empties, `${name} drops an old client at drainMs, though it listens again`, async (t) => {
+    const { open, close, server, heard } = await start(t, { drainMs: 300 });
+    const client = open();
+    client.write(get().replace('/', '/poll'));
+    await once(heard, 'request');
+    close();
+    while (server.listening) await nextTurn();
+    server.listen(0, '127.0.0.1');
+    assert.equal(await readAll(client), '');
   });
 
   test(`${name} reads what has come before it blames a client, after a blocked loop`, async (t) => {

@@ -95,6 +95,17 @@ describe('the runtimes that have sockets', { concurrency: 2 }, () => {
       assert.deepEqual([result.cases, result.failures], [cases, []]);
     });
 
+    test(
+      `${name} answers the queue of a Node example that closes`,
+      needs(command, name),
+      async (t) => {
+        assert.deepEqual(
+          JSON.parse(await start(t, here('print-queued.ts'))),
+          Array(6).fill('HTTP/1.1 200'),
+        );
+      },
+    );
+
     for (const server of servers.filter((file) => file !== 'node-app.ts')) {
       test(
         `${name} reads what has come before it ends a grace, in ${server}`,
