@@ -160,8 +160,11 @@ export class DrainingServer extends Server {
   private drain(link: Link, dropAt: number): void {
     link.connection.shutDown();
     link.onChange();
-    // A plain close lets the kernel send the rest of an answer that is whole.
-    const drop = () => (link.socket.writableFinished ? link.socket.destroy() : link.reset());
+    // A plain close lets the kernel send the rest of an answer that is whole. A reset right after
+    // `end` would also fail, and leave the process hanging.
+    const { socket } = link;
+    const drop = () =>
+      socket.writableEnded && !socket.writableLength ? socket.destroy() : link.reset();
     const left = Math.max(0, dropAt - performance.now());
     // A longer timer would fire at once.
     if (left < 2 ** 31) setTimeout(drop, left).unref();

@@ -3,9 +3,11 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { test } from 'node:test';
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { createHttpServer } from '../../docs/examples/node-server.ts';
 import { bodyText, get, post } from '../support/decode.ts';
 import { captureLog, EXAMPLES } from '../support/example-servers.ts';
+import { exchange, listen } from '../support/loopback.ts';
 import { readAll } from '../support/sockets.ts';
 import { parseAll } from '../support/streams.ts';
 
@@ -159,3 +161,16 @@ for (const [name, create] of Object.entries(EXAMPLES)) {
     }
   });
 }
+
+test('node-server.ts closes, though drainMs ends just as an answer does', async (t) => {
+  async function handler() {
+    const answered = sleep(1);
+    server.close();
+    await answered;
+    return {};
+  }
+  const server = createHttpServer(handler, { drainMs: 0 });
+  const { port } = await listen(t, server);
+  const [wire] = await Promise.all([exchange(port, get(), { end: false }), once(server, 'close')]);
+  assert.match(wire, /^HTTP\/1.1 200 /);
+});
