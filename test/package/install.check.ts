@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import {
   copyFileSync,
+  cpSync,
   existsSync,
   mkdirSync,
   mkdtempSync,
@@ -36,16 +37,19 @@ function newProject(name) {
   return folder;
 }
 
-function install(name, source) {
-  const folder = newProject(name);
-  run(folder, 'npm', 'install', source);
-  return folder;
-}
-
 const [packed] = JSON.parse(
   run('.', 'npm', 'pack', '--json', '--pack-destination', scratch, '--foreground-scripts=false'),
 );
 const tarball = join(scratch, packed.filename);
+const installed = newProject('installed');
+run(installed, 'npm', 'install', tarball);
+
+/** A project of its own, with the working tree's tarball installed. */
+function install(name) {
+  const folder = join(scratch, name);
+  cpSync(installed, folder, { recursive: true });
+  return folder;
+}
 
 // `npm run test:runtimes` installs these. npm 12 and fast-check 5 need a newer Node than this package does.
 const runtime = (path) => resolve('test/runtimes/node_modules', path);
@@ -101,14 +105,14 @@ test("the manual's install lines work as written, and then its first example run
 });
 
 test('the generators work with fast-check 5 too', { skip }, () => {
-  const folder = install('fast-check', tarball);
+  const folder = install('fast-check');
   run(folder, 'npm', 'install', 'fast-check@5');
   writeFileSync(join(folder, 'example.js'), programsOf('docs/fuzzing.md')[0].code);
   run(folder, newestNode, 'example.js');
 });
 
 test('require works everywhere, and gives the one copy where Node can require ES modules', () => {
-  const folder = install('require', tarball);
+  const folder = install('require');
   symlinkSync(resolve('node_modules/fast-check'), join(folder, 'node_modules/fast-check'));
   const script = `(async () => {
     for (const entry of ['', '/arbitraries', '/fields', '/testing', '/web']) {
@@ -137,7 +141,7 @@ test('require works everywhere, and gives the one copy where Node can require ES
 
 /** A project with the README's test, its files, and the suite that every runner must pass. */
 function installForRunner(name) {
-  const folder = install(name, tarball);
+  const folder = install(name);
   writeFileSync(join(folder, 'package.json'), '{}');
   symlinkSync(resolve('node_modules/fast-check'), join(folder, 'node_modules/fast-check'));
   const readme = readFileSync('README.md', 'utf8');
@@ -191,7 +195,7 @@ test('the suite passes under node:test, by require and by import', () => {
 });
 
 test('the fuzzing guide passes sound frameworks, and fails a faulty one or a wrong aim', () => {
-  const folder = install('frameworks', tarball);
+  const folder = install('frameworks');
   symlinkSync(resolve('node_modules/fast-check'), join(folder, 'node_modules/fast-check'));
   for (const name of ['express', 'fastify', 'koa', '@koa'])
     symlinkSync(resolve('test/package/node_modules', name), join(folder, 'node_modules', name));
@@ -232,7 +236,7 @@ test('the fuzzing guide passes sound frameworks, and fails a faulty one or a wro
 });
 
 test('every link of the README and the manual leads somewhere in the installed package', () => {
-  const root = join(install('links', tarball), 'node_modules/h1codec');
+  const root = join(install('links'), 'node_modules/h1codec');
   const anchorsOf = (file) =>
     Array.from(readFileSync(file, 'utf8').matchAll(/^#+ (.*)/gm), ([, title]) =>
       title
@@ -262,7 +266,7 @@ test('the tarball holds the build, its sources and the manual, and its source ma
     'README.md',
     'package.json',
   ]);
-  const root = join(install('maps', tarball), 'node_modules/h1codec');
+  const root = join(install('maps'), 'node_modules/h1codec');
   for (const path of paths.filter((name) => /^dist\/(.*\.js|(?!cjs).*\.d\.ts)$/.test(name))) {
     const { sources } = JSON.parse(readFileSync(join(root, `${path}.map`), 'utf8'));
     for (const source of sources) assert.ok(existsSync(join(root, dirname(path), source)), path);
@@ -280,7 +284,7 @@ test('publint and Are the Types Wrong find nothing', () => {
 });
 
 test("the manual's code type-checks against the installed package, and its JavaScript runs", () => {
-  const folder = install('manual', tarball);
+  const folder = install('manual');
   for (const name of ['@types', 'fast-check'])
     symlinkSync(resolve('node_modules', name), join(folder, 'node_modules', name));
   const files = PAGES.flatMap((page) =>
@@ -327,7 +331,7 @@ const COMPILERS = {
 };
 
 test('ordinary uses compile on TypeScript 5.4, 5.9 and the newest, with and without the DOM', () => {
-  const folder = install('types', tarball);
+  const folder = install('types');
   for (const name of ['@types', 'fast-check'])
     symlinkSync(resolve('node_modules', name), join(folder, 'node_modules', name));
   const files = ['uses.ts', 'uses.cts'];
