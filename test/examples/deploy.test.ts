@@ -171,6 +171,7 @@ test('node-server.ts closes, though drainMs ends just as an answer does', async 
   }
   const server = createHttpServer(handler, { drainMs: 0 });
   const { port } = await listen(t, server);
-  const [wire] = await Promise.all([exchange(port, get(), { end: false }), once(server, 'close')]);
+  const closed = once(server, 'connection').then(([socket]) => once(socket, 'close'));
+  const [wire] = await Promise.all([exchange(port, get(), { end: false }), closed]);
   assert.match(wire, /^HTTP\/1.1 200 /);
 });

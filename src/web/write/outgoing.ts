@@ -100,6 +100,7 @@ export abstract class Outgoing<F extends Request | Response, M> {
     const { body, isHeadOnly } = this;
     const isFirst = !this.isBegun;
     // Frameworks answer HEAD by dropping GET's body, so there a null body does not mean an empty one.
+    // Only a 205 is always empty.
     const isEmpty = body === null && (!isHeadOnly || (this.message as Response).status === 205);
     if (isFirst && (isEmpty || (body?.isWhole && !this.isFramed))) {
       sink.respond(this.build(body?.take() ?? NO_BYTES));

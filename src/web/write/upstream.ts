@@ -14,7 +14,7 @@ export function mayBeForwarded(response: Response, coding: string | undefined): 
   return response.headers.has('date') || isCopy(response.headers);
 }
 
-/** The names of the fields that are not true of this response as we send it. Throws if its status is not. */
+/** The names of the fields that are not true of this response as we send it. It throws for a decoded range. */
 export function staleFields(response: Response, isDecoded: boolean): string[] {
   const stale = response.url ? [...HOP_BY_HOP, ...listOf(response.headers, 'connection')] : [];
   if (!isDecoded) return stale;
