@@ -132,10 +132,11 @@ test('the echo server invites an upload, or refuses it at its head', async (t) =
   assert.match(await curl(...expecting), /^HTTP\/1.1 405 /);
 });
 
-test('the streaming server echoes a PUT from its head, and leaves the rest to its handler', async (t) => {
+test('the streaming server invites and counts a PUT, and streams any other answer', async (t) => {
   const { url } = await serve(t, streaming);
-  assert.match(await curl('-X', 'PUT', '-d', 'hello', url), /^HTTP\/1.1 200 .*chunked.*hello$/s);
-  assert.match(await curl(url), /^HTTP\/1.1 404 /);
+  const put = await curl('-X', 'PUT', '-H', 'Expect: 100-continue', '-d', 'hello', url);
+  assert.match(put, /^HTTP\/1.1 100 .* 200 .*5 bytes$/s);
+  assert.match(await curl(url), /^HTTP\/1.1 200 .*chunked.*one two$/s);
 });
 
 test('the client asks again if the server has closed or reset an idle connection', async (t) => {
