@@ -5,6 +5,17 @@ import { quoteWord } from './quote.js';
 /** An object of a class may have methods named as options, such as `copy`. Only these can be functions. */
 const CALLBACKS = /^(allocate|clock|on[A-Z].*)$/;
 
+function isOption(options: object, name: string, value: unknown): boolean {
+  if (hasOwn.call(options, name)) return true;
+  let holder: Record<string, unknown> | null = Object.getPrototypeOf(options);
+  while (holder !== null && !hasOwn.call(holder, name)) holder = Object.getPrototypeOf(holder);
+  // Only a Proxy gives what nothing holds, or something other than what `Object.prototype` holds.
+  if (holder === null) return true;
+  // This test finds the `Object.prototype` of another realm too.
+  if (hasOwn.call(holder, 'isPrototypeOf')) return !Object.is(holder[name], value);
+  return typeof value !== 'function' || CALLBACKS.test(name);
+}
+
 /**
  * `value` if it counts as an option, and otherwise undefined. The caller reads it from `options`,
  * because a read by a fixed name is many times faster than `options[name]`.
@@ -14,15 +25,7 @@ export function optionOf<T extends object, K extends keyof T & string>(
   name: K,
   value: T[K],
 ): T[K] | undefined {
-  if (value === undefined || hasOwn.call(options, name)) return value;
-  let holder: T | null = Object.getPrototypeOf(options);
-  while (holder !== null && !hasOwn.call(holder, name)) holder = Object.getPrototypeOf(holder);
-  // Only a Proxy gives what nothing holds, or something other than what `Object.prototype` holds.
-  if (holder === null) return value;
-  // This test finds the `Object.prototype` of another realm too.
-  if (hasOwn.call(holder, 'isPrototypeOf'))
-    return Object.is(holder[name], value) ? undefined : value;
-  return typeof value !== 'function' || CALLBACKS.test(name) ? value : undefined;
+  return value !== undefined && isOption(options, name, value) ? value : undefined;
 }
 
 /** A copy with no prototype. It keeps the own names that are not `known`, for the caller to refuse. */
