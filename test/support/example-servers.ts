@@ -2,7 +2,7 @@
 import { EventEmitter, once } from 'node:events';
 import http from 'node:http';
 import { createServer } from 'node:net';
-import { Writable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { serveFetch } from '../../docs/examples/fetch-socket.ts';
 import { attach, listen as listenForFetch } from '../../docs/examples/node-fetch-server.ts';
@@ -59,8 +59,8 @@ const CREATORS = {
       if (request.url === '/echo') return request.pipe(response);
       const gone = new AbortController();
       response.on('close', () => gone.abort());
-      const pieces = ReadableStream.from(piecesFor(request.url, { heard, signal: gone.signal }));
-      await pieces.pipeTo(Writable.toWeb(response)).catch(() => {});
+      const pieces = piecesFor(request.url, { heard, signal: gone.signal });
+      await pipeline(pieces, response).catch(() => {});
     });
     const { port, sockets } = await listen(t, origin);
     const server = createProxy({ __proto__: options, host: '127.0.0.1', port, ...options });
