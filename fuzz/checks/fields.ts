@@ -27,7 +27,7 @@ export function checkFieldParsers(value: string): void {
     );
     assert.deepEqual(parseMediaType(media.type + parameters.join('')), media);
     assert.equal(negotiateMediaType(media.type, [value]), value);
-    assert.equal(media.type, new MIMEType(value).essence);
+    assert.equal(media.type, new MIMEType(value.split(',')[0]).essence);
   }
   const cookies = parseCookies(value);
   if (cookies !== null) {

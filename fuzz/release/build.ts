@@ -15,7 +15,7 @@ export interface Build {
 }
 
 /** The oldest comes first. */
-export const RELEASES = ['d4837c0', 'c35cd95', '2d1adfb', '15fde95', '9a93662'] as const;
+export const RELEASES = ['d4837c0', 'c35cd95', '2d1adfb', '15fde95', '9a93662', '3052bfe'] as const;
 export type Release = (typeof RELEASES)[number];
 
 const root = fileURLToPath(new URL('../..', import.meta.url));

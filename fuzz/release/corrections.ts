@@ -128,6 +128,14 @@ export const IN_FIELDS: Correction<string>[] = [
     applies: (_, __, released) => /^parse(HttpDate|MediaType|BasicAuth): null$/.test(released),
   },
   {
+    why: 'It gave null for repeats that agree, credentials without padding, and a date with a length.',
+    in: ['c35cd95', '2d1adfb', '15fde95', '9a93662', '3052bfe'],
+    applies: (text, _, released) =>
+      (released === 'parseMediaType: null' && /,|;.*;/s.test(text)) ||
+      (released === 'parseBasicAuth: null' && !text.endsWith('=')) ||
+      (released === 'parseHttpDate: null' && /length=/i.test(text)),
+  },
+  {
     why: 'It took a charset in Accept to rule out a type that was offered without one.',
     in: ['d4837c0'],
     applies: (text, got) => got.startsWith('negotiateMediaType') && /charset/i.test(text),

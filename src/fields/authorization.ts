@@ -3,6 +3,13 @@ import { decodeUtf8 } from './utf8.js';
 
 const BASIC = /^basic +([a-z\d+/]+={0,2})$/i;
 
+/** Some clients leave out the padding. Spare bits that are not zero then show that the text was cut. */
+function isWhole(base64: string): boolean {
+  const rest = base64.length % 4;
+  if (rest === 0) return true;
+  return rest > 1 && !base64.endsWith('=') && btoa(atob(base64)).startsWith(base64);
+}
+
 /**
  * The credentials in a Basic Authorization field (RFC 7617), read as UTF-8, or else as Latin-1. Null for
  * another scheme, or if they are malformed or hold a control character.
@@ -12,7 +19,7 @@ const BASIC = /^basic +([a-z\d+/]+={0,2})$/i;
  */
 export function parseBasicAuth(value: FieldValue): { username: string; password: string } | null {
   const base64 = isPresent(value) ? BASIC.exec(value)?.[1] : undefined;
-  if (base64 === undefined || base64.length % 4 !== 0) return null;
+  if (base64 === undefined || !isWhole(base64)) return null;
   const bytes = atob(base64);
   const text = decodeUtf8(bytes) ?? bytes;
   const colon = text.indexOf(':');

@@ -60,7 +60,9 @@ export function parseHttpDate(value: FieldValue, now: Date | number = DEFAULT_NO
   const horizon = toDate('now', now);
   horizon.setUTCFullYear(horizon.getUTCFullYear() + 50);
   if (!isPresent(value)) return null;
-  const text = value.replace(/[ \t]+/g, ' ').replace(/^ | $/g, '');
+  const spaced = value.replace(/[ \t]+/g, ' ').replace(/^ | $/g, '');
+  // Old browsers add the length of their copy to If-Modified-Since.
+  const text = spaced.replace(/ ?; ?length=\d+$/i, '');
   const parts = FORMATS.map((format) => format.exec(text)?.groups).find(Boolean);
   if (parts === undefined) return null;
 

@@ -11,8 +11,8 @@ export interface MediaType {
 }
 
 /**
- * Reads a Content-Type and passes over any parameter that is unusable. Null if it is absent, has no
- * valid type or several, or repeats a parameter.
+ * Reads a Content-Type and passes over any parameter that is unusable. Repeats that agree are read as
+ * one. Null if it is absent, has no valid type, or has two types or two values of one parameter.
  *
  * @example
  * parseMediaType('Text/HTML; charset="utf-8"')?.parameters.get('charset'); // 'utf-8'

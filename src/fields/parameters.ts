@@ -1,3 +1,4 @@
+import { equalsIgnoreCase } from '../syntax/byte-string.js';
 import { ByteClass, isToken, skipIn } from '../syntax/bytes.js';
 import { splitList } from '../syntax/list.js';
 
@@ -47,34 +48,49 @@ function unquote(text: string, start: number): [content: string, end: number] {
   return [content, at];
 }
 
+/** The text up to the lines that `headers.get` has joined on, as far as they repeat this type. */
+function beforeRepeats(type: string, text: string): string {
+  const lines = text.split(',');
+  const isRepeat = (line: string): boolean => equalsIgnoreCase(trimStart(trimEnd(line)), type);
+  while (lines.length > 1 && isRepeat(lines[lines.length - 1])) lines.pop();
+  return trimEnd(lines.join(','));
+}
+
+/** RFC 9110 §8.3.2: a charset is the same in any case. Another value need not be. */
+function agree(name: string, first: string, second: string): boolean {
+  return name === 'charset' ? equalsIgnoreCase(first, second) : first === second;
+}
+
 /**
  * Reads parameters as the WHATWG MIME Sniffing standard does, and so passes over one that is unusable.
- * A repeated one is refused, since readers disagree on which counts.
+ * A repeat that says otherwise is refused, since readers disagree on which counts.
  */
 export function parseParameterized(value: string): Parameterized | null {
   const text = trimStart(trimEnd(value));
   const parameters = new Map<string, string>();
-  const names = new Set<string>();
+  const seen = new Map<string, string>();
   let isWhole = true;
   let end = skipUntil(';', text, 0);
-  const first = trimEnd(text.slice(0, end));
+  const type = trimEnd(text.slice(0, skipUntil(';,', text, 0)));
+  const first = beforeRepeats(type, text.slice(0, end));
   while (end < text.length) {
     const equals = skipUntil(';=', text, end + 1);
     const name = trimStart(text.slice(end + 1, equals));
     const isQuoted = text.startsWith('="', equals);
     const [quoted, quoteEnd] = isQuoted ? unquote(text, equals + 1) : ['', equals];
     end = skipUntil(';', text, quoteEnd);
-    const content = isQuoted ? quoted : trimEnd(text.slice(equals + 1, end));
+    const rest = beforeRepeats(type, text.slice(quoteEnd, end));
+    const content = isQuoted ? quoted : rest.slice(1);
     if (text[equals] !== '=' || !isToken(name)) {
       isWhole &&= name === '' && text[equals] !== '=';
       continue;
     }
     const key = name.toLowerCase();
-    if (names.has(key) || SECOND_LINE.test(text.slice(quoteEnd, end))) return null;
-    names.add(key);
-    const isUsable = (isQuoted || content !== '') && isValue(content);
+    if (!agree(key, seen.get(key) ?? content, content) || SECOND_LINE.test(rest)) return null;
+    const isUsable = !seen.has(key) && (isQuoted || content !== '') && isValue(content);
+    seen.set(key, content);
     if (isUsable) parameters.set(key, content);
-    isWhole &&= isUsable && (!isQuoted || trimEnd(text.slice(quoteEnd, end)) === '"');
+    isWhole &&= isUsable && (!isQuoted || rest === '"');
   }
   return isValue(first) ? { name: first.toLowerCase(), parameters, isWhole } : null;
 }

@@ -22,3 +22,10 @@ test('Basic credentials that are not UTF-8 are Latin-1', () => {
   const value = `Basic ${Buffer.from('zoë:£', 'latin1').toString('base64')}`;
   assert.deepEqual(parseBasicAuth(value), { username: 'zoë', password: '£' });
 });
+
+test('Basic credentials may lack all of their padding, but not half of it', () => {
+  assert.deepEqual(parseBasicAuth('Basic a2ltOnB3MQ'), { username: 'kim', password: 'pw1' });
+  assert.deepEqual(parseBasicAuth('Basic YTo'), { username: 'a', password: '' });
+  for (const value of ['Basic a2ltOnB3MQ=', 'Basic a2ltOnB3M', 'Basic a2ltOnB3MT'])
+    assert.equal(parseBasicAuth(value), null, value);
+});

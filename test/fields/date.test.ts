@@ -62,3 +62,10 @@ test('a date is read in any spelling that can mean only one time', () => {
     assert.equal(parseHttpDate(value)?.toISOString(), '2021-03-03T10:00:00.000Z', value);
   }
 });
+
+test('a date may be followed by the length that old browsers add', () => {
+  const date = 'Tue, 04 Mar 2025 09:01:02 GMT';
+  for (const rest of ['; length=4100', ' ;Length=0 '])
+    assert.equal(parseHttpDate(date + rest).toUTCString(), date);
+  assert.equal(parseHttpDate(`${date}; ${date}`), null);
+});

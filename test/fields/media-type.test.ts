@@ -56,3 +56,26 @@ test('two Content-Type lines are no media type', () => {
     assert.equal(parseMediaType(`${first}, c/d`), null);
   assert.equal(parseMediaType('a/b; x="1, c/d"').parameters.get('x'), '1, c/d');
 });
+
+test('repeats that agree are read as one, and those that disagree as none', () => {
+  for (const value of [
+    'a/b; charset=utf-8; charset=utf-8',
+    'a/b; charset=utf-8; Charset="UTF-8"',
+    'a/b, a/b; charset=utf-8',
+    'a/b,A/B , a/b;charset=utf-8',
+    'a/b; charset=utf-8, a/b',
+    'a/b; charset="utf-8", a/b; charset=utf-8',
+    'a/b;charset=utf-8,a/b;charset=utf-8',
+  ]) {
+    const parameters = new Map([['charset', 'utf-8']]);
+    assert.deepEqual(parseMediaType(value), { type: 'a/b', parameters }, value);
+  }
+  for (const value of [
+    'a/b;x=a;x=A',
+    'a/b;x=1, a/b;x=2',
+    'a/b, c/d, a/b',
+    'a/b;x=1, c/d, a/b',
+    'a/b,',
+  ])
+    assert.equal(parseMediaType(value), null, value);
+});
