@@ -74,7 +74,8 @@ function* drain(stream) {
 /**
  * POST /flushed?codings=a takes events in JSON, and gives the byte strings of `flushed`.
  * GET /content?codings=a,b sends that content coded. `bare` leaves out the label, so that no client
- * decodes it, and `chunked` the length. `late` sends the head first. Anything else is answered with what was received.
+ * decodes it, and `chunked` the length. `late` sends the head first. With `cut`, a range
+ * is cut before it is coded. Anything else is answered with what was received.
  */
 export const createCodingOrigin = () =>
   createServer(async (request, response) => {
@@ -97,15 +98,17 @@ export const createCodingOrigin = () =>
     }
     const [type, content] = CONTENTS[pathname.slice(1)];
     const codings = asked.get('codings')?.split(',') ?? [];
-    const whole = codings.reduce((data, coding) => CODERS[coding.toLowerCase()](data), content);
+    const code = (plain) => codings.reduce((data, name) => CODERS[name.toLowerCase()](data), plain);
+    const whole = asked.has('cut') ? content : code(content);
     const [, first, last] = /(\d+)-(\d*)/.exec(request.headers.range ?? '0-');
-    const body = whole.subarray(Number(first), last ? Number(last) + 1 : undefined);
+    const part = whole.subarray(Number(first), last ? Number(last) + 1 : undefined);
+    const body = asked.has('cut') ? code(part) : part;
     const headers = { 'Content-Type': type };
     if (!asked.has('bare')) headers['Content-Encoding'] = codings.join(', ').replace('raw-', '');
     if (!asked.has('chunked')) headers['Content-Length'] = body.length;
     if (request.headers.range)
       headers['Content-Range'] =
-        `bytes ${first}-${Number(first) + body.length - 1}/${whole.length}`;
+        `bytes ${first}-${Number(first) + part.length - 1}/${whole.length}`;
     response.writeHead(request.headers.range ? 206 : 200, headers);
     if (asked.has('late')) {
       response.flushHeaders();

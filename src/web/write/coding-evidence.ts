@@ -3,6 +3,7 @@
 import { HOP_BY_HOP, parseLength } from '../../syntax/control-fields.js';
 import {
   hasSignature,
+  isBinary,
   isCompression,
   isText,
   isUnsigned,
@@ -18,6 +19,8 @@ import { areEventsCoded, isDeflate } from './plain-events.js';
 const MOST_ADDED_BYTES = 64;
 /** Other bytes may begin as deflate does, but they do not go on to decode to so many. */
 const TELLING_BYTES = 1024;
+/** Fewer coded bytes may be text by chance. */
+const SURE_TEXT_BYTES = 8;
 const ARCHIVE_TYPE = /gzip|tgz|zstd|zlib/i;
 const TEXTUAL_TYPE = /^text\/|[/+](json|xml|javascript)\b/i;
 
@@ -35,8 +38,8 @@ export async function isDecoded(
   if (isSurelyDecoded(response)) return true;
   const undoes = fetchUndoes(headers);
   if (body === null) return Boolean(url) && undoes !== 'never';
-  // No decoder can begin in the middle of coded bytes.
-  if (isPartial(response) && !/^bytes 0-/i.test(headers.get('content-range') ?? '')) return false;
+  const ofRange = isPartial(response) ? await judgeRange(response, body) : undefined;
+  if (ofRange !== undefined) return ofRange;
   if (isEventStream) await body.readTo(1);
   if (isEventStream && body.size > 0) return !(await areEventsCoded(coding, body));
 
@@ -79,6 +82,34 @@ export function isPartial({ status, headers }: Response): boolean {
   return range === null || Number(range[1]) + 1 !== Number(range[2]);
 }
 
+/**
+ * The size of a 206's one range, if that may count plain bytes which were compressed after they were cut.
+ * A Content-Length of that very size shows that it counts coded ones.
+ */
+export function plainRangeSize(headers: Headers): number | null {
+  const [, first, last] = /^bytes (\d+)-(\d+)\//i.exec(headers.get('content-range') ?? '') ?? [];
+  const size = Number(last) - Number(first) + 1;
+  return size > 0 && size !== parseLength(headers.get('content-length') ?? '') ? size : null;
+}
+
+/** A part of coded bytes has no signature, and must not pass for decoded. Undefined if this is none. */
+async function judgeRange(
+  { headers, url }: Response,
+  body: BodySource,
+): Promise<boolean | undefined> {
+  // No decoder can begin in the middle of coded bytes.
+  if (plainRangeSize(headers) === null)
+    return /^bytes 0-/i.test(headers.get('content-range') ?? '') ? undefined : false;
+  if (headers.has('content-length')) return undefined;
+  const isLeftCoded = fetchUndoes(headers) === 'never';
+  if (url && isLeftCoded) return false;
+  await body.readTo(SURE_TEXT_BYTES);
+  if (body.size >= SURE_TEXT_BYTES && isText(body.peek())) return true;
+  if (isLeftCoded || !(url || isCopy(headers))) return false;
+  // A range of text may begin inside a character, so only a control tells against it.
+  return TEXTUAL_TYPE.test(typeOf(headers)) ? !isBinary(body.peek()) : undefined;
+}
+
 /** In place of a signature, the platform's decoder is tried on the first bytes. */
 async function judgeUnsigned(
   { headers, url }: Response,
@@ -114,6 +145,7 @@ function fetchUndoes(headers: Headers): 'always' | 'usually' | 'never' {
   const agent = globalThis.navigator?.userAgent ?? 'Node.js/20';
   const isStandard = /^(?:(?:gzip|x-gzip|deflate|br)(?:,|$))+$/.test(codings);
   if (isStandard && /^(Node\.js|Mozilla)/.test(agent)) return 'always';
+  if (agent.startsWith('Deno') && headers.has('content-range')) return 'never';
   let known = /^(gzip|br)$/;
   if (agent.startsWith('Bun')) known = /^(gzip|x-gzip|deflate|br|zstd)$/;
   else if (/^(Node\.js(?!\/2[0-3])|Mozilla)/.test(agent)) known = /zstd/;

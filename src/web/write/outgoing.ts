@@ -1,10 +1,10 @@
 import type { RequestInput, ResponseInput } from '../../encode/inputs.js';
 import { type Bytes, NO_BYTES } from '../../syntax/bytes.js';
 import { BodySource, READ_AHEAD_BYTES } from './body-source.js';
-import { isDecoded, undoableCodings } from './coding-evidence.js';
+import { isDecoded, isPartial, undoableCodings } from './coding-evidence.js';
 import { plainEvents } from './plain-events.js';
 import { looksLikeString, TEXT_TYPE } from './text-type.js';
-import { mayBeForwarded, staleFields } from './upstream.js';
+import { mayBeForwarded, type Pairs, trueFields } from './upstream.js';
 
 /** How often a body is read before its head leaves, to see whether it is all in memory. */
 const enum Reads {
@@ -20,8 +20,6 @@ export interface Sink<M> {
   write(piece: Bytes): void;
   finish(): void;
 }
-
-type Pairs = [name: string, value: string][];
 
 /** A Fetch message on its way out. Call `prepare`, and then `wait` and `writeTo` in turns. */
 export abstract class Outgoing<F extends Request | Response, M> {
@@ -79,8 +77,7 @@ export abstract class Outgoing<F extends Request | Response, M> {
     }
     if (response !== null && mayBeForwarded(response, this.field('content-encoding'))) {
       this.isDecoded = await this.settleCoding(response);
-      const stale = staleFields(response, this.isDecoded);
-      this.headers = this.headers.filter(([name]) => !stale.includes(name));
+      this.headers = trueFields(response, this.headers, this.isDecoded, this.body);
     }
     const length = this.field('content-length');
     if (length !== undefined) this.declaredLength = Number.parseInt(length, 10);
@@ -153,7 +150,8 @@ export class OutgoingResponse extends Outgoing<Response, ResponseInput> {
   protected build(body?: Bytes): ResponseInput {
     const { status, statusText } = this.message;
     // A range counts coded bytes (RFC 9110 §14.1.2), so what was decoded from all of them is a 200.
-    if (status === 206 && this.isDecoded) return { status: 200, headers: this.headers, body };
+    if (status === 206 && this.isDecoded && !isPartial(this.message))
+      return { status: 200, headers: this.headers, body };
     return { status, reason: statusText || undefined, headers: this.headers, body };
   }
 }

@@ -1,7 +1,7 @@
 // Relaying to an origin, as docs/examples/fetch-forward.ts does.
 import { decodeFetchResponse } from 'h1codec/web';
 import { forwardTo } from '../../../docs/examples/fetch-forward.ts';
-import { text } from '../../support/byte-strings.ts';
+import { bytes, text } from '../../support/byte-strings.ts';
 import { bareOf } from '../../support/portable-codings.ts';
 import { closedStream, expectSame, request, textOf } from '../../support/portable-fetch.ts';
 import { ask } from '../../support/transport.ts';
@@ -61,7 +61,73 @@ export const SERVER_SIDE_CHECKS = {
     }
   },
 
-  async 'a copy of a decoded 206 is a 200 if its range was the whole, and otherwise a 500'() {
+  async 'a range that was compressed after it was cut is passed on, and so is a copy'(origin) {
+    const copy = (it) => new Response(it.body, it);
+    for (const [content, coding, first, last] of [
+      ['text', 'gzip', 0, 99],
+      ['text', 'gzip', 50, 1999],
+      ['text', 'deflate', 50, 99],
+      // These begin inside a character.
+      ['text', 'gzip', 6, 8],
+      ['text', 'br', 6, 99],
+      ['noise', 'gzip', 100, 69_999],
+    ]) {
+      const part = (await bareOf(origin, content)).slice(first, last + 1);
+      for (const framing of ['', '&chunked', '&chunked&late']) {
+        const url = `${origin}/${content}?cut&codings=${coding}${framing}`;
+        const get = () => fetch(url, { headers: { Range: `bytes=${first}-${last}` } });
+        const fetched = await textOf((await get()).body);
+        for (const handler of [get, () => get().then(copy)]) {
+          const { status, headers, body, errors } = await ask(handler);
+          const label = fetched === part ? null : coding;
+          expectSame(
+            [url, first, errors, status, headers.get('content-encoding'), text(body) === fetched],
+            [url, first, [], 206, label, true],
+          );
+          expectSame(headers.get('content-range').split('/')[0], `bytes ${first}-${last}`);
+          if (label === null) expectSame(headers.get('content-length'), `${part.length}`);
+        }
+      }
+    }
+  },
+
+  async 'a range of coded bytes keeps its label, though it has no length'(origin) {
+    const part = (await bareOf(origin, 'text', 'gzip')).slice(50, 150);
+    const fields = { 'Content-Encoding': 'gzip', 'Content-Range': 'bytes 50-149/999' };
+    for (const others of [
+      { 'Content-Type': 'text/plain', Connection: 'close' },
+      { 'Content-Type': 'font/ttf', Date: 'a' },
+    ]) {
+      const init = { status: 206, headers: { ...fields, ...others } };
+      const { headers, body } = await ask(() => new Response(bytes(part), init));
+      expectSame([headers.get('content-encoding'), text(body)], ['gzip', part]);
+    }
+    if (!('Deno' in globalThis)) return;
+    const init = { headers: { Range: 'bytes=50-149' } };
+    const { headers } = await ask(() => fetch(`${origin}/image?codings=gzip&chunked`, init));
+    expectSame(headers.get('content-encoding'), 'gzip');
+  },
+
+  async 'a decoded range is a 500 if its length shows that it counted coded bytes'() {
+    const fields = { 'Content-Encoding': 'gzip', 'Content-Range': 'bytes 0-9/99', Date: 'a' };
+    for (const [length, status] of [
+      [10, 500],
+      [30, 206],
+    ]) {
+      const init = { status: 206, headers: { ...fields, 'Content-Length': length } };
+      expectSame((await ask(() => new Response('plain text', init))).status, status);
+    }
+  },
+
+  async 'a 206 to HEAD keeps its range and its label'(origin) {
+    const init = { method: 'HEAD', headers: { Range: 'bytes=0-99' } };
+    const handler = () => fetch(`${origin}/text?codings=gzip`, init);
+    const { status, headers } = await ask(handler, request('HEAD /'));
+    const fields = ['content-encoding', 'content-length'].map((name) => headers.get(name));
+    expectSame([status, ...fields], [206, 'gzip', '100']);
+  },
+
+  async 'a copy of a decoded 206 is a 200 if its range was the whole, and a 500 if it does not fit'() {
     for (const [range, wanted] of [
       ['0-991/992', [200, 'OK', false, 0]],
       ['0-99/992', [500, 'Internal Server Error', false, 1]],
