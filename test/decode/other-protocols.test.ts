@@ -53,6 +53,8 @@ for (const [parse, wire, code, offset, named] of [
   [parseRequest, 'INVITE sip:a@b.test SIP/2.0\r\n', 'invalid-version', 20, /SIP/],
   [parseRequest, 'RTSP/1.0 200 OK\r\n', 'invalid-method', 4, /RTSP/],
   [parseRequest, 'GET /\r\n', 'invalid-version', 5, /HTTP\/0\.9/],
+  [parseRequest, 'GET /d?a=1\n&b=2 HTTP/1.1\r\n', 'invalid-version', 10, /LF ends.*percent-encode/],
+  [parseRequest, 'GET /d?a=1\r&b=2 HTTP/1.1\r\n', 'invalid-version', 10, /CR ends.*percent-encode/],
   [parseRequest, 'GET / HTTP/0.9\r\n', 'unsupported-version', 11, /HTTP\/0\.9/],
   [parseRequest, 'ICY 200 OK\r\n', 'invalid-version', 8, /a response/],
   [parseRequest, ok(), 'invalid-method', 4, /a response/],

@@ -28,8 +28,11 @@ function describeRequestByte(section: Section, code: ParseErrorCode, line: strin
       return overLimit(code, 'maxTargetBytes', section.settings.maxTargetBytes);
     case 'invalid-target':
       if (target === '') return [code, `expected a target, got ${quoteToFault(got)}`];
-      if (/[\r\n]/.test(got))
-        return ['invalid-version', 'the line has no version, as in HTTP/0.9', SEND];
+      if (/[\r\n]/.test(got)) {
+        const name = got === '\n' ? 'LF' : 'CR';
+        const cause = `${name} ends the line before any version, as in HTTP/0.9,`;
+        return ['invalid-version', cause, `${SEND}, and percent-encode any ${name} in a target`];
+      }
       return [code, `${nameTarget(target)} is followed by ${quote(got)}`, 'percent-encode it'];
     case 'invalid-version': {
       if (line === 'PRI * HTTP/2') return ['http2-preface', 'the peer speaks HTTP/2', SEND];

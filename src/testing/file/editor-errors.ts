@@ -7,6 +7,8 @@ import { BLOCK_START, COMMENT, DEFINITION, mayBeRequestLine, VARIABLE } from './
 import type { Line, Lines } from './lines.js';
 
 const SCRIPT_BEFORE = /^<[ \t]*(\{%|\S+\.js$)/;
+/** A request line whose target begins with a host. */
+const LACKS_SCHEME = /^\s*(?!CONNECT\s)\S+[ \t]+([\w.-]+|\[[\da-fA-F:.]+\])(:\d+)?([/?#\s]|$)/;
 
 /** The errors that an unfilled variable can cause. */
 const OF_VARIABLES: readonly ParseErrorCode[] = [
@@ -41,6 +43,13 @@ export function explain(lines: Lines, code: ParseErrorCode, position: number): O
   if (variable === null || !isCause) {
     // The parser has its own words for a response, another protocol or another encoding.
     const isOther = /^(HTTP\/|ICY |SSH-|.?\0)/.test(text) || mayBeRequestLine(text.trimStart());
+    const isOfMeaning = code === 'invalid-target' && position >= line.lineEnd;
+    if (isOther && isOfMeaning && LACKS_SCHEME.test(text))
+      return [
+        code,
+        'the URL has no scheme, in the line that ends',
+        'write http:// before its host',
+      ];
     if (isOther || line.start !== first.start) return null;
     return [
       code,

@@ -126,7 +126,9 @@ export function refuseEditorLines(lines: Lines, from: number, indent: string): v
   for (const [line, text] of lines.from(from, indent)) {
     if (SCRIPT_AFTER.test(text) || /^<[ \t]*\{%/.test(text)) throw scriptFault(line);
     if (BODY_FILE.test(text)) {
-      const cause = `${quoteUrl(text)} says that the body is in another file,`;
+      // The "@" of the mark would pass for the end of a URL's user info.
+      const [, mark, path] = /(<@?)(.*)/s.exec(text) as string[];
+      const cause = `"${mark}${quoteUrl(path).slice(1)} says that the body is in another file,`;
       throw new Fault(line.start, ['body-not-allowed', cause, `paste that in or, ${IF_CONTENT}`]);
     }
     const name = beginsBlock ? DEFINITION.exec(text)?.[1] : undefined;
