@@ -1,8 +1,10 @@
 // Inputs that make a careless parser quadratic, at one size and at ten times it.
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import * as fields from '../dist/fields/index.js';
 import { ClientConnection, RequestDecoder } from '../dist/index.js';
 import { parseSavedRequest, parseSavedResponse } from '../dist/testing/index.js';
+import { LARGE_FILES } from '../test/support/large-files.ts';
 import { summarize, takeTurn } from './measure.ts';
 import { formatCount, formatRatio, printTable } from './report.ts';
 
@@ -161,4 +163,25 @@ const rows = Object.entries(SHAPES).map(([name, shape]) => {
 printTable('Growth: µs at two sizes. Linear is 10x, and quadratic 100x', [
   ['', `n = ${formatCount(SIZE)}`, `n = ${formatCount(10 * SIZE)}`, 'growth'],
   ...rows,
+]);
+
+/** Reads a saved file from its input, and prints by how many times its size the process grew at most. */
+const READ_FILE = `
+  import { readFileSync } from 'node:fs';
+  import { parseSavedRequest, parseSavedResponse } from '${new URL('../dist/testing/index.js', import.meta.url)}';
+  const [file, before] = [readFileSync(0), process.memoryUsage.rss()];
+  (file[0] === 72 ? parseSavedResponse : parseSavedRequest)(file);
+  console.log((1024 * process.resourceUsage().maxRSS - before) / file.length);`;
+
+printTable('Saved files of 12 MB, under a heap of 64 MB: peak memory as a multiple of the file', [
+  ['', 'memory'],
+  ...Object.entries(LARGE_FILES).map(([name, make]) => {
+    const args = ['--max-old-space-size=64', '--input-type=module', '-e', READ_FILE];
+    const [input] = make(12_000_000);
+    // A process that we start ourselves would inherit our own peak.
+    const growth = execFileSync('sh', ['-c', '"$@"; exit', 'sh', process.execPath, ...args], {
+      input,
+    });
+    return [name, formatRatio(Number(growth))];
+  }),
 ]);

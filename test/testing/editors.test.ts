@@ -348,3 +348,40 @@ test('a body where none can be is refused in words that say why', () => {
     assert.match(error.message, cause);
   }
 });
+
+test('a URL without a scheme is told to get one', () => {
+  for (const url of ['localhost:3000/x', 'a.test', '127.0.0.1:80?a', '[::1]/x HTTP/1.1']) {
+    const { code, message } = parseSavedRequest(`GET ${url}\n`).error;
+    assert.deepEqual(
+      [code, message.split('; ')[1]],
+      ['invalid-target', 'write http:// before its host'],
+    );
+  }
+  for (const line of ['CONNECT a.test', 'GET *', 'GET a.test/\x7f', 'GET http://a@b/'])
+    assert.doesNotMatch(parseSavedRequest(line).error.message, /write http/);
+});
+
+test("the line that names a body's file is quoted, but for a secret", () => {
+  const messageFor = (line) => parseSavedRequest(untyped(line)).error.message;
+  for (const line of ['<@ ./in.json', '<@latin1 ./in.json', '< ./in.json'])
+    assert.ok(messageFor(line).startsWith(`"${line}" says`), line);
+  assert.doesNotMatch(messageFor('<@ //kim:secret@a.test/in.json'), /secret/);
+});
+
+test('an untyped body counts as JSON exactly if JSON.parse reads it', () => {
+  const tokens = [...'{}[],:"\\ \t0-.e1', '"a"', '"\\n"', '\\u00e9', '\\x', 'true', 'nul', '\x01'];
+  const edit = fc.tuple(fc.nat(), fc.nat(1), fc.constantFrom('', ...tokens));
+  check(fc.json({ maxDepth: 2 }), edit, (inner, [place, removed, token]) => {
+    const at = place % (inner.length + 1);
+    const text = `[${inner.slice(0, at)}${token}${inner.slice(at + removed)}]`;
+    const isJson = (end) => {
+      try {
+        return Boolean(JSON.parse(text.slice(0, end + 1)));
+      } catch {
+        return false;
+      }
+    };
+    const isKept = bodyOf(untyped(`${text}\n?? a\n`)).endsWith('?? a\n');
+    assert.equal(isKept, !text.split('').some((_, end) => isJson(end)));
+  });
+});

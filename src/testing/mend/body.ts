@@ -22,12 +22,12 @@ const PROSE = /^text\/(plain|(x-)?markdown)/i;
 const JSON_OR_FORM = /^([^;]*json\b|application\/x-www-form-urlencoded|multipart\/form-data)/i;
 const HOLDS_MESSAGES = /^(multipart\/|message\/|application\/http)/i;
 
-const typeOf = (fields: SavedFields): string => fields.values('Content-Type').join();
+const typeOf = (fields: SavedFields): string => fields.get('Content-Type') ?? '';
 
 export function mendBody(file: Lines, fields: SavedFields, start: StartLine): Draft {
   const { method, status, version } = start;
   const from = fields.blankLine.next;
-  const saysCodings = fields.values(CODINGS).length > 0;
+  const saysCodings = fields.has(CODINGS);
   const isUnframed = lacksFraming(fields);
   const length = isUnframed && status === undefined ? 0 : declaredLength(fields);
   const body = status === undefined ? withoutTail(file, fields, method, length) : new Draft(file);
@@ -45,12 +45,13 @@ export function mendBody(file: Lines, fields: SavedFields, start: StartLine): Dr
   }
   if (length >= 0 && from + length <= fileEnd && dropBlankRest(body, from + length)) {
     body.keep(from, from + length);
-    if (!isUnframed && parseLength(fields.values(LENGTH).join()) < 0) setLength(fields, length);
+    if (!isUnframed && parseLength(fields.get(LENGTH) ?? '') < 0) setLength(fields, length);
     return body;
   }
   if (endsAtClose(fields, start)) keepToClose(body, fields);
   else keepRest(file, body, fields, length, start);
-  const coding = fields.members('Content-Encoding').at(-1) ?? '';
+  let coding = '';
+  for (coding of fields.members('Content-Encoding'));
   if (wasDecompressed(status, coding, lines.bytes.subarray(from)))
     fields.set('Content-Encoding', null, 'dropped Content-Encoding, since the body is decoded');
   return body;
@@ -67,7 +68,7 @@ export function endsAtClose(fields: SavedFields, { status, version }: StartLine)
 }
 
 function lacksFraming(fields: SavedFields): boolean {
-  return fields.values(CODINGS).length === 0 && fields.values(LENGTH).length === 0;
+  return !fields.has(CODINGS) && !fields.has(LENGTH);
 }
 
 /** `curl --compressed` and archives decode a body, and keep its label. A range may begin anywhere. */
@@ -102,7 +103,7 @@ function expectedBody(file: Lines, fields: SavedFields, method: string): Expecte
   // An editor's line that ends the head, with no blank line before it, cannot be content either.
   const { start, next } = fields.blankLine;
   if (JSON_OR_FORM.test(type) || start === next) return 'JSON or a form';
-  return type === '' && beginsWithJson(file.bytes.subarray(next)) ? 'JSON or a form' : 'anything';
+  return type === '' && beginsWithJson(file.text(next, Infinity)) ? 'JSON or a form' : 'anything';
 }
 
 function keepToClose(body: Draft, fields: SavedFields): void {
@@ -158,13 +159,17 @@ function checkRequestBody(file: Lines, body: Draft, fields: SavedFields, method:
 
 /** Negative if there is none, or no readable one. */
 function declaredLength(fields: SavedFields): number {
-  const lengths = new Set(fields.members(LENGTH).map(parseLength));
-  return lengths.size === 1 ? [...lengths][0] : -1;
+  let length: number | undefined;
+  for (const member of fields.members(LENGTH)) {
+    length ??= parseLength(member);
+    if (parseLength(member) !== length) return -1;
+  }
+  return length ?? -1;
 }
 
 function setLength(fields: SavedFields, length: number): void {
-  const given = fields.values(LENGTH);
-  const was = given.length > 0 ? `, from ${quote(given.join(', '))}` : '';
+  const given = fields.get(LENGTH, ', ');
+  const was = given === null ? '' : `, from ${quote(given)}`;
   fields.set(LENGTH, `${length}`, `set Content-Length to ${length}${was}`);
 }
 
@@ -177,7 +182,7 @@ function mendCodings(
 ): boolean {
   const { lines } = body;
   const from = fields.blankLine.next;
-  const given = fields.members(CODINGS);
+  const given = [...fields.members(CODINGS)];
   const others = given.filter((coding) => !/^(identity)?$/i.test(coding));
   let chunked: string | undefined;
   while (others.at(-1)?.toLowerCase() === 'chunked') chunked = others.pop();

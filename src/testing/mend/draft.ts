@@ -1,31 +1,31 @@
-import { fromByteString } from '../../syntax/byte-string.js';
 import type { Line, Lines } from '../file/lines.js';
+import { NumberList } from './number-list.js';
 
-/** A run of the file, or `text` in its place. */
-interface Piece {
-  readonly start: number;
-  end: number;
-  readonly text?: string;
-}
-
-const sizeOf = ({ start, end, text }: Piece): number => text?.length ?? end - start;
+/** A run of the file, or text in its place. For text, `nextByte` gives each byte, and must be used up. */
+type UsePiece = (start: number, size: number, nextByte: (() => number) | null) => void;
 
 /** A mended message, which knows where in the file each of its bytes came from. */
 export class Draft {
   readonly repairs: Set<string> = new Set();
-  private readonly pieces: Piece[] = [];
+  size = 0;
+  /**
+   * A piece is the step from the start of the one before it in its list, and then its size.
+   * Text has a negative size, and its bytes follow.
+   */
+  private readonly lists: NumberList[] = [];
+  private open: NumberList | null = null;
+  private lastStart = 0;
 
   constructor(readonly lines: Lines) {}
 
   keep(start: number, end: number): void {
-    const last = this.pieces.at(-1);
-    if (last?.end === start && last.text === undefined) last.end = end;
-    else this.pieces.push({ start, end });
+    this.addPiece(start, end - start);
   }
 
   /** Text that the file lacks, or has otherwise at this place. */
   insert(text: string, at: number): void {
-    this.pieces.push({ start: at, end: at, text });
+    const list = this.addPiece(at, -text.length);
+    for (let index = 0; index < text.length; index++) list.push(text.charCodeAt(index));
   }
 
   /** A line's end, as CRLF. */
@@ -51,35 +51,56 @@ export class Draft {
   }
 
   append(other: Draft): void {
-    for (const piece of other.pieces) this.pieces.push(piece);
+    this.lists.push(...other.lists);
+    this.open = other.open = null;
+    this.size += other.size;
     for (const repair of other.repairs) this.repairs.add(repair);
-  }
-
-  get size(): number {
-    return this.pieces.reduce((sum, piece) => sum + sizeOf(piece), 0);
   }
 
   toBytes(): Uint8Array {
     const bytes = new Uint8Array(this.size);
     let at = 0;
-    for (const piece of this.pieces) {
-      const { start, end, text } = piece;
-      bytes.set(
-        text === undefined ? this.lines.bytes.subarray(start, end) : fromByteString(text),
-        at,
-      );
-      at += sizeOf(piece);
-    }
+    this.forEachPiece((start, size, nextByte) => {
+      if (nextByte === null) bytes.set(this.lines.bytes.subarray(start, start + size), at);
+      else for (let index = 0; index < size; index++) bytes[at + index] = nextByte();
+      at += size;
+    });
     return bytes;
   }
 
   /** From an offset in the mended message to its position in the text. */
   positionOf(offset: number): number {
     let left = offset;
-    for (const piece of this.pieces) {
-      if (left < sizeOf(piece)) return piece.text === undefined ? piece.start + left : piece.start;
-      left -= sizeOf(piece);
+    let position = this.lines.bytes.length;
+    this.forEachPiece((start, size, nextByte) => {
+      if (left >= 0 && left < size) position = nextByte === null ? start + left : start;
+      if (nextByte !== null) for (let index = 0; index < size; index++) nextByte();
+      left -= size;
+    });
+    return position;
+  }
+
+  private addPiece(start: number, signedSize: number): NumberList {
+    if (this.open === null) {
+      this.open = new NumberList();
+      this.lists.push(this.open);
+      this.lastStart = 0;
     }
-    return this.lines.bytes.length;
+    this.open.push(start - this.lastStart);
+    this.open.push(signedSize);
+    this.lastStart = start;
+    this.size += Math.abs(signedSize);
+    return this.open;
+  }
+
+  private forEachPiece(use: UsePiece): void {
+    for (const list of this.lists) {
+      let start = 0;
+      list.readAll((next) => {
+        start += next();
+        const signedSize = next();
+        use(start, Math.abs(signedSize), signedSize < 0 ? next : null);
+      });
+    }
   }
 }

@@ -17,7 +17,7 @@ import { STATUS_LINE } from './start-line.js';
 interface SavedHead {
   readonly startLine: Line;
   /** The lines that go on with a request's target. */
-  readonly queryParts: readonly Line[];
+  readonly queryParts: Iterable<Line>;
   readonly fields: SavedFields;
 }
 
@@ -41,16 +41,20 @@ export function readRequestHead(draft: Draft): SavedHead {
   const indent = mayBeRequestLine(rest) ? blanks : '';
   if (indent !== '') draft.repairs.add("dropped the head's indentation");
   const startLine = unindent(lines, first, indent);
-  const queryParts: Line[] = [];
   let line = lines.at(startLine.next);
   for (; ; line = lines.at(line.next)) {
     const text = lines.textOf(line);
-    if (QUERY_PART.test(text)) queryParts.push(line);
-    else if (COMMENT.test(text) && !SEPARATOR.test(text))
-      draft.repairs.add('skipped comments in the head');
-    else break;
+    if (QUERY_PART.test(text)) continue;
+    if (!COMMENT.test(text) || SEPARATOR.test(text)) break;
+    draft.repairs.add('skipped comments in the head');
   }
+  const queryParts = queryPartsIn(lines, startLine.next, line.start);
   return { startLine, queryParts, fields: new SavedFields(draft, line.start, endsRequest, indent) };
+}
+
+function* queryPartsIn(lines: Lines, start: number, end: number): Generator<Line> {
+  for (let line = lines.at(start); line.start < end; line = lines.at(line.next))
+    if (QUERY_PART.test(lines.textOf(line))) yield line;
 }
 
 /** `curl -i` also saves the heads that came before the response. */
@@ -71,14 +75,14 @@ export function readResponseHead(draft: Draft, method: string): SavedHead {
 function nameEarlierHead(text: string, fields: SavedFields, method: string): string | null {
   const status = STATUS_LINE.exec(text)?.[3] ?? '';
   if (status[0] === '1') return 'a 1xx';
-  if (status[0] === '3' && fields.values('Location').length > 0) return 'a redirect';
-  const isProxys = PROXY_ANSWER.test(text) || (status === '200' && fields.all.length === 0);
+  if (status[0] === '3' && fields.has('Location')) return 'a redirect';
+  const isProxys = PROXY_ANSWER.test(text) || (status === '200' && fields.isEmpty);
   return isProxys && method !== 'CONNECT' ? "a proxy's answer" : null;
 }
 
 /** Where only the close ends a body, nothing parts it from a further response. */
 export function runsIntoResponse(lines: Lines, fields: SavedFields): boolean {
-  const holdsMessage = /^(message|application)\/http/i.test(fields.values('Content-Type').join());
+  const holdsMessage = /^(message|application)\/http/i.test(fields.get('Content-Type') ?? '');
   return !holdsMessage && STATUS_LINE.test(lines.textOf(lines.at(fields.blankLine.next)));
 }
 
@@ -90,8 +94,7 @@ export function onlySeemsSound(lines: Lines, { framing }: Head): boolean {
   if (framing !== 'close' && !endsInBlanks) return false;
   const fields = new SavedFields(new Draft(lines), first.next);
   if (framing === 'close' && runsIntoResponse(lines, fields)) return true;
-  const all = fields.all.flatMap((field) => field.lines);
-  return endsInBlanks && all.length > 0 && all.every(({ end, lineEnd }) => end < lineEnd);
+  return endsInBlanks && !fields.isEmpty && fields.everyLineEndsInBlanks;
 }
 
 /** Returns whether only blanks and line ends follow the message, which are then dropped. */

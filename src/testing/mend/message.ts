@@ -40,7 +40,7 @@ export function mendOutsize(lines: Lines, answered: string | null, limit: number
   const { start, fields } = mendHead(draft, answered);
   const from = fields.blankLine.next;
   let offset: number | null = endsAtClose(fields, start) ? from + limit : from - 1;
-  if (fields.values('Transfer-Encoding').length > 0 && beginsAsChunks(lines, from))
+  if (fields.has('Transfer-Encoding') && beginsAsChunks(lines, from))
     offset = findExcess(lines, from, limit);
   return offset === null ? null : headAlone(draft, fields, bodyTooLarge(offset, limit));
 }
@@ -66,9 +66,10 @@ function headAlone(draft: Draft, fields: SavedFields, bodyFault: Fault): Mended 
 }
 
 function mendHost(fields: SavedFields, { method, version }: StartLine, target: string): void {
-  if (version === 'HTTP/1.0' || fields.values('Host').length > 0) return;
+  if (version === 'HTTP/1.0' || fields.has('Host')) return;
   const parts = splitTarget(method, target);
   const host =
-    (typeof parts === 'string' ? null : parts.authority) ?? fields.values(':authority')[0];
+    (typeof parts === 'string' ? null : parts.authority) ??
+    fields.get(':authority', '\n')?.split('\n', 1)[0];
   if (host !== undefined) fields.set('Host', host, `added the Host ${quoteUrl(host)}`);
 }

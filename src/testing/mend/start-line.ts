@@ -31,7 +31,7 @@ export function mendStatusLine(draft: Draft, line: Line, method: string): StartL
   return { version, method, status: Number(status) };
 }
 
-export function mendRequestLine(draft: Draft, line: Line, queryParts: readonly Line[]): StartLine {
+export function mendRequestLine(draft: Draft, line: Line, queryParts: Iterable<Line>): StartLine {
   const match = REQUEST_LINE.exec(draft.lines.textOf(line));
   if (match === null) return keepWhole(draft, line);
   const [, method, gap, target, secondGap = ' '] = match;
