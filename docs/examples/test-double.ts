@@ -358,6 +358,9 @@ export async function startTestDouble(
       open = await play(client, requests[place], uploading.size);
     }
     if (open !== 'request') return open !== null;
+    // The connection invites only a body, but boto3 waits for the 100 after an empty PUT too.
+    const isEmpty = head.framing !== 'chunked' && !head.contentLength;
+    if (head.expect === 'continue' && isEmpty && place < 0) connection.respond({ status: 100 });
     uploading.add(socket);
     let request = connection.nextRequest();
     for (; request === null && connection.error === null; request = connection.nextRequest()) yield;

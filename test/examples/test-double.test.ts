@@ -374,3 +374,18 @@ test('a saved head can go before a stream', async (t) => {
   const { url } = await start(t, [{ send, stream: new Blob(['a', 'b']).stream() }]);
   assert.equal(await CLIENTS.fetch(url), 'ab');
 });
+
+test('an empty upload with Expect gets one 100, unless its entry plays at the head', async (t) => {
+  const expecting = (...fields) => post('Expect: 100-continue', ...fields);
+  for (const [entries, wire, statuses] of [
+    [[{}], expecting('Content-Length: 0'), '100 200'],
+    [[{}], expecting(), '100 200'],
+    [[{}], `${expecting('Transfer-Encoding: chunked')}0\r\n\r\n`, '100 200'],
+    [[{}], expecting().replace('1.1', '1.0'), '200'],
+    [[{ send: {}, at: 'head' }], expecting(), '200'],
+    [[{ send: { status: 100 }, at: 'head' }, {}], expecting(), '100 200'],
+  ]) {
+    const answers = await exchange((await start(t, entries)).port, wire);
+    assert.equal(answers.match(/(?<=HTTP\/1.1 )\d+/g).join(' '), statuses);
+  }
+});
