@@ -23,7 +23,7 @@ const asConstants = (code) =>
   code.replace(/^(export )?function (\w+)(\(.*\)) \{$/gm, '$1const $2 = $3 => {');
 
 /** An example that is imported must never start by itself, even from inside someone's bundle. */
-const withoutMain = (code) => code.replace(/^if \(import\.meta\.url .*/ms, '');
+const withoutMain = (code) => code.replace(/^if \(isMain\(import\.meta\)\).*/ms, '');
 
 /** Hands Rollup the maps that tsc wrote too, so that the bundle's lead back to src/. */
 const loader = {

@@ -2,10 +2,9 @@
 // Run: node --import tsx docs/examples/node-app.ts [port]
 import type { AddressInfo, Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { pathToFileURL } from 'node:url';
 import { type HttpRequest, htmlResponse, jsonResponse, textResponse } from 'h1codec';
 import { type Answer, createHttpServer, type HeadHandler } from './node-server.ts';
-import { closeOnSignal } from './node-socket.ts';
+import { closeOnSignal, isMain } from './node-socket.ts';
 
 const PAGE = `<!doctype html>
 <meta charset="utf-8">
@@ -70,7 +69,7 @@ export function app(request: HttpRequest): Answer {
   }
 }
 
-if (import.meta.url === pathToFileURL(process.argv[1] ?? '').href) {
+if (isMain(import.meta)) {
   const server = createHttpServer(app, { onHead }).listen(
     Number(process.argv[2] ?? 8080),
     '127.0.0.1',

@@ -1,6 +1,7 @@
 // A Fetch handler on node:net. Copy this file, fetch-socket.ts and fetch-app.ts.
 // Run: node --import tsx docs/examples/node-fetch-server.ts [port]
 import { once } from 'node:events';
+import { existsSync, realpathSync } from 'node:fs';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
 import process from 'node:process';
 import { pathToFileURL } from 'node:url';
@@ -65,7 +66,14 @@ export async function listen(
   return (server.address() as AddressInfo).port;
 }
 
-if (import.meta.url === pathToFileURL(process.argv[1] ?? '').href) {
+/** Whether the program was started with this module, also through a symbolic link. */
+function isMain({ url, main }: { url: string; main?: boolean }): boolean {
+  const [, script = ''] = process.argv;
+  const isAt = (path: string): boolean => pathToFileURL(path).href === url;
+  return main ?? (isAt(script) || (existsSync(script) && isAt(realpathSync(script))));
+}
+
+if (isMain(import.meta)) {
   const port = await listen(
     Number(process.argv[2] ?? 8080),
     (wire) => serveFetch(app, wire),

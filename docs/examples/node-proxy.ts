@@ -4,11 +4,18 @@
 // Run: node --import tsx docs/examples/node-proxy.ts ORIGIN_PORT [port]
 import { type AddressInfo, connect, type Server } from 'node:net';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { pathToFileURL } from 'node:url';
 import type { Head, HeaderList, RequestHead, ResponseHead } from 'h1codec';
 import { ClientConnection } from 'h1codec';
 import { withoutHopByHop } from 'h1codec/fields';
-import { closeOnSignal, DrainingServer, Link, type Options, over, refuse } from './node-socket.ts';
+import {
+  closeOnSignal,
+  DrainingServer,
+  isMain,
+  Link,
+  type Options,
+  over,
+  refuse,
+} from './node-socket.ts';
 
 /** `timeouts.idleMs` also bounds the origin's silence, and `onRefusal` hears of a 502 or 504. */
 export interface ProxyOptions extends Options {
@@ -41,7 +48,12 @@ export function createProxy(options: ProxyOptions): Server {
 /** The proxy takes part in an upgrade, so it makes the offer, the choice or the demand its own. */
 function passedOn({ headers, upgrade, status }: Head & { status?: number }): [string, string][] {
   const passed = withoutHopByHop(headers).toJSON();
-  const protocols = upgrade || status === 426 ? headers.get('Upgrade') : null;
+  let protocols = upgrade || status === 426 ? headers.get('Upgrade') : null;
+  // An offer of h2c is faulty without HTTP2-Settings, which holds for one hop (RFC 7540 §3.2.1).
+  if (status === undefined && protocols !== null) {
+    const others = protocols.split(',').filter((name) => !/^\s*(h2c)?\s*$/i.test(name));
+    protocols = others.join(',').trim() || null;
+  }
   if (protocols !== null) passed.push(['Connection', 'Upgrade'], ['Upgrade', protocols]);
   return passed;
 }
@@ -261,7 +273,7 @@ class Relay {
   }
 }
 
-if (import.meta.url === pathToFileURL(process.argv[1] ?? '').href) {
+if (isMain(import.meta)) {
   const proxy = createProxy({ host: '127.0.0.1', port: Number(process.argv[2]) });
   proxy.listen(Number(process.argv[3] ?? 8081), '127.0.0.1', () => {
     console.log(`http://127.0.0.1:${(proxy.address() as AddressInfo).port}/`);

@@ -1,6 +1,8 @@
 // What node-server.ts and node-proxy.ts both do with sockets: move bytes, and keep one timer.
+import { existsSync, realpathSync } from 'node:fs';
 import { Server, type Socket } from 'node:net';
-import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn, scheduler } from 'node:timers/promises';
+import { pathToFileURL } from 'node:url';
 import type { Bytes, ParseError, Refusal, ServerOptions, Timeouts } from 'h1codec';
 import { ClientConnection, ServerConnection, statusText, textResponse } from 'h1codec';
 
@@ -49,6 +51,13 @@ export class Link<C extends ServerConnection | ClientConnection = ServerConnecti
   /** Hears once of a faulty request whose answer had begun, since no status can tell of that. */
   onFault: (error: ParseError) => void = ignore;
   private readonly notify = (): void => this.onChange();
+  /** Only a write that had to wait is worth an event. */
+  private hasWaited = false;
+  private readonly afterWrite = (): void => {
+    if (!this.hasWaited) return;
+    this.hasWaited = this.isFull;
+    this.onChange();
+  };
   private readonly push = (bytes: Buffer): void => {
     this.connection.push(bytes);
     this.onChange();
@@ -74,9 +83,8 @@ export class Link<C extends ServerConnection | ClientConnection = ServerConnecti
   flush(all = false): void {
     const { socket, connection } = this;
     for (let out; (all || !this.isFull) && (out = connection.takeOutput()); ) {
-      if (socket.writable) socket.write(out);
-      // Only a write that has to wait is worth a callback.
-      if (this.isFull) socket.write('', this.notify);
+      if (socket.writable) socket.write(out, this.afterWrite);
+      this.hasWaited ||= this.isFull;
     }
     const fault = socket.writable && connection.state === 'broken' ? connection.error : null;
     // A client that leaves in the middle of an upload is routine.
@@ -146,13 +154,14 @@ export class DrainingServer extends Server {
       });
       if (this.dropAt !== undefined) this.drain(link, this.dropAt);
     });
-    this.on('listening', () => (this.dropAt = this.emptying = undefined));
   }
 
   override close(callback?: (error?: Error) => void): this {
     this.dropAt ??= performance.now() + this.drainMs;
     for (const link of this.links) this.drain(link, this.dropAt);
-    this.emptying ??= acceptWaiting(this, this.drainMs);
+    this.emptying ??= acceptWaiting(this, this.drainMs).then(() => {
+      this.prependOnceListener('listening', () => (this.dropAt = this.emptying = undefined));
+    });
     void this.emptying.then(() => super.close(callback));
     return this;
   }
@@ -188,23 +197,30 @@ export class DrainingServer extends Server {
 
 /** Takes the connections that wait to be accepted, which closing would reset. Close right after it. */
 export async function acceptWaiting(server: Server, drainMs = 8000): Promise<void> {
-  const [end, held] = [performance.now() + drainMs, [] as Socket[]];
+  const [start, held] = [performance.now(), [] as Socket[]];
+  const spent = () => performance.now() - start;
   // They are held back, since each answer would make a balancer connect again.
   const listeners = server.rawListeners('connection') as (() => void)[];
-  // Without a listener for `readable`, Bun 1.3 drops what they send meanwhile.
-  const hold = (socket: Socket) => held.push(socket.on('error', ignore).on('readable', ignore));
+  function hold(socket: Socket): void {
+    // Without this flag and a listener for `readable`, Bun 1.3 drops what they send meanwhile.
+    socket.allowHalfOpen = true;
+    held.push(socket.on('error', ignore).on('readable', ignore));
+  }
   server.removeAllListeners('connection').on('connection', hold);
-  // They come in bursts, so wait for 5 ms without one. 511 can queue, and twice that is a flood.
-  for (let count = -1; held.length > count && held.length < 1024 && performance.now() < end; ) {
+  // 511 can queue, so twice that is a flood. Most of `drainMs` is left for the answers.
+  for (let count = -1; held.length > count && held.length < 1024 && spent() < drainMs / 4; ) {
     count = held.length;
-    await sleep(5).then(() => nextTurn());
+    // A balancer connects in bursts, so at first wait for a lull. Other clients may never leave one.
+    // Unlike `setTimeout`, `scheduler.wait` goes on under a test's fake timers.
+    await (spent() < 50 ? scheduler.wait(5) : nextTurn());
+    await nextTurn();
   }
   server.off('connection', hold);
   for (const listener of listeners) server.on('connection', listener);
   // This runs after the close. Each gets a turn of its own, so that the time is checked between them.
   setImmediate(async () => {
     for (const socket of held)
-      if (!socket.readable || performance.now() >= end) socket.destroy();
+      if (!socket.readable || spent() >= drainMs) socket.destroy();
       else await nextTurn(server.emit('connection', socket.off('readable', ignore)));
   });
 }
@@ -216,4 +232,11 @@ export function closeOnSignal(close: () => void): void {
     close();
   };
   process.on('SIGINT', onSignal).on('SIGTERM', onSignal);
+}
+
+/** Whether the program was started with this module, also through a symbolic link. */
+export function isMain({ url, main }: { url: string; main?: boolean }): boolean {
+  const [, script = ''] = process.argv;
+  const isAt = (path: string): boolean => pathToFileURL(path).href === url;
+  return main ?? (isAt(script) || (existsSync(script) && isAt(realpathSync(script))));
 }

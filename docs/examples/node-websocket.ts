@@ -2,11 +2,10 @@
 // Run: node --import tsx docs/examples/node-websocket.ts [port]
 import type { IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { pathToFileURL } from 'node:url';
 import { type HttpRequest, textResponse } from 'h1codec';
 import { WebSocketServer } from 'ws';
 import { type Answer, createHttpServer } from './node-server.ts';
-import { closeOnSignal } from './node-socket.ts';
+import { closeOnSignal, isMain } from './node-socket.ts';
 
 const webSockets = new WebSocketServer({ noServer: true });
 
@@ -40,7 +39,7 @@ export function app(request: HttpRequest): Answer {
   };
 }
 
-if (import.meta.url === pathToFileURL(process.argv[1] ?? '').href) {
+if (isMain(import.meta)) {
   const server = createHttpServer(app).listen(Number(process.argv[2] ?? 8080), '127.0.0.1', () => {
     console.log(`ws://127.0.0.1:${(server.address() as AddressInfo).port}/`);
   });

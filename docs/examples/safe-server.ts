@@ -1,6 +1,6 @@
 // A server that is fit for a network, in one file. It takes whole requests and gives whole answers.
 import { createServer, type Server, type Socket } from 'node:net';
-import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn, scheduler } from 'node:timers/promises';
 import type { HttpRequest, Refusal, ResponseInput, ServerOptions } from 'h1codec';
 import { ServerConnection, textResponse } from 'h1codec';
 
@@ -39,10 +39,7 @@ export function createSafeServer(handler: Handler, given: Options = {}) {
     }
 
     function send(): void {
-      for (let out; isReady() && (out = connection.takeOutput()); ) {
-        socket.write(out);
-        if (socket.writableLength > 0) socket.write('', step);
-      }
+      for (let out; isReady() && (out = connection.takeOutput()); ) socket.write(out, step);
       if (isReady() && connection.state === 'closed') socket.end();
       if (isReady() && connection.state === 'switched') socket.destroy();
     }
@@ -66,6 +63,7 @@ export function createSafeServer(handler: Handler, given: Options = {}) {
       else step();
     }, 250);
 
+    socket.allowHalfOpen = true; // Bun 1.3 does not pass the server's option on.
     open.set(socket, connection);
     if (dropAt !== undefined) drain(connection, socket);
     socket.on('data', (bytes) => connection.push(bytes)).on('end', () => connection.end());
@@ -82,32 +80,40 @@ export function createSafeServer(handler: Handler, given: Options = {}) {
   async function close(): Promise<void> {
     dropAt ??= performance.now() + drainMs;
     open.forEach(drain);
-    await (emptying ??= acceptWaiting(server, drainMs));
+    await (emptying ??= acceptWaiting(server, drainMs).then(() => {
+      server.prependOnceListener('listening', () => (dropAt = emptying = undefined));
+    }));
     return new Promise((resolve) => server.close(() => resolve()));
   }
-  server.on('listening', () => (dropAt = emptying = undefined));
   return { server, close };
 }
 
 /** Takes the connections that wait to be accepted, which closing would reset. Close right after it. */
 export async function acceptWaiting(server: Server, drainMs = 8000): Promise<void> {
-  const [end, held] = [performance.now() + drainMs, [] as Socket[]];
+  const [start, held] = [performance.now(), [] as Socket[]];
+  const spent = () => performance.now() - start;
   // They are held back, since each answer would make a balancer connect again.
   const listeners = server.rawListeners('connection') as (() => void)[];
-  // Without a listener for `readable`, Bun 1.3 drops what they send meanwhile.
-  const hold = (socket: Socket) => held.push(socket.on('error', ignore).on('readable', ignore));
+  function hold(socket: Socket): void {
+    // Without this flag and a listener for `readable`, Bun 1.3 drops what they send meanwhile.
+    socket.allowHalfOpen = true;
+    held.push(socket.on('error', ignore).on('readable', ignore));
+  }
   server.removeAllListeners('connection').on('connection', hold);
-  // They come in bursts, so wait for 5 ms without one. 511 can queue, and twice that is a flood.
-  for (let count = -1; held.length > count && held.length < 1024 && performance.now() < end; ) {
+  // 511 can queue, so twice that is a flood. Most of `drainMs` is left for the answers.
+  for (let count = -1; held.length > count && held.length < 1024 && spent() < drainMs / 4; ) {
     count = held.length;
-    await sleep(5).then(() => nextTurn());
+    // A balancer connects in bursts, so at first wait for a lull. Other clients may never leave one.
+    // Unlike `setTimeout`, `scheduler.wait` goes on under a test's fake timers.
+    await (spent() < 50 ? scheduler.wait(5) : nextTurn());
+    await nextTurn();
   }
   server.off('connection', hold);
   for (const listener of listeners) server.on('connection', listener);
   // This runs after the close. Each gets a turn of its own, so that the time is checked between them.
   setImmediate(async () => {
     for (const socket of held)
-      if (!socket.readable || performance.now() >= end) socket.destroy();
+      if (!socket.readable || spent() >= drainMs) socket.destroy();
       else await nextTurn(server.emit('connection', socket.off('readable', ignore)));
   });
 }

@@ -3,6 +3,7 @@
 // Run: npx tsx docs/examples/server-harness.ts
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
+import { existsSync, realpathSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { type AddressInfo, connect, type Socket } from 'node:net';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
@@ -30,7 +31,7 @@ export interface Settings
   extends Pick<fc.Parameters, 'numRuns' | 'seed' | 'path' | 'endOnFailure'> {
   /** Of the server under test, on 127.0.0.1. */
   port: number;
-  /** How long to wait for an answer. Default: 2000. */
+  /** How long a server may be silent. A whole answer may take ten times that. Default: 2000. */
   waitMs?: number;
   /** `checkValid` sends a second request on each connection that stays open, and judges that too. Default: false. */
   reuse?: boolean;
@@ -41,6 +42,10 @@ type Outcome = number | null | Error;
 
 const AIM = 'give the methods, host and paths of a real route';
 const CONTENT = 'a body and headers that the route accepts';
+/** Each try at shrinking such a failure would take as long as the failure did. */
+const COSTLY = /no final answer had ended|maxBodyBytes/;
+/** Of a server's output, so much is kept in which to look for a second answer. */
+const KEPT_BYTES = 2 ** 24;
 
 /** One connection to the server under test. */
 class Client {
@@ -54,7 +59,7 @@ class Client {
     this.socket = socket;
     this.waitMs = waitMs;
     socket.on('data', (bytes) => {
-      this.received.push(bytes);
+      if (socket.bytesRead <= KEPT_BYTES) this.received.push(bytes);
       this.decoder.push(bytes);
       this.onEvent();
     });
@@ -105,8 +110,13 @@ class Client {
 
   /** Calls `look` at each event on the socket, until it gives something or throws. */
   private async waitFor<T>(look: () => T | undefined): Promise<T> {
+    const [start, mostMs] = [performance.now(), 10 * this.waitMs];
     for (let found = look(); ; found = look()) {
       if (found !== undefined) return found;
+      if (performance.now() > start + mostMs)
+        throw new Error(
+          `the server kept sending, but no final answer had ended after ${mostMs} ms`,
+        );
       await new Promise<void>((resolve, reject) => {
         this.onEvent = resolve;
         this.socket.removeAllListeners('timeout').setTimeout(this.waitMs, () => {
@@ -147,6 +157,24 @@ function inWrites<T extends { wire: Uint8Array }>(
 ): fc.Arbitrary<[T, number[]]> {
   const sizesOf = (reads: Uint8Array[]): number[] => reads.map((read) => read.length);
   return requests.chain((it) => fc.tuple(fc.constant(it), cutIntoReads(it.wire).map(sizesOf)));
+}
+
+/** After a costly failure every smaller sample passes unsent, so that fast-check reports that one. */
+function search<T>(
+  settings: Settings,
+  samples: fc.Arbitrary<T>,
+  check: (sample: T) => Promise<void>,
+): Promise<void> {
+  let isOver = false;
+  const property = fc.asyncProperty(samples, async (sample) => {
+    try {
+      if (!isOver) await check(sample);
+    } catch (error) {
+      isOver = COSTLY.test(`${(error as Error)?.message}`);
+      throw error;
+    }
+  });
+  return fc.assert(property, settings);
 }
 
 /** Fails if a request gets no answer, or if `judge` throws or gives false at one. */
@@ -192,8 +220,7 @@ export function checkValid(
   const samples = fc.tuple(
     ...Array.from({ length: settings.reuse ? 2 : 1 }, () => inWrites(requests)),
   );
-  const property = fc.asyncProperty(samples, (sent) => withClient(settings, (it) => run(it, sent)));
-  return fc.assert(property, settings);
+  return search(settings, samples, (sent) => withClient(settings, (it) => run(it, sent)));
 }
 
 /** RFC 9112 §6.3: a server must close if Content-Length or Transfer-Encoding leaves the body's end in doubt. */
@@ -246,7 +273,7 @@ export function checkInvalid(
     return what === 'answers';
   }
 
-  const property = fc.asyncProperty(inWrites(requests), async ([request, sizes]) => {
+  return search(settings, inWrites(requests), async ([request, sizes]) => {
     const { wire, code, sound } = request;
     let readsOn = false;
     const status = await withClient(settings, async (client) => {
@@ -268,7 +295,6 @@ export function checkInvalid(
       `the server did not close after its ${status} (${code}), and answered again: ${danger}`,
     );
   });
-  return fc.assert(property, settings);
 }
 
 function checkTwin(faulty: Outcome, twin: Outcome): void {
@@ -330,4 +356,11 @@ async function main(): Promise<void> {
   }
 }
 
-if (import.meta.url === pathToFileURL(process.argv[1] ?? '').href) await main();
+/** Whether the program was started with this module, also through a symbolic link. */
+function isMain({ url, main }: { url: string; main?: boolean }): boolean {
+  const [, script = ''] = process.argv;
+  const isAt = (path: string): boolean => pathToFileURL(path).href === url;
+  return main ?? (isAt(script) || (existsSync(script) && isAt(realpathSync(script))));
+}
+
+if (isMain(import.meta)) await main();

@@ -1,5 +1,6 @@
 // A shutdown on a busy machine, in each server example on Node.
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { test } from 'node:test';
@@ -80,6 +81,60 @@ for (const [name, create] of Object.entries(EXAMPLES)) {
     }
     await Promise.all(answers);
     assert.deepEqual([...new Set(wasListening)], [false]);
+  });
+
+  testIf(empties, `${name} answers clients that leave no lull`, async (t) => {
+    const { open, close, server } = await start(t, { drainMs: 60_000 });
+    const answers = [];
+    // One comes at every fourth turn, however slow the machine is.
+    for (close(); server.listening; await nextTurn().then(nextTurn).then(nextTurn).then(nextTurn)) {
+      const client = open();
+      answers.push(answersOn(client));
+      client.write(POST);
+    }
+    assert.ok(answers.length < 500, `${answers.length} were held`);
+    for (const got of await Promise.all(answers.slice(0, -1)))
+      assert.deepEqual(got, [[200, false]]);
+  });
+
+  testIf(empties, `${name} leaves most of drainMs to a flood that it has held`, async (t) => {
+    const { open, close, server } = await start(t, { drainMs: 2000 });
+    const answers = [];
+    for (close(); server.listening; await nextTurn()) {
+      const client = open();
+      answers.push(answersOn(client));
+      client.write(POST);
+      block(10);
+    }
+    assert.deepEqual(await answers[0], [[200, false]]);
+  });
+
+  testIf(empties, `${name} serves no held client after drainMs`, async (t) => {
+    const { open, close, server } = await start(t, { drainMs: 400 });
+    const clients = [open(), open(), open()];
+    const wires = Promise.all(clients.map(readAll));
+    let served = 0;
+    server.on('connection', () => block(++served && 400));
+    await new Promise(process.nextTick);
+    close();
+    await wires;
+    assert.equal(served, 1);
+  });
+
+  testIf(empties, `${name} serves as before when it listens again`, async (t) => {
+    for (const overlaps of [false, true]) {
+      const { close, server } = await create(t, { drainMs: 100 });
+      const closed = once(server, 'close');
+      server.listen(0, '127.0.0.1');
+      if (overlaps) close();
+      await once(server, 'listening');
+      close();
+      await closed;
+      await sleep(150);
+      const { port } = await listen(t, server);
+      const { messages } = parseAll(await exchange(port, get() + get()));
+      assert.deepEqual(messages.map(bodyText), ['part', 'part']);
+    }
   });
 
   test(`${name} counts drainMs from the close, also for a late client`, async (t) => {
@@ -174,4 +229,14 @@ test('node-server.ts closes, though drainMs ends just as an answer does', async 
   const closed = once(server, 'connection').then(([socket]) => once(socket, 'close'));
   const [wire] = await Promise.all([exchange(port, get(), { end: false }), closed]);
   assert.match(wire, /^HTTP\/1.1 200 /);
+});
+
+test('the examples close under a CommonJS test that has faked setTimeout', () => {
+  const program = `require('node:test').mock.timers.enable({ apis: ['setTimeout'] });
+    const safe = require('./docs/examples/safe-server.ts').createSafeServer(() => ({}));
+    const other = require('./docs/examples/node-server.ts').createHttpServer(() => ({}));
+    safe.server.listen(0, '127.0.0.1', () => safe.close().then(() => console.log('closed')));
+    other.listen(0, '127.0.0.1', () => other.close(() => console.log('closed')));`;
+  const args = ['--no-warnings', '--require', 'tsx/cjs', '-e', program];
+  assert.equal(`${execFileSync(process.execPath, args, { timeout: 20_000 })}`, 'closed\nclosed\n');
 });

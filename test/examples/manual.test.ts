@@ -202,3 +202,21 @@ test('the scripts of the fuzzing guide reach a JSON route, and find a fault in i
   status = 500;
   await assert.rejects(finish(t, valid, port), /got 500/);
 });
+
+test('an example runs when it is started through a symbolic link', async (t) => {
+  const link = join(folder, 'link');
+  symlinkSync(resolve('docs/examples'), link);
+  for (const name of [
+    'node-app',
+    'node-websocket',
+    'node-proxy',
+    'node-fetch-server',
+    'server-harness',
+  ]) {
+    const args = ['--import', 'tsx', join(link, `${name}.ts`), '0', '0'];
+    const child = spawn(process.execPath, args, { timeout: 60_000 });
+    t.after(() => child.kill('SIGKILL'));
+    const [said] = await Promise.race([once(child.stdout, 'data'), once(child, 'close')]);
+    assert.match(`${said}`, /127\.0\.0\.1|understood/, name);
+  }
+});

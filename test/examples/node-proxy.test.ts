@@ -367,3 +367,21 @@ test('what a switch has admitted is passed on', async (t) => {
   const wire = await exchange(port, get('A: \x01').replace('GET /', 'M-SEARCH *'));
   assert.match(wire, /^HTTP\/1.1 204/);
 });
+
+test('h2c is left out of an offer, and other protocols pass as they are', async (t) => {
+  const { port } = await start(t, ({ headers }, response) =>
+    response.end(JSON.stringify([headers.upgrade, headers.connection, headers['http2-settings']])),
+  );
+  for (const [offer, seen] of [
+    ['h2c', [null, null, null]],
+    ['H2C, a/1,b', ['a/1,b', 'Upgrade', null]],
+    ['a, h2c-14', ['a, h2c-14', 'Upgrade', null]],
+  ]) {
+    const wire = get(
+      'Connection: Upgrade, HTTP2-Settings',
+      `Upgrade: ${offer}`,
+      'HTTP2-Settings: AA',
+    );
+    assert.deepEqual(JSON.parse(bodyText(parseAll(await exchange(port, wire))[0])), seen);
+  }
+});

@@ -145,3 +145,23 @@ test('a judge may give false, or reject', async (t) => {
   for (const judge of [({ status }) => status === 201, async () => assert.fail()])
     await assert.rejects(checkValid(settings, users, judge));
 });
+
+test('an answer that never ends, or passes the limit, fails and is not shrunk', async (t) => {
+  const chunked = 'HTTP/1.1 200 \r\nTransfer-Encoding: chunked\r\n\r\n';
+  const valid = (settings) => checkValid(settings, users, noServerError);
+  const invalid = (settings) => checkInvalid(settings, invalidRequest());
+  for (const [check, first, again, words, connections] of [
+    [valid, chunked, '1\r\n.\r\n', /no final answer had ended after 1500 ms/, 1],
+    [invalid, '', 'HTTP/1.1 102 \r\n\r\n', /no final answer had ended after 1500 ms/, 2],
+    [valid, 'HTTP/1.1 200 \r\nContent-Length: 999999999\r\n\r\n', '', /maxBodyBytes/, 1],
+  ]) {
+    const server = net.createServer((socket) => {
+      const timer = setInterval(() => socket.write(again), 10);
+      socket.on('error', () => {}).on('close', () => clearInterval(timer));
+      socket.resume().write(first);
+    });
+    const { port, sockets } = await listen(t, server);
+    await assert.rejects(check({ port, seed: 1, waitMs: 150 }), causedBy(words));
+    assert.equal(sockets.size, connections);
+  }
+});

@@ -99,10 +99,11 @@ describe('the runtimes that have sockets', { concurrency: 2 }, () => {
       `${name} answers the queue of a Node example that closes`,
       needs(command, name),
       async (t) => {
-        assert.deepEqual(
-          JSON.parse(await start(t, here('print-queued.ts'))),
-          Array(6).fill('HTTP/1.1 200'),
-        );
+        for (const kind of ['safe', 'streaming']) {
+          const port = await start(t, here('close-on-queue.ts'), kind);
+          const wires = [false, true, false, true].map((end) => exchange(port, get(), { end }));
+          for (const wire of await Promise.all(wires)) assert.match(wire, /^HTTP\/1.1 200 /, kind);
+        }
       },
     );
 
