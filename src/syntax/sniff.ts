@@ -19,10 +19,6 @@ export function isUtf8(bytes: Uint8Array): boolean {
   return true;
 }
 
-export function isBinary(bytes: Uint8Array): boolean {
-  return BINARY.test(toByteString(bytes, 0, Math.min(bytes.length, SNIFFED_BYTES)));
-}
-
 export function isText(bytes: Uint8Array): boolean {
   // On Bun, making a decoder costs more than all else here, and plain ASCII needs none.
   const start = toByteString(bytes, 0, Math.min(bytes.length, SNIFFED_BYTES));

@@ -15,6 +15,7 @@ const zstd = (data) => Buffer.concat([ZSTD_HEAD, zstdBlock(data, true)]);
 const CODERS = {
   gzip: gzipSync,
   'x-gzip': gzipSync,
+  'stored-gzip': (data) => gzipSync(data, { level: 0 }),
   deflate: deflateSync,
   'raw-deflate': deflateRawSync,
   br: brotliCompressSync,
@@ -104,7 +105,8 @@ export const createCodingOrigin = () =>
     const part = whole.subarray(Number(first), last ? Number(last) + 1 : undefined);
     const body = asked.has('cut') ? code(part) : part;
     const headers = { 'Content-Type': type };
-    if (!asked.has('bare')) headers['Content-Encoding'] = codings.join(', ').replace('raw-', '');
+    if (!asked.has('bare'))
+      headers['Content-Encoding'] = codings.join(', ').replace(/raw-|stored-/, '');
     if (!asked.has('chunked')) headers['Content-Length'] = body.length;
     if (request.headers.range)
       headers['Content-Range'] =

@@ -3,7 +3,6 @@
 import { HOP_BY_HOP, parseLength } from '../../syntax/control-fields.js';
 import {
   hasSignature,
-  isBinary,
   isCompression,
   isText,
   isUnsigned,
@@ -21,6 +20,7 @@ const MOST_ADDED_BYTES = 64;
 const TELLING_BYTES = 1024;
 /** Fewer coded bytes may be text by chance. */
 const SURE_TEXT_BYTES = 8;
+const SAMPLE_BYTES = 256;
 const ARCHIVE_TYPE = /gzip|tgz|zstd|zlib/i;
 const TEXTUAL_TYPE = /^text\/|[/+](json|xml|javascript)\b/i;
 
@@ -38,7 +38,7 @@ export async function isDecoded(
   if (isSurelyDecoded(response)) return true;
   const undoes = fetchUndoes(headers);
   if (body === null) return Boolean(url) && undoes !== 'never';
-  const ofRange = isPartial(response) ? await judgeRange(response, body) : undefined;
+  const ofRange = isPartial(response) ? await judgeRange(response, coding, body) : undefined;
   if (ofRange !== undefined) return ofRange;
   if (isEventStream) await body.readTo(1);
   if (isEventStream && body.size > 0) return !(await areEventsCoded(coding, body));
@@ -92,22 +92,30 @@ export function plainRangeSize(headers: Headers): number | null {
   return size > 0 && size !== parseLength(headers.get('content-length') ?? '') ? size : null;
 }
 
-/** A part of coded bytes has no signature, and must not pass for decoded. Undefined if this is none. */
+/**
+ * A part of coded bytes has no signature, and must not pass for decoded: a client would take it for
+ * content. So its label stays unless something tells against it. Undefined if the usual evidence will do.
+ */
 async function judgeRange(
   { headers, url }: Response,
+  coding: string,
   body: BodySource,
 ): Promise<boolean | undefined> {
+  const isFirst = /^bytes 0-/i.test(headers.get('content-range') ?? '');
   // No decoder can begin in the middle of coded bytes.
-  if (plainRangeSize(headers) === null)
-    return /^bytes 0-/i.test(headers.get('content-range') ?? '') ? undefined : false;
+  if (plainRangeSize(headers) === null) return isFirst ? undefined : false;
   if (headers.has('content-length')) return undefined;
-  const isLeftCoded = fetchUndoes(headers) === 'never';
-  if (url && isLeftCoded) return false;
-  await body.readTo(SURE_TEXT_BYTES);
-  if (body.size >= SURE_TEXT_BYTES && isText(body.peek())) return true;
-  if (isLeftCoded || !(url || isCopy(headers))) return false;
-  // A range of text may begin inside a character, so only a control tells against it.
-  return TEXTUAL_TYPE.test(typeOf(headers)) ? !isBinary(body.peek()) : undefined;
+  const mayBeDecoded = fetchUndoes(headers) !== 'never' && (Boolean(url) || isCopy(headers));
+  if (url && !mayBeDecoded) return false;
+  await body.readTo(SAMPLE_BYTES);
+  const sample = body.peek().subarray(0, SAMPLE_BYTES);
+  // A range of text may begin inside a character.
+  const text = sample.subarray(sample.findIndex((byte, at) => at === 3 || byte >> 6 !== 0b10));
+  if (isText(text) && (mayBeDecoded || text.length >= SURE_TEXT_BYTES)) return true;
+  if (!mayBeDecoded || sample.length < SIGNATURE_BYTES) return false;
+  if (isFirst || (!isUnsigned(coding) && hasSignature(coding, sample))) return undefined;
+  // Coded bytes are spread evenly: of 256, some 160 differ. What is worth compressing repeats itself.
+  return new Set(sample).size < sample.length / 2;
 }
 
 /** In place of a signature, the platform's decoder is tried on the first bytes. */

@@ -70,7 +70,9 @@ export const SERVER_SIDE_CHECKS = {
       // These begin inside a character.
       ['text', 'gzip', 6, 8],
       ['text', 'br', 6, 99],
-      ['noise', 'gzip', 100, 69_999],
+      ['wide', 'gzip', 0, 999],
+      ['wide', 'br', 100, 999],
+      ['noise', 'gzip', 0, 69_999],
     ]) {
       const part = (await bareOf(origin, content)).slice(first, last + 1);
       for (const framing of ['', '&chunked', '&chunked&late']) {
@@ -96,15 +98,25 @@ export const SERVER_SIDE_CHECKS = {
     const fields = { 'Content-Encoding': 'gzip', 'Content-Range': 'bytes 50-149/999' };
     for (const others of [
       { 'Content-Type': 'text/plain', Connection: 'close' },
+      { 'Content-Type': 'font/ttf', Connection: 'close' },
       { 'Content-Type': 'font/ttf', Date: 'a' },
     ]) {
       const init = { status: 206, headers: { ...fields, ...others } };
       const { headers, body } = await ask(() => new Response(bytes(part), init));
       expectSame([headers.get('content-encoding'), text(body)], ['gzip', part]);
     }
+    // So few coded bytes may be text by chance, or too few for a signature.
+    for (const [range, short, others] of [
+      ['50-51', 'ab', { Date: 'a' }],
+      ['0-0', '\x1f', { Connection: 'close' }],
+    ]) {
+      const headers = { ...fields, ...others, 'Content-Range': `bytes ${range}/999` };
+      const got = await ask(() => new Response(short, { status: 206, headers }));
+      expectSame(got.headers.get('content-encoding'), 'gzip');
+    }
     if (!('Deno' in globalThis)) return;
     const init = { headers: { Range: 'bytes=50-149' } };
-    const { headers } = await ask(() => fetch(`${origin}/image?codings=gzip&chunked`, init));
+    const { headers } = await ask(() => fetch(`${origin}/text?codings=stored-gzip&chunked`, init));
     expectSame(headers.get('content-encoding'), 'gzip');
   },
 
