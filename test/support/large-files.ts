@@ -14,6 +14,7 @@ export const LARGE_FILES: Record<string, (size: number) => [string, string | num
   'lines of a query': (n) => [GET + many(' &a\n', n), 'target-too-long'],
   'repeated lengths': (n) => [`${POST}${many('Content-Length: 12\n', n)}\nab`, 2],
   'a list of lengths': (n) => [`${POST}Content-Length: ${many('12,', n)}12\n\nab`, 2],
+  'a list of codings': (n) => [`${POST}Transfer-Encoding: ${many('ab,', n)}\n\n`, 'head-too-large'],
   'pseudo-headers': (n) => [GET + many(':path: /\n', n), 0],
   'earlier heads': (n) => [`${many('HTTP/1.1 100\n\n', n)}HTTP/1.1 204\n\n`, 0],
   'one-byte chunks': (n) => [`${CHUNKED}${many('1\nx\n', n)}0\n\n`, n / 4],

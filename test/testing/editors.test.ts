@@ -354,7 +354,7 @@ test('a URL without a scheme is told to get one', () => {
     const { code, message } = parseSavedRequest(`GET ${url}\n`).error;
     assert.deepEqual(
       [code, message.split('; ')[1]],
-      ['invalid-target', 'write http:// before its host'],
+      ['invalid-target', 'write http:// before a host, or / before a path'],
     );
   }
   for (const line of ['CONNECT a.test', 'GET *', 'GET a.test/\x7f', 'GET http://a@b/'])

@@ -48,7 +48,7 @@ export function explain(lines: Lines, code: ParseErrorCode, position: number): O
       return [
         code,
         'the URL has no scheme, in the line that ends',
-        'write http:// before its host',
+        'write http:// before a host, or / before a path',
       ];
     if (isOther || line.start !== first.start) return null;
     return [

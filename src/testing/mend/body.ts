@@ -8,6 +8,7 @@ import { type Expected, findTail, holdsAnyText, refuseEditorLines } from '../fil
 import { beginsWithJson } from '../file/json.js';
 import { Lines } from '../file/lines.js';
 import { readChunks } from './chunks.js';
+import { readCodings } from './codings.js';
 import { Draft } from './draft.js';
 import type { SavedFields } from './fields.js';
 import { dropBlankRest, dropRest, runsIntoResponse } from './head.js';
@@ -182,28 +183,25 @@ function mendCodings(
 ): boolean {
   const { lines } = body;
   const from = fields.blankLine.next;
-  const given = [...fields.members(CODINGS)];
-  const others = given.filter((coding) => !/^(identity)?$/i.test(coding));
-  let chunked: string | undefined;
-  while (others.at(-1)?.toLowerCase() === 'chunked') chunked = others.pop();
+  const { others, chunked, hasSpare } = readCodings(lines, fields);
   const chunks = chunked ? readChunks(lines, from, isLengthTrue) : null;
   if (chunked && chunks === null) refuseLooseTrailer(lines, fields);
 
-  if (chunks !== null && version === 'HTTP/1.0' && others.length === 0) {
+  if (chunks !== null && version === 'HTTP/1.0' && others === '') {
     fields.set(CODINGS, null, 'undid the chunks, which HTTP/1.0 cannot have');
     setLength(fields, chunks.data.size);
     body.append(chunks.data);
     return true;
   }
-  const kept = chunks === null ? others : [...others, chunked];
-  if (kept.length < given.length) {
+  const kept = [others, chunks && chunked].filter(Boolean).join(', ');
+  if (hasSpare || (chunked && chunks === null)) {
     const repair =
       chunked && chunks === null
         ? 'took the body as it stands, since it says chunked but is already decoded'
         : 'dropped transfer codings that say nothing';
-    fields.set(CODINGS, kept.join(', ') || null, repair);
+    fields.set(CODINGS, kept || null, repair);
   }
-  if (kept.length === 0) return false;
+  if (kept === '') return false;
   fields.set(LENGTH, null, 'dropped a Content-Length beside Transfer-Encoding');
   if (chunks === null) keepToClose(body, fields);
   else body.append(chunks.framed);
