@@ -380,6 +380,7 @@ test('an empty upload with Expect gets one 100, unless its entry plays at the he
   for (const [entries, wire, statuses] of [
     [[{}], expecting('Content-Length: 0'), '100 200'],
     [[{}], expecting(), '100 200'],
+    [[{ status: 100 }, {}], expecting(), '100 200'],
     [[{}], `${expecting('Transfer-Encoding: chunked')}0\r\n\r\n`, '100 200'],
     [[{}], expecting().replace('1.1', '1.0'), '200'],
     [[{ send: {}, at: 'head' }], expecting(), '200'],
