@@ -14,6 +14,7 @@ import {
   type HttpResponse,
   parseResponse,
   RequestDecoder,
+  type RequestHead,
   ResponseDecoder,
   serializeRequest,
 } from 'h1codec';
@@ -223,11 +224,21 @@ export function checkValid(
   return search(settings, samples, (sent) => withClient(settings, (it) => run(it, sent)));
 }
 
-/** RFC 9112 §6.3: a server must close if Content-Length or Transfer-Encoding leaves the body's end in doubt. */
+/** The head of this request, if its fault lies behind that. */
+function soundHeadOf(wire: Uint8Array): RequestHead | null {
+  const decoder = new RequestDecoder();
+  decoder.push(wire);
+  const event = decoder.next();
+  return event?.kind === 'head' ? event.head : null;
+}
+
+/** RFC 9112 §6.3: a server must close if a framing field or a chunk leaves the body's end in doubt. */
 function mustClose({ wire, code }: InvalidRequest): boolean {
+  if (soundHeadOf(wire)) return /chunk|bare|body-too-large/.test(code);
   const head = headOf(wire);
   // Where the last coding is chunked, the end is known, whatever comes before it.
-  if (/, chunked$/m.test(head)) return false;
+  const codings = head.match(/^transfer-encoding:.*/gim)?.at(-1);
+  if (codings?.endsWith(', chunked')) return false;
   if (/content-length|framing|invalid-transfer-encoding/.test(code)) return true;
   // These have a more general code: a blank before the colon, a control, and a huge length.
   return /\n(content-length|transfer-encoding)([ \t]+:|:.*[\v\f]|: \d{20})/i.test(head);
@@ -252,22 +263,20 @@ export function checkInvalid(
 
   /** For a request that has no twin. A server may refuse a faulty body before it says 404. */
   async function probeRoute(wire: Uint8Array): Promise<void> {
-    const decoder = new RequestDecoder();
-    decoder.push(wire);
-    const event = decoder.next();
-    if (event?.kind !== 'head') return;
-    const { method, target } = event.head;
+    const head = soundHeadOf(wire);
+    if (head === null) return;
+    const { method, target } = head;
     if (probed.has(`${method} ${target}`)) return;
     // Under a type, an empty body may be refused before the route is looked for.
-    const headers = [...event.head.headers].filter(([name]) => !/^(content|transfer)-/i.test(name));
+    const headers = [...head.headers].filter(([name]) => !/^(content|transfer)-/i.test(name));
     const status = await statusOf(serializeRequest({ method, target, headers }));
     checkAim(status, `a sound ${method} ${target} without a body`);
     probed.add(`${method} ${target}`);
   }
 
-  async function answersAgain(client: Client, wire: Uint8Array): Promise<boolean> {
+  async function answersAgain(client: Client, { wire, name }: InvalidRequest): Promise<boolean> {
     const lines = headOf(wire).match(/^(content-length|transfer-encoding).*/gim);
-    const framing = `${lines}`.replace(/\d+/g, '0');
+    const framing = name ?? `${lines}`.replace(/\d+/g, '0');
     const what = waitedAt.has(framing) ? 'waits' : await client.afterwards(wire);
     if (what === 'waits') waitedAt.add(framing);
     return what === 'answers';
@@ -279,7 +288,7 @@ export function checkInvalid(
     const status = await withClient(settings, async (client) => {
       const got = await statusOn(client, wire, sizes);
       if (got !== null && got >= 400 && mustClose(request))
-        readsOn = await answersAgain(client, wire);
+        readsOn = await answersAgain(client, request);
       return got;
     }).catch((error: Error) => error);
     if (typeof status === 'number')

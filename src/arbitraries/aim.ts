@@ -3,13 +3,12 @@
 import type { Arbitrary } from 'fast-check';
 import * as fc from 'fast-check';
 import { HeaderList, type HeadersInput } from '../message/header-list.js';
-import { expected, expectedWord, isBytes } from '../syntax/arguments.js';
-import { toByteString, toUtf8ByteString } from '../syntax/byte-string.js';
-import { ByteClass, isToken, skipIn } from '../syntax/bytes.js';
+import { expected, expectedWord } from '../syntax/arguments.js';
+import { isToken } from '../syntax/bytes.js';
 import { isAuthority } from '../syntax/host.js';
 import { readOptions } from '../syntax/options.js';
-import { quote } from '../syntax/quote.js';
-import { anyLine, CONTROL_NAME, type FieldLine, oneOf } from './pieces.js';
+import { checkGivenField, toContent } from './given.js';
+import { anyLine, type FieldLine, oneOf } from './pieces.js';
 
 export interface Aim {
   methods?: readonly string[];
@@ -67,11 +66,7 @@ export function givenPaths(paths: Aim['paths']): Arbitrary<string> | undefined {
 
 /** The caller's content, as a byte string. */
 export function givenContent(body: Aim['body']): Arbitrary<string> | undefined {
-  return body?.map((content) => {
-    if (typeof content === 'string') return toUtf8ByteString(content);
-    if (isBytes(content)) return toByteString(content, 0, content.length);
-    throw new TypeError(expected('body', 'a Uint8Array or a string', content));
-  });
+  return body?.map(toContent);
 }
 
 /** The caller's fields, each in some legal spelling. */
@@ -79,12 +74,7 @@ export function givenLines(headers: Aim['headers']): Arbitrary<FieldLine[]> {
   if (headers === undefined) return fc.constant([]);
   return fc.tuple(headers, anyLine()).map(([given, spell]) =>
     Array.from(new HeaderList(given), ([name, value]) => {
-      if (!isToken(name) || CONTROL_NAME.test(name))
-        throw new TypeError(
-          expectedWord('headers', 'a name that the generator does not set itself', name),
-        );
-      if (skipIn(ByteClass.Value, value, 0) < value.length || /^[ \t]|[ \t]$/.test(value))
-        throw new TypeError(`headers: the value of ${quote(name)} is not valid in a field`);
+      checkGivenField(name, value);
       return spell(name, value);
     }),
   );

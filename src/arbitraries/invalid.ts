@@ -4,16 +4,10 @@ import type { ParseErrorCode } from '../message/errors.js';
 import { fromByteString } from '../syntax/byte-string.js';
 import type { Bytes } from '../syntax/bytes.js';
 import { type Aim, givenContent, givenLines, givenPaths, readAim } from './aim.js';
-import {
-  type Flaw,
-  type FlawKind,
-  type Framed,
-  plainly,
-  requestFlaws,
-  responseFlaws,
-  sharedFlaws,
-} from './flaws.js';
-import { type FieldLine, join, LETTERS, oneOf, ordinaryLines, textOf, without } from './pieces.js';
+import { type Flaw, requestFlaws, responseFlaws, rulingOn } from './flaws.js';
+import { contentFor } from './given.js';
+import { type Framed, plainly } from './parts.js';
+import { join, LETTERS, oneOf, ordinaryLines, textOf, without } from './pieces.js';
 import { printable, sampleOf } from './printing.js';
 
 /** A request with one fault, and the answer that it is due. */
@@ -26,16 +20,16 @@ export interface InvalidRequest {
   readonly sound?: Bytes;
   /** The RFCs do not oblige a server to refuse this spelling. A generator of the caller's own may leave it out. */
   readonly tolerated?: boolean;
+  /** Of its case in the audit, such as `length-with-plus`. A generator of the caller's own may leave it out. */
+  readonly name?: string;
 }
 
 /** A response to GET with one fault. Its `status` is 502, which a proxy would answer with. */
-export type InvalidResponse = Omit<InvalidRequest, 'sound' | 'tolerated'>;
+export type InvalidResponse = Omit<InvalidRequest, 'sound' | 'tolerated' | 'name'>;
 
-interface Flawed {
-  readonly code: ParseErrorCode;
-  readonly status: number;
-  readonly flaw: Flaw;
-  readonly tolerated: boolean;
+interface Flawed<F> {
+  readonly flaw: F;
+  readonly framed: Framed;
   /** All that follows the start line and Host, with the fault and without it. */
   readonly rest: string;
   readonly soundRest: string;
@@ -44,51 +38,36 @@ interface Flawed {
 /** A route may refuse any text in these, and would then seem to refuse the fault. */
 const PARSED_BY_ROUTES = /^(content-type|cookie)$/i;
 
-/** The least content that a route's parser for this Content-Type takes. */
-function contentFor(lines: readonly FieldLine[]): string {
-  const type = lines.find(({ name }) => /^content-type$/i.test(name))?.value;
-  if (type === undefined) return '';
-  const [, quoted, boundary = quoted] = /;[ \t]*boundary=(?:"([^"]+)"|([^\s;]+))/i.exec(type) ?? [];
-  if (/^multipart\//i.test(type) && boundary !== undefined)
-    return `--${boundary}\r\nContent-Disposition: form-data; name="a"\r\n\r\nb\r\n--${boundary}--\r\n`;
-  if (/^[^;]*json/i.test(type)) return '{}';
-  if (/^[^;]*[/+]xml/i.test(type)) return '<a/>';
-  return /^application\/x-www-form-urlencoded/i.test(type) ? 'a=b' : 'x';
-}
-
 /**
  * Each spelling is as likely as any other, so that few runs meet them all. One that is alone of its
  * kind counts twice, so that still fewer meet every kind.
  */
-function anyFlaw(kinds: FlawKind[], { headers, body }: Aim = {}): Arbitrary<Flawed> {
-  const lone = kinds.filter(([, flaws]) => flaws.length === 1);
-  const spellings = [...kinds, ...lone].flatMap(([code, flaws, status = 400]) =>
-    flaws.map((flaw) => ({ code, status, flaw })),
-  );
+function anyFlaw<F extends Flaw>(flaws: F[], { headers, body }: Aim = {}): Arbitrary<Flawed<F>> {
+  const lone = flaws.filter((it) => flaws.every((other) => other === it || other.code !== it.code));
   const others = ordinaryLines(6).map((lines) =>
     lines.filter(({ name }) => !PARSED_BY_ROUTES.test(name)),
   );
   return fc
     .tuple(
-      oneOf(...spellings),
+      oneOf(...flaws, ...lone),
       others,
       fc.nat(6),
       givenLines(headers),
       givenContent(body) ?? fc.constant(null),
     )
-    .filter(([{ flaw }, , , , chosen]) => !(flaw.needsContent && chosen === ''))
-    .map(([{ code, status, flaw }, ordinary, place, given, chosen]) => {
+    .filter(([{ parts }, , , , chosen]) => !(parts.needsContent && chosen === ''))
+    .map(([flaw, ordinary, place, given, chosen]) => {
+      const { framing, line = '' } = flaw.parts;
+      const type = given.find(({ name }) => /^content-type$/i.test(name))?.value;
       // Unless the caller has said otherwise, a fault of framing gets some content to frame.
-      const content = chosen ?? (contentFor(given) || (flaw.framing ? 'x' : ''));
+      const content = chosen ?? (contentFor(type) || (framing ? 'x' : ''));
       const lines = without(ordinary, given);
       const [before, after] = [lines.slice(0, place), lines.slice(place)];
-      const write = (line: string, { fields, body }: Framed): string =>
-        join([...before, ...given, line, fields, ...after, '\r\n', body]).wire;
-      const faulty = (flaw.framing?.faulty ?? plainly)(content);
-      const rest = write(flaw.line ?? '', faulty);
-      const soundRest = write('', (flaw.framing?.sound ?? plainly)(content));
-      const tolerated = flaw.tolerated ?? faulty.tolerated ?? false;
-      return { code, status, flaw, tolerated, rest, soundRest };
+      const write = (added: string, { fields, body }: Framed): string =>
+        join([...before, ...given, added, fields, ...after, '\r\n', body]).wire;
+      const framed = (framing?.spelt ?? plainly)(content);
+      const soundRest = write('', (framing?.sound ?? plainly)(content));
+      return { flaw, framed, rest: write(line, framed), soundRest };
     });
 }
 
@@ -108,22 +87,24 @@ export function invalidRequest(options: Aim = {}): Arbitrary<InvalidRequest> {
   const hostLine = `Host: ${host}\r\n`;
   return fc
     .tuple(
-      anyFlaw([...requestFlaws(), ...sharedFlaws()], aim),
+      anyFlaw(requestFlaws(), aim),
       oneOf(...methods),
       givenPaths(paths) ?? textOf(LETTERS, 0, 12).map((text) => `/${text}`),
     )
-    .map(([{ code, status, flaw, tolerated, rest, soundRest }, soundMethod, path]) => {
-      const { method = soundMethod, version = 'HTTP/1.1' } = flaw;
+    .map(([{ flaw, framed, rest, soundRest }, soundMethod, path]) => {
+      const { name, code, status, parts } = flaw;
+      const { method = soundMethod, version = 'HTTP/1.1' } = parts;
       // RFC 9112 §3.2.4: for OPTIONS, an asterisk alone is no fault.
-      const isDoubled = flaw.target === '*' && method === 'OPTIONS';
-      const target = isDoubled ? '**' : (flaw.target ?? path);
-      const wire = `${method} ${target} ${version}\r\n${flaw.host ?? hostLine}${rest}`;
+      const isDoubled = parts.target === '*' && method === 'OPTIONS';
+      const target = isDoubled ? '**' : (parts.target ?? path);
+      const wire = `${method} ${target} ${version}\r\n${parts.host ?? hostLine}${rest}`;
       const sound = fromByteString(`${soundMethod} ${path} HTTP/1.1\r\n${hostLine}${soundRest}`);
       const sample = sampleOf(wire, { status, code }, 'status', 'code');
       // These are not enumerable, so that a sample prints and compares without them.
       return Object.defineProperties(sample, {
         sound: { value: printable(sound) },
-        tolerated: { value: tolerated && !isDoubled },
+        tolerated: { value: rulingOn(flaw, framed).tolerated && !isDoubled },
+        name: { value: name },
       });
     });
 }
@@ -136,8 +117,8 @@ export function invalidRequest(options: Aim = {}): Arbitrary<InvalidRequest> {
  * await fc.assert(fc.asyncProperty(invalidResponse(), ({ wire }) => assert.rejects(myClientReads(wire))));
  */
 export function invalidResponse(): Arbitrary<InvalidResponse> {
-  return anyFlaw([...responseFlaws(), ...sharedFlaws()]).map(({ code, flaw, rest }) => {
-    const { version = 'HTTP/1.1', status = '200 OK' } = flaw;
+  return anyFlaw(responseFlaws()).map(({ flaw: { code, parts }, rest }) => {
+    const { version = 'HTTP/1.1', status = '200 OK' } = parts;
     return sampleOf(`${version} ${status}\r\n${rest}`, { status: 502, code }, 'code');
   });
 }

@@ -6,6 +6,7 @@
 import type { Arbitrary } from 'fast-check';
 import * as fc from 'fast-check';
 import type { Version } from '../message/types.js';
+import { CONTROL_NAME } from './given.js';
 
 /** A legal but rare way to write a message. Filter on it to skip what a server is known to refuse. */
 export type Spelling =
@@ -116,8 +117,6 @@ export function anyLine(): Arbitrary<LineSpelling> {
       }),
     }));
 }
-
-export const CONTROL_NAME = /^(host|expect|upgrade|connection|content-length|transfer-encoding)$/i;
 
 const HEADER_NAMES = ['Accept', 'Cookie', 'User-Agent', 'Content-Type', 'Sec-Fetch-Mode', 'ETag'];
 

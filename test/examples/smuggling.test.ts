@@ -6,6 +6,7 @@ import fc from 'fast-check';
 import { parseRequest } from 'h1codec';
 import { invalidRequest, validRequest } from 'h1codec/arbitraries';
 import { checkInvalid, checkValid, nodeRefuses } from '../../docs/examples/server-harness.ts';
+import { requestFlaws } from '../../src/arbitraries/flaws.ts';
 import { bytes, text } from '../support/byte-strings.ts';
 import { listen } from '../support/loopback.ts';
 
@@ -67,18 +68,29 @@ const staysOpenAfter =
     return input.slice(input.indexOf('\r\n\r\n') + 4);
   };
 
-test('a strict server passes, and is asked again only after a fault in a framing field', async (t) => {
-  const seen = [];
+test('a strict server passes, and is asked again just where the table says that it must close', async (t) => {
   const refuse = (socket) => {
     socket.write(answer(400, answer(200)));
-    socket.once('data', () => socket.end('no response'));
+    socket.on('data', (data) => data.includes('OPTIONS *') && socket.end('no response'));
   };
-  const isAsked = (input) => input.includes('OPTIONS * HTTP/1.1\r\nHost:');
-  await checkInvalid({ ...(await serve(t, { seen, refuse })), numRuns: 400 }, invalidRequest(AIM));
-  const causes = seen.filter(isAsked).map((input) => parseRequest(bytes(input)).error);
-  assert.ok(causes.length > 50);
-  for (const { message } of causes) assert.match(message, /content-length|transfer-encoding/i);
-  assert.ok(!causes.some(({ code }) => /unsupported|trailer/.test(code)));
+  const seen = [];
+  const settings = { ...(await serve(t, { seen, refuse })), numRuns: 1 };
+  const headers = fc.constant({ 'X-Note': 'gzip, chunked' });
+  const samples = fc.sample(invalidRequest({ ...AIM, headers }), { seed: 1, numRuns: 1500 });
+  for (const { name, ruling } of requestFlaws()) {
+    const place = seen.length;
+    await checkInvalid(settings, fc.constant(samples.find((it) => it.name === name)));
+    assert.equal(seen[place].includes('OPTIONS * HTTP/1.1'), ruling.due.endsWith('close'), name);
+  }
+});
+
+test('a server that refuses a faulty chunk and goes on fails, though it is silent after others', async (t) => {
+  function refuse(socket, input) {
+    socket.write(answer(400));
+    return input.includes('\n0x') ? '' : null;
+  }
+  const settings = await serve(t, { refuse });
+  await failsWith(checkInvalid(settings, only(/^invalid-chunk-size/)), /did not close/);
 });
 
 test('a server that admits one spelling of a framing field fails, under either filter', async (t) => {
