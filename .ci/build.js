@@ -1,6 +1,6 @@
 // Builds dist/: declarations from tsc, and one file per entry over shared chunks from Rollup.
 import { execSync } from 'node:child_process';
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { rollup } from 'rollup';
 
@@ -10,7 +10,7 @@ const exported = Object.values(exports).flatMap(
   (entry) => entry.default?.default.slice('./dist/'.length, -'.js'.length) ?? [],
 );
 const examples = exported.filter((name) => name.startsWith('examples/'));
-const entries = exported.filter((name) => !examples.includes(name));
+const entries = exported.filter((name) => !/^(examples|audit)\//.test(name));
 const inputOf = (names) => Object.fromEntries(names.map((name) => [name, `${MODULES}/${name}.js`]));
 const MAPPED = { sourcemap: true, sourcemapExcludeSources: true };
 
@@ -71,21 +71,30 @@ function copyDeclarations() {
   }
 }
 
-/** They are built against the entries, as a user's copy would be. */
-async function writeExamples() {
+/** What uses Node's modules is built against the entries, as a user's program would be. */
+function compileForNode(files, root, declarations) {
   const flags = `--ignoreConfig --strict --skipLibCheck --target es2022 --module nodenext --types node
-    --sourceMap --declaration --declarationMap --rootDir docs --outDir ${MODULES} --declarationDir dist`;
-  const files = examples.map((name) => `docs/${name}.ts`).join(' ');
-  execSync(`tsc ${files} ${flags.replace(/\s+/g, ' ')}`, { stdio: 'inherit' });
-  const external = /^(node:|h1codec|fast-check)/;
+    --rewriteRelativeImportExtensions --sourceMap --declaration --declarationMap
+    --rootDir ${root} --outDir ${MODULES} --declarationDir ${declarations}`;
+  execSync(`tsc ${files.join(' ')} ${flags.replace(/\s+/g, ' ')}`, { stdio: 'inherit' });
+}
+
+const external = /^(node:|h1codec|fast-check)/;
+/** dist/cjs has a package.json of its own, so there the package cannot find itself by name. */
+const paths = (id) => id.replace(/^h1codec(.*)/, '..$1/index.js');
+
+async function writeExamples() {
+  compileForNode(
+    examples.map((name) => `docs/${name}.ts`),
+    'docs',
+    'dist',
+  );
   const treeshake = { moduleSideEffects: 'no-external' };
   // The part of an example that `withoutMain` drops has imports of its own.
   const unlessUnused = (warning) => warning.code === 'UNUSED_EXTERNAL_IMPORT' || onwarn(warning);
   const options = { external, treeshake, plugins: [loader], onwarn: unlessUnused };
   for (const name of examples) {
     const bundle = await rollup({ input: inputOf([name]), ...options });
-    // dist/cjs has a package.json of its own, so there the package cannot find itself by name.
-    const paths = (id) => id.replace(/^h1codec(.*)/, '..$1/index.js');
     await bundle.write({ ...MAPPED, dir: 'dist' });
     await bundle.write({ ...MAPPED, dir: 'dist/cjs', format: 'cjs', paths });
     // A copy to change, which a test runner loads without a transform.
@@ -99,8 +108,27 @@ async function writeExamples() {
   }
 }
 
+/** It holds its own copy of the table of faults, so that it loads no fast-check. */
+async function writeAudit() {
+  compileForNode(['fuzz/audit/command.ts', 'fuzz/audit/index.ts'], '.', MODULES);
+  const [index, command] = ['index', 'command'].map((name) => `${MODULES}/fuzz/audit/${name}.js`);
+  const options = { external, plugins: [loader], onwarn };
+  const output = { ...MAPPED, paths, chunkFileNames: '[name].js', minifyInternalExports: false };
+  const both = await rollup({ input: { index, command }, ...options });
+  await both.write({ ...output, dir: 'dist/audit' });
+  const entry = await rollup({ input: { index }, ...options });
+  await entry.write({ ...output, dir: 'dist/cjs/audit', format: 'cjs' });
+  chmodSync('dist/audit/command.js', 0o755);
+  // The entry's declarations need no others. They move two folders up, and their map must follow.
+  for (const name of ['index.d.ts', 'index.d.ts.map']) {
+    const text = readFileSync(`${MODULES}/fuzz/audit/${name}`, 'utf8');
+    writeFileSync(`dist/audit/${name}`, text.replace('../../../../fuzz', '../../fuzz'));
+  }
+}
+
 rmSync('dist', { recursive: true, force: true });
 await writeEntries();
 await writeExamples();
-copyDeclarations();
+await writeAudit();
 rmSync(MODULES, { recursive: true });
+copyDeclarations();

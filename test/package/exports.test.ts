@@ -102,7 +102,7 @@ test('imports point one way, and only the generators import a package', () => {
 test('the five entries load nothing of Node, and no example', async () => {
   for (const format of ['dist', 'dist/cjs']) {
     const files = readdirSync(format, { recursive: true }).filter(
-      (path) => /(?<!^examples.*)\.js$/.test(path) && !path.startsWith('cjs'),
+      (path) => /(?<!^(examples|audit).*)\.js$/.test(path) && !path.startsWith('cjs'),
     );
     assert.ok(files.length > Object.keys(ENTRIES).length);
     for (const file of files)
@@ -120,6 +120,17 @@ test('each example that can be imported exports exactly its public names', async
     ['server-harness', 'checkInvalid checkValid nodeReads nodeRefuses'],
   ])
     assert.equal(Object.keys(await import(`../../dist/examples/${name}.js`)).join(' '), values);
+});
+
+test('the audit exports exactly its public names, and loads no package', async () => {
+  assert.deepEqual(Object.keys(await import('../../dist/audit/index.js')), ['auditServer']);
+  const types = readFileSync('dist/audit/index.d.ts', 'utf8').match(/(?<=^export interface )\w+/gm);
+  assert.deepEqual(types, ['AuditOptions', 'AuditReport', 'CaseResult']);
+  for (const file of readdirSync('dist/audit').filter((name) => name.endsWith('.js')))
+    assert.doesNotMatch(
+      readFileSync(`dist/audit/${file}`, 'utf8'),
+      /^import .*'(?!node:|\.).+';$/m,
+    );
 });
 
 test('a bundle holds only what it uses', async () => {

@@ -1,6 +1,7 @@
 // The package as a user gets it: packed or from git, and installed outside the checkout.
 import assert from 'node:assert/strict';
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import {
   copyFileSync,
   cpSync,
@@ -104,6 +105,40 @@ test("the manual's install lines work as written, and then its first example run
   }
 });
 
+test("the audit's guide works in an empty folder, and its entry on each runtime", async (t) => {
+  const server = spawn(process.execPath, ['--import', 'tsx', 'docs/examples/node-app.ts', '0'], {
+    stdio: ['ignore', 'pipe', 'ignore'],
+  });
+  t.after(() => server.kill());
+  const { port } = new URL(`${await once(server.stdout, 'data')}`);
+  const empty = join(scratch, 'empty');
+  mkdirSync(empty);
+  writeFileSync(join(empty, 'known.txt'), 'target-with-fragment\n');
+  const [, line] = /^(npx .*--known.*)$/m.exec(readFileSync('docs/audit.md', 'utf8'));
+  const aimed = line.replace(/\/path\S+/, tarball).replace('8080/users', `${port}/form`);
+  const cache = `npm_config_cache=${join(scratch, 'cache')}`;
+  assert.match(
+    run(empty, 'env', cache, 'npm_config_offline=true', 'sh', '-c', aimed),
+    /0 failed, 1 known/,
+  );
+
+  const folder = install('audit');
+  const call = `auditServer({ url: 'http://127.0.0.1:${port}/form' })
+    .then(({ results }) => console.log(results.filter((it) => it.verdict !== 'pass').map((it) => it.name).join()));`;
+  writeFileSync(join(folder, 'a.mjs'), `import { auditServer } from 'h1codec/audit'; ${call}`);
+  writeFileSync(join(folder, 'a.cjs'), `require('h1codec/audit').${call}`);
+  const others = [
+    [runtime('.bin/deno'), 'run', '--allow-net=127.0.0.1', 'a.mjs'],
+    [runtime('bun/bin/bun.exe'), 'a.mjs'],
+    [runtime('bun-1.3/bin/bun.exe'), 'a.cjs'],
+  ];
+  for (const command of [
+    [process.execPath, '--no-experimental-require-module', 'a.cjs'],
+    ...(skip ? [] : others),
+  ])
+    assert.equal(run(folder, ...command), 'target-with-fragment\n');
+});
+
 test('the generators work with fast-check 5 too', { skip }, () => {
   const folder = install('fast-check');
   run(folder, 'npm', 'install', 'fast-check@5');
@@ -115,7 +150,7 @@ test('require works everywhere, and gives the one copy where Node can require ES
   const folder = install('require');
   symlinkSync(resolve('node_modules/fast-check'), join(folder, 'node_modules/fast-check'));
   const script = `(async () => {
-    for (const entry of ['', '/arbitraries', '/fields', '/testing', '/web']) {
+    for (const entry of ['', '/arbitraries', '/audit', '/fields', '/testing', '/web']) {
       const [required, imported] = [require('h1codec' + entry), await import('h1codec' + entry)];
       assert.deepEqual(Object.keys(required).sort(), Object.keys(imported));
       console.log(Object.keys(imported).every((name) => required[name] === imported[name]));
@@ -125,9 +160,9 @@ test('require works everywhere, and gives the one copy where Node can require ES
   })()`;
   writeFileSync(join(folder, 'both.cjs'), `const assert = require('node:assert');\n${script}`);
   const canRequire = Boolean(process.features.require_module);
-  assert.equal(run(folder, process.execPath, 'both.cjs'), `${canRequire}\n`.repeat(5));
+  assert.equal(run(folder, process.execPath, 'both.cjs'), `${canRequire}\n`.repeat(6));
   const olderBun = resolve('test/runtimes/node_modules/bun-1.3/bin/bun.exe');
-  if (!skip) assert.equal(run(folder, olderBun, 'both.cjs'), 'true\n'.repeat(5));
+  if (!skip) assert.equal(run(folder, olderBun, 'both.cjs'), 'true\n'.repeat(6));
   if (canRequire) {
     const asOlderNode = run(
       folder,
@@ -135,7 +170,7 @@ test('require works everywhere, and gives the one copy where Node can require ES
       '--no-experimental-require-module',
       'both.cjs',
     );
-    assert.equal(asOlderNode, 'false\n'.repeat(5));
+    assert.equal(asOlderNode, 'false\n'.repeat(6));
   }
 });
 
@@ -262,7 +297,7 @@ test('every link of the README and the manual leads somewhere in the installed p
 
 test('the tarball holds the build, its sources and the manual, and its source maps resolve', () => {
   const paths = packed.files.map(({ path }) => path);
-  assert.deepEqual(paths.filter((path) => !/^(dist|docs|src)\//.test(path)).sort(), [
+  assert.deepEqual(paths.filter((path) => !/^(dist|docs|src|fuzz\/audit)\//.test(path)).sort(), [
     'README.md',
     'package.json',
   ]);

@@ -57,6 +57,7 @@ const CREATORS = {
   async 'node-proxy.ts'(t, options, heard) {
     const origin = http.createServer(async (request, response) => {
       if (request.url === '/echo') return request.pipe(response);
+      if (request.url === '/read') return request.resume().on('end', () => response.end());
       const gone = new AbortController();
       response.on('close', () => gone.abort());
       const pieces = piecesFor(request.url, { heard, signal: gone.signal });
@@ -70,6 +71,7 @@ const CREATORS = {
     async function handler({ url, body, signal }, { remoteAddr }) {
       const path = new URL(url).pathname;
       if (path === '/echo') return new Response(body);
+      if (path === '/read') return new Response(await new Response(body).arrayBuffer());
       const pieces = piecesFor(path, { heard, signal, address: remoteAddr.hostname });
       return new Response(isLate(path) ? await whole(pieces) : ReadableStream.from(pieces));
     }
