@@ -12,6 +12,7 @@ import * as fc from 'fast-check';
 import {
   type HttpRequest,
   type HttpResponse,
+  parseRequest,
   parseResponse,
   RequestDecoder,
   type RequestHead,
@@ -47,6 +48,7 @@ const CONTENT = 'a body and headers that the route accepts';
 const COSTLY = /no final answer had ended|maxBodyBytes/;
 /** Of a server's output, so much is kept in which to look for a second answer. */
 const KEPT_BYTES = 2 ** 24;
+const NO_LIMIT = { maxBodyBytes: Infinity };
 
 /** One connection to the server under test. */
 class Client {
@@ -234,7 +236,9 @@ function soundHeadOf(wire: Uint8Array): RequestHead | null {
 
 /** RFC 9112 §6.3: a server must close if a framing field or a chunk leaves the body's end in doubt. */
 function mustClose({ wire, code }: InvalidRequest): boolean {
-  if (soundHeadOf(wire)) return /chunk|bare|body-too-large/.test(code);
+  // A body that only passes the server's own limit has a known end, and h1codec finds no fault in it.
+  if (soundHeadOf(wire))
+    return /chunk|bare|body-too-large/.test(code) && parseRequest(wire, NO_LIMIT).kind === 'error';
   const head = headOf(wire);
   // Where the last coding is chunked, the end is known, whatever comes before it.
   const codings = head.match(/^transfer-encoding:.*/gim)?.at(-1);

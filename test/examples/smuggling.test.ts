@@ -137,6 +137,22 @@ test('one that stays open after another fault passes', async (t) => {
   }
 });
 
+test('one that stays open after a body that only passes its own limit passes', async (t) => {
+  const settings = { ...(await serve(t)), numRuns: 1 };
+  for (const rest of [
+    'Content-Length: 2\r\n\r\nno',
+    'Transfer-Encoding: chunked\r\n\r\n2\r\nno\r\n0\r\n\r\n',
+  ]) {
+    const wire = `POST / HTTP/1.1\r\nHost: a\r\n${rest}`;
+    const sample = {
+      wire: bytes(wire),
+      sound: bytes(wire.replace('no', '{}')),
+      code: 'body-too-large',
+    };
+    await checkInvalid(settings, fc.constant(sample));
+  }
+});
+
 test('one that never ends its refusal passes, and is waited for once for each spelling', async (t) => {
   const seen = [];
   function refuse(socket) {
