@@ -112,7 +112,8 @@ async function judgeRange(
   // A range of text may begin inside a character.
   const text = sample.subarray(sample.findIndex((byte, at) => at === 3 || byte >> 6 !== 0b10));
   if (isText(text) && (mayBeDecoded || text.length >= SURE_TEXT_BYTES)) return true;
-  if (!mayBeDecoded || sample.length < SIGNATURE_BYTES) return false;
+  // The first byte of gzip is only half of its signature.
+  if (!mayBeDecoded || (sample.length === 1 && sample[0] === 0x1f)) return false;
   if (isFirst || (!isUnsigned(coding) && hasSignature(coding, sample))) return undefined;
   // Coded bytes are spread evenly: of 256, some 160 differ. What is worth compressing repeats itself.
   return new Set(sample).size < sample.length / 2;

@@ -70,6 +70,7 @@ export const SERVER_SIDE_CHECKS = {
       // These begin inside a character.
       ['text', 'gzip', 6, 8],
       ['text', 'br', 6, 99],
+      ['wide', 'gzip', 0, 0],
       ['wide', 'gzip', 0, 999],
       ['wide', 'br', 100, 999],
       ['noise', 'gzip', 0, 69_999],
