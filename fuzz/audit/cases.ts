@@ -28,6 +28,8 @@ export interface Case extends Ruling {
   readonly wire: string;
   /** A redirect may then be the refusal (RFC 9112 §3.2). */
   readonly isOfRequestLine?: boolean;
+  /** It has no fault, so whatever else is due, a server must not leave it waiting. */
+  readonly isSound?: boolean;
   /** The body waits until the server has invited it. */
   readonly awaitsContinue?: boolean;
   /** The plain request stands in `wire` twice. */
@@ -126,6 +128,7 @@ function connectionCases(aim: Aim): Case[] {
     name,
     ...ruling('must', due, rule),
     wire,
+    isSound: true,
   });
   // Under the caller's type, a framework would read these bodies in order to parse them.
   const untyped = { ...aim, fields: aim.fields.filter(([name]) => !/^content-/i.test(name)) };

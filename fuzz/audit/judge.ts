@@ -27,7 +27,7 @@ export interface Judgement {
   readonly isRefused: boolean;
 }
 
-type Judged = Pick<Case, 'due' | 'isOfRequestLine' | 'isPipelined'>;
+type Judged = Pick<Case, 'due' | 'isSound' | 'isOfRequestLine' | 'isPipelined'>;
 
 /** How many answers are owed after the first. */
 export const owedAfter = ({ isPipelined }: Judged): number => (isPipelined ? 2 : 1);
@@ -62,6 +62,7 @@ export function judge(it: Judged, seen: Seen): Judgement {
   const readsOn = mustClose
     ? later.some(({ kind }) => kind !== 'close' && kind !== 'silence')
     : !keepsPlace(it, seen);
+  const isLeftWaiting = it.isSound && (first.kind === 'silence' || first.kind === 'interim');
   const isAsDue = {
     read: first.kind === 'answer' && first.status === plain,
     refuse: isRefused,
@@ -69,5 +70,5 @@ export function judge(it: Judged, seen: Seen): Judgement {
     close: true,
     anything: true,
   }[it.due];
-  return { passes: isAsDue && !readsOn, readsOn, isRefused };
+  return { passes: isAsDue && !isLeftWaiting && !readsOn, readsOn, isRefused };
 }

@@ -23,6 +23,17 @@ export interface Plan {
 
 const MASK = '***';
 const NAMES = ['url', 'method', 'headers', 'body', 'known', 'only', 'waitMs'];
+/**
+ * A body shows more if it can come in several chunks, cannot begin a chunk's size, and spoils the next
+ * request's method where it is left unread.
+ */
+const TELLING = new Map([
+  ['', 'x;'],
+  ['x', 'x;'],
+  ['a=b', 'x=y'],
+]);
+/** A result holds the body, and a larger one may not have left when a server closes. */
+const MOST_BODY_BYTES = 2 ** 20;
 const FORWARD = 'forward a port on 127.0.0.1 to';
 
 function readUrl(given: unknown): URL {
@@ -72,10 +83,11 @@ function readAim(url: URL, { method = 'POST', headers, body }: AuditOptions): [A
     throw new TypeError('headers: expected at most one Host, such as a.test:8080');
   const fields = [...list].filter(([name]) => !/^host$/i.test(name));
   for (const [name, value] of fields) checkGivenField(name, value);
-  // Two bytes are the least that can come in several chunks.
-  const least = contentFor(list.get('Content-Type') ?? undefined).padEnd(2, 'x');
-  const content = body === undefined ? least : toContent(body);
+  const least = contentFor(list.get('Content-Type') ?? undefined);
+  const content = body === undefined ? (TELLING.get(least) ?? least) : toContent(body);
   if (content === '') throw new TypeError('body: it is empty, but many of the faults lie in one');
+  if (content.length > MOST_BODY_BYTES)
+    throw new RangeError('body: it is over 1 MiB; give a smaller one');
 
   const aim = { method, target: url.pathname + url.search, host, fields, content };
   // A parameter without a value may be a secret itself.

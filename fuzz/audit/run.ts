@@ -92,17 +92,20 @@ class Server {
       // What follows a head at once is its body, even if that looks like an answer.
       if (line.isAdrift) await line.skip(this.graceMs);
       if (owed === 1) line.send(write(aim));
-      later.push(await line.next(waitMs));
-      if (later.at(-1)?.kind !== 'answer') return later;
+      let reply = await line.next(waitMs);
+      // Spare bytes behind a last answer, as after a length that is too short, are no further answer.
+      if (reply.kind === 'junk' && first.isLast) reply = await line.next(waitMs);
+      later.push(reply);
+      if (reply.kind !== 'answer') return later;
     }
     if (line.isAdrift) return later;
+    const extra = await line.next(this.graceMs);
+    if (extra.kind !== 'silence') return extra.kind === 'close' ? later : [...later, extra];
     // Some servers drop an answer that is under way when the client closes, so that comes second.
-    let extra = await line.next(this.graceMs);
-    if (extra.kind === 'silence') {
-      line.end();
-      extra = await line.next(Math.min(waitMs, CLOSE_MS));
-    }
-    return extra.kind === 'silence' || extra.kind === 'close' ? later : [...later, extra];
+    line.end();
+    const last = await line.next(Math.min(waitMs, CLOSE_MS));
+    // Another status may be meant for the close itself.
+    return last.kind === 'answer' && last.status === this.plain ? [...later, last] : later;
   }
 
   private askPlainly(): Promise<Reply> {

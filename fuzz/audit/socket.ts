@@ -79,10 +79,16 @@ export class Line {
     decoder.expect(method);
     let answer: Answer | null = null;
     let hasInterim = false;
+    let start = '';
     for (let bytes = await this.read(end); bytes; bytes = await this.read(end)) {
+      start += Buffer.from(bytes.subarray(0, OVERLAP - start.length)).toString('latin1');
       decoder.push(bytes);
       for (let event = decoder.next(); event; event = decoder.next()) {
-        if (event.kind === 'error') return this.drift(answer ?? { kind: 'junk' });
+        if (event.kind === 'error') {
+          // A further answer may lie in the same read.
+          this.unread.unshift(bytes);
+          return this.drift(answer ?? readFaulty(start));
+        }
         if (event.kind === 'head') {
           const { status, framing, upgrade } = event.head;
           hasInterim = true;
@@ -119,7 +125,7 @@ export class Line {
     for (let bytes = await this.read(end); bytes; bytes = await this.read(end)) {
       text = text.slice(-OVERLAP) + Buffer.from(bytes).toString('latin1');
       const status = Number(STATUS_LINE.exec(text)?.[1]);
-      if (status >= 200) return { kind: 'answer', status, isLast: true, isEndless: false };
+      if (status >= 200) return toAnswer({ status, keepAlive: false });
     }
     return { kind: this.isClosed ? 'close' : 'silence' };
   }
@@ -130,7 +136,7 @@ export class Line {
       let timer: ReturnType<typeof setTimeout> | undefined;
       await new Promise<void>((resolve) => {
         this.wake = resolve;
-        timer = setTimeout(resolve, end - performance.now());
+        timer = setTimeout(resolve, Math.max(1, end - performance.now()));
       });
       clearTimeout(timer);
     }
@@ -138,6 +144,12 @@ export class Line {
   }
 }
 
-function toAnswer({ status, keepAlive }: ResponseHead): Answer {
+/** A server that echoes a faulty version or length still shows by its status that it admitted them. */
+function readFaulty(start: string): Reply {
+  const status = Number(/^http\/\S* +([2-9]\d\d)\b/i.exec(start)?.[1]);
+  return status ? toAnswer({ status, keepAlive: false }) : { kind: 'junk' };
+}
+
+function toAnswer({ status, keepAlive }: Pick<ResponseHead, 'status' | 'keepAlive'>): Answer {
   return { kind: 'answer', status, isLast: !keepAlive, isEndless: false };
 }

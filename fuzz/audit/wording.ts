@@ -10,11 +10,11 @@ export type Paint = (colour: 'red' | 'green' | 'bold', text: string) => string;
 const LEVELS: Record<Case['level'], string> = {
   must: 'The RFCs say MUST',
   should: 'The RFCs say SHOULD',
-  grammar: "The chunks' grammar forbids these, though no sentence says what a server is to do",
+  grammar: "The chunks' grammar forbids these, though the RFC does not say what a server is to do",
   may: 'No MUST or SHOULD covers these',
 };
-const READS_ON = `The server read on where it had to close, or lost its place. Mend these first: behind a proxy that
-ends the request elsewhere, one client's bytes can become another's request.`;
+const READS_ON = `The server read on where it had to close, or lost its place between two requests. These matter most:
+behind a proxy that ends the request elsewhere, one client's bytes can become another's request.`;
 /** Of a request that is longer, the middle is left out. */
 const SHOWN_BYTES = 600;
 
@@ -36,7 +36,10 @@ export function describeSeen(it: Case, { first, later }: Seen, waitMs: number): 
     if (reply.kind === 'close') return 'closed';
     if (reply.kind === 'silence') return `stayed open and silent for ${waitMs} ms`;
     const did = describeReply(reply, waitMs);
-    return index < owedAfter(it) ? `stayed open and ${did}` : `${did} once too often`;
+    if (reply.kind !== 'answer') return did;
+    return index < owedAfter(it)
+      ? `${did} when the plain request followed`
+      : `${did} once too often`;
   });
   return [describeReply(first, waitMs), ...steps].join(', then ');
 }
@@ -46,20 +49,22 @@ export function adviceOn(reply: Reply): string {
   if (reply.kind === 'silence' || reply.kind === 'interim') return 'if it is slow, wait longer';
   if (reply.kind !== 'answer') return 'check that it speaks plain HTTP/1.1 on this port';
   const { status, isEndless } = reply;
-  if (status < 400 && isEndless) return 'choose a route whose answer ends';
-  if (status === 401 || status === 403) return 'give the credentials as a header';
+  if (status < 400 && isEndless)
+    return 'give the answer a Content-Length, or choose a route whose answer ends';
+  if (status === 401 || status === 403) return 'give valid credentials as a header';
   if (status === 404 || status === 405)
-    return 'give the URL, the method and any Host of a real route';
+    return 'give the URL and method of a real route, and a Host header if it needs one';
   return 'give headers and a body that the route accepts, so that it answers below 400';
 }
 
 function describeDue({ due, plain }: Finding): string {
+  const refusal = 'a refusal (a close, or a status from 400 other than 404)';
   const staysInPlace = `then a close, or ${plain} to the next request`;
   return {
     read: `${plain}, as for the plain request; ${staysInPlace}`,
-    refuse: `a refusal; ${staysInPlace}`,
-    'refuse and close': 'a refusal, and no answer after it',
-    close: 'at most one answer on this connection',
+    refuse: `${refusal}; ${staysInPlace}`,
+    'refuse and close': `${refusal}, and no answer after it`,
+    close: 'any answer, and none to a further request',
     anything: `any answer; ${staysInPlace}`,
   }[due];
 }
@@ -116,7 +121,7 @@ export function describeAudit(findings: readonly Finding[], paint: Paint): strin
     warningOn(findings) ?? [],
     paint(failed.length > 0 ? 'red' : 'green', counts),
     ...list('To accept these failures, add them to the file for --known:', failed),
-    ...list('These are listed as known, but now pass, so take them out:', mended, '#   '),
+    ...list('These are listed as known, but now pass:', mended, '#   '),
   ]
     .flat()
     .join('\n\n');
@@ -136,7 +141,7 @@ The URL is that of a route which reads its body, and which takes the same reques
 
   -X METHOD      the route's method; default: POST
   -H 'Name: v'   a header; may be repeated
-  -d TEXT        the body, or with @FILE that file's bytes; default: the least for its Content-Type
+  -d TEXT        the body, or with @FILE that file's bytes; default: a small one of its Content-Type
   --known FILE   the cases that are known to fail, a name on each line; # begins a comment
   --only NAME    run only this case; may be repeated
   --wait MS      how long to wait for an answer; default: 2000

@@ -89,6 +89,7 @@ test('a wrong option is named, and its secret is not', () => {
     [{ headers: { Host: ['a', 'b'] } }, /one Host/],
     [{ headers: { Host: 'secret/' } }, /one Host/],
     [{ body: '' }, /body: it is empty/],
+    [{ body: new Uint8Array(2 ** 20 + 1) }, /over 1 MiB/],
     [{ body: {} }, /body: expected/],
     [{ known: ['length-with-pluss'] }, /known: no case is named "length-with-pluss"/],
     [{ only: 'pipelined' }, /only: expected an array/],
@@ -105,7 +106,8 @@ test('a wrong option is named, and its secret is not', () => {
 
 test('the default body suits its type, and is never empty', () => {
   const contentOf = (headers) => readPlan({ url, headers }).aim.content;
-  assert.deepEqual([contentOf(), contentOf({ 'content-type': 'application/json' })], ['xx', '{}']);
+  assert.deepEqual([contentOf(), contentOf({ 'content-type': 'application/json' })], ['x;', '{}']);
+  assert.equal(contentOf({ 'Content-Type': 'application/x-www-form-urlencoded' }), 'x=y');
 });
 
 test('no value of a header or of the query is left in what is shown', () => {

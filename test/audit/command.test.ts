@@ -47,7 +47,7 @@ test('the report lists the failures by weight, and its end can be pasted as the 
   assert.match(out, /^The server read on.*another's request\.\n\nlength-before-chunked /s);
   assert.match(
     out,
-    /\n {2}sent {2}"POST .*: \+2\\r.*\n {2}due {3}a refusal, .*\n {2}saw {3}answered 201, /,
+    /\n {2}sent {2}"POST .*: \+2\\r.*\n {2}due {3}a refusal .*\n {2}saw {3}answered 201, /,
   );
   assert.doesNotMatch(out, /\x1b|may not read/);
 

@@ -72,6 +72,16 @@ const ROWS = [
     refusingWith(`HTTP/1.1 400 \r\n\r\n${answer(200)}`),
     'pass',
   ],
+  ['length-with-plus', 'declares too short a page', refusingWith(`${answer(400, CLOSE)}!`), 'pass'],
+  [
+    'length-with-plus',
+    'goes on after so short a page',
+    refusing(`${answer(400, CLOSE)}!`, ''),
+    'reads on',
+  ],
+  ['length-with-plus', 'echoes it', refusingWith(answer(200).replace(': 0', ': +0')), 'fail'],
+  ['version-in-lower-case', 'echoes it', refusingWith(answer(200).toLowerCase()), 'fail'],
+  ['connection-close', 'waits', when(has('Connection'), () => {}), 'fail'],
   ['length-with-plus', 'admits it', replacing(': +', ': '), 'fail'],
   ['length-with-plus', 'refuses it and goes on', refusing(answer(400), ''), 'reads on'],
   ['length-with-plus', 'says close and goes on', refusing(answer(400, CLOSE), ''), 'reads on'],
@@ -159,6 +169,17 @@ for (const [name, create] of Object.entries(EXAMPLES)) {
   });
 }
 
+test("a status for the audit's own close is no answer too many, but a late one for the plain request is", async (t) => {
+  for (const [status, verdict] of [
+    [400, 'pass'],
+    [201, 'fail'],
+  ]) {
+    const { url, server } = await serveWith(t);
+    server.on('connection', (socket) => socket.on('end', () => socket.write(answer(status))));
+    assert.equal((await auditServer({ url, only: ['one-chunk'] })).results[0].verdict, verdict);
+  }
+});
+
 test('a route that gives 301 to anything has not refused by that', () => {
   const first = { kind: 'answer', status: 301, isLast: true, isEndless: false };
   const it = { due: 'refuse', isOfRequestLine: true };
@@ -172,7 +193,7 @@ test('a case ends, however a server goes on', async (t) => {
     ['', 'HTTP/1.1 102 \r\n\r\n', /nothing but 1xx/],
     [chunked, `ffff\r\n${'x'.repeat(0xffff)}\r\n`, /400 with a body that had not ended/],
     ['', 'x'.repeat(2 ** 16), /no response, then stayed open/],
-    ['', answer(400), /answered 400, then stayed open and answered 400/],
+    ['', answer(400), /answered 400, then answered 400 when the plain/],
   ]) {
     function refuse(socket) {
       const flood = () => socket.writable && socket.write(again, () => setImmediate(flood));
@@ -191,7 +212,7 @@ test('the audit does not run on a wrong aim, and says what to change', async (t)
       response.writeHead(statuses.shift()).end();
   for (const [handler, words] of [
     [giving(404), /answered 404; give the URL/],
-    [giving(401), /401; give the credentials/],
+    [giving(401), /401; give valid credentials/],
     [giving(400), /400; give headers and a body/],
     [giving(201, 409), /201 at first, but after the same request .* 409; choose a route/],
     [() => {}, /no answer within 500 ms; if it is slow/],
