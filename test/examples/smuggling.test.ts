@@ -200,3 +200,8 @@ test('a second request is another sample, and follows only where the connection 
   assert.ok(sent.length > 80);
   assert.deepEqual(judged, sent);
 });
+
+test('a 1xx before a refusal is no second answer', async (t) => {
+  const refuse = (socket) => void socket.end(`HTTP/1.1 100 \r\n\r\n${answer(400)}`);
+  await checkInvalid({ ...(await serve(t, { refuse })), numRuns: 5 }, only(/Length: \+/));
+});

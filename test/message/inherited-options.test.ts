@@ -183,3 +183,40 @@ test('nor does it count where an entry has options of its own', async (t) => {
   const wire = await exchange(new URL(double.url).port, REQUEST).finally(double.close);
   assert.match(wire, /^HTTP\/1.1 200 /);
 });
+
+test('a polluted Object.prototype turns no switch on', (t) => {
+  const value = { anyHost: true };
+  Object.defineProperty(Object.prototype, 'allow', { value, configurable: true, writable: true });
+  t.after(() => delete Object.prototype.allow);
+  assert.equal(codec.parseRequest('GET / HTTP/1.1\r\n\r\n', {}).error?.code, 'missing-host');
+  assert.throws(() => codec.serializeRequest({ target: '/' }, {}), { code: 'missing-host' });
+});
+
+test("a class's method counts as an option where a function is due", () => {
+  const calls = new Set();
+  class Hooks {
+    clock() {
+      return calls.add('clock').size;
+    }
+    onRefusal() {
+      calls.add('onRefusal');
+    }
+    allocate(size) {
+      return calls.add('allocate') && new Uint8Array(size);
+    }
+  }
+  const connection = fed('\0', new Hooks());
+  connection.nextRequest();
+  connection.takeOutput();
+  assert.deepEqual([...calls].sort(), ['allocate', 'clock', 'onRefusal']);
+});
+
+test('an unknown name is refused though it is inherited, except by parsers and connections', () => {
+  const options = Object.create({ unknown: 1 });
+  assert.throws(() => codec.serializeResponse({}, options), /unknown option/);
+  assert.throws(() => formatSetCookie('a', 'b', options), /unknown option/);
+  for (const given of [options, { unknown: undefined }]) {
+    assert.equal(codec.parseRequest(get(), given).kind, 'message');
+    assert.equal(fed(get(), given).nextRequest().method, 'GET');
+  }
+});

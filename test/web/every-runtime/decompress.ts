@@ -54,6 +54,23 @@ export const SERVER_SIDE_CHECKS = {
     expectSame([[...response.headers], (await textOf(response.body)) === plain], [[], true]);
   },
 
+  async 'a slow reader too gets what a body had before it was cut short'(origin) {
+    const cut = (await bareOf(origin, 'zeros', 'gzip')).slice(0, 200);
+    const sizes = [];
+    for (const pauseMs of [0, 20]) {
+      const reader = (await decodeCoded('gzip', cut)).response.body.getReader();
+      let size = 0;
+      async function readAll() {
+        for (let piece = await reader.read(); !piece.done; piece = await reader.read()) {
+          size += piece.value.length;
+          if (pauseMs > 0) await new Promise((resolve) => setTimeout(resolve, pauseMs));
+        }
+      }
+      sizes.push([await failureOf(readAll()), size > 150_000]);
+    }
+    expectSame(sizes, Array(2).fill(['TypeError', true]));
+  },
+
   async 'decompress fails a body that is corrupt, cut short or too large'(origin) {
     const coded = await bareOf(origin, 'text', 'gzip');
     const bomb = await bareOf(origin, 'zeros', 'gzip');
