@@ -9,15 +9,19 @@ export type Options = ServerOptions & { drainMs?: number };
 
 const ignore = () => {};
 const log = (it: Refusal) => console.error(`refused with ${it.status}`, it.error?.message ?? '');
-/** As a prototype, this keeps what a spread leaves out: inherited options, and a class's getters. */
-const readOf = (it: object) => new Proxy(it, { get: (_, name) => Reflect.get(it, name) });
+/**
+ * A spread copies only own options, and would lose a limit that is inherited or is a class's getter.
+ * So each copy below has this for its prototype, which reads any missing name from the original.
+ */
+const fallBackTo = (original: object) =>
+  new Proxy(original, { get: (it, name) => Reflect.get(it, name) });
 
 /** Call `server.listen` to start. `close` gives the open requests `drainMs` to finish. */
 export function createSafeServer(handler: Handler, given: Options = {}) {
   const { drainMs = 8000, clock = Date.now, onRefusal = log, timeouts: own = {}, ...rest } = given;
   const { keepAliveMs = 75_000, sendMs = 120_000, lingerMs = 2000, graceMs = 1000 } = own;
-  const timeouts = { __proto__: readOf(own), ...own, keepAliveMs, sendMs, lingerMs, graceMs };
-  const options = { __proto__: readOf(given), ...rest, clock, onRefusal, timeouts };
+  const timeouts = { __proto__: fallBackTo(own), ...own, keepAliveMs, sendMs, lingerMs, graceMs };
+  const options = { __proto__: fallBackTo(given), ...rest, clock, onRefusal, timeouts };
   new ServerConnection(options); // A wrong option throws here, and not at the first client.
   const open = new Map<Socket, ServerConnection>();
   let dropAt: number | undefined;

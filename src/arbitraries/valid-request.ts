@@ -27,7 +27,10 @@ import {
 } from './pieces.js';
 import { sampleOf } from './printing.js';
 
-/** A request that the RFCs allow, and the value that its bytes mean. */
+/**
+ * A request whose syntax is valid, and the value that its bytes mean. A field such as Cookie or
+ * Content-Type may hold any text, and some spellings are ones that only a recipient must take.
+ */
 export interface ValidRequest {
   readonly wire: Bytes;
   readonly message: HttpRequest;
@@ -106,10 +109,10 @@ function rareLine(name: string, value: Arbitrary<string>): Arbitrary<FieldLine[]
 }
 
 /**
- * Valid requests in varied legal spellings: all four target forms, both versions, lengths, chunks
+ * Requests of valid syntax in varied spellings: all four target forms, both versions, lengths, chunks
  * with extensions and trailers, Expect and Upgrade. Any token is a method unless `methods` is given.
  * To reach a real server's routes, give its `host` and `paths`. A path without a query may get one.
- * `headers` generates further fields, which no other field then repeats. `body` generates the content,
+ * `headers` generates further fields, and so pins one that would hold any text. `body` generates the content,
  * as bytes or as text to send in UTF-8; every request but CONNECT then has it, in some framing.
  *
  * @example

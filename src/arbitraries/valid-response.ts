@@ -19,7 +19,7 @@ import {
 } from './pieces.js';
 import { sampleOf } from './printing.js';
 
-/** A response that the RFCs allow, and the value that its bytes mean. */
+/** A response whose syntax is valid, and the value that its bytes mean. */
 export interface ValidResponse {
   readonly wire: Bytes;
   /** If its `framing` is `'close'`, it is complete only at EOF. */

@@ -14,7 +14,13 @@ import { BodySource } from './body-source.js';
 
 /** A field of an event, or a whole comment. */
 const EVENTS_START = /^(\xef\xbb\xbf)?[\r\n]*((data|event|id|retry):|:[ -~]*[\r\n])/;
-/** The first bytes of br, zstd or deflate may read as text, which matters if no more come. */
+/**
+ * Coded bytes that read as text, which matters if no more come. A stream may begin so:
+ * - br with ESC for its usual window and one last block, or with `;` if it is empty (RFC 7932 §9);
+ * - zstd with `(`, from its magic number (RFC 8878 §3.1.1);
+ * - deflate with `x`, from its header (RFC 1950 §2.2);
+ * - raw deflate with `J` or `K` for `data` and `event`, and `*` or `+` for `retry` (RFC 1951 §3.2.6).
+ */
 const CODED_AS_TEXT = /^(\x1b.{0,3}|[;(x*+JK][^\r\n]{0,3})$/s;
 /** RFC 1951 §3.2.4: a flush ends in a stored block of no bytes. */
 const FLUSH_MARKER = '\0\0\xff\xff';
