@@ -35,6 +35,15 @@ test('a faulty case has its one fault, and a sound one the content, whatever tha
   }
 });
 
+test("a body that is to stay unread lacks the caller's type, but not the credentials", () => {
+  const fields = [
+    ['Content-Type', 'a/b'],
+    ['Cookie', 'c'],
+  ];
+  const { wire } = named({ ...ANY_AIM, fields }).get('unread-body-behind-404');
+  assert.deepEqual([wire.includes('a/b'), wire.includes('Cookie: c')], [false, true]);
+});
+
 test('a faulty target still names the route', () => {
   const cases = named({ ...ANY_AIM, target: '/users' });
   for (const name of ['user-info', 'nul', 'del', 'space', 'fragment'])

@@ -90,6 +90,7 @@ test('a route that does not read its body is suspected', async (t) => {
     http.createServer((_, response) => response.end()),
   );
   assert.match((await audit(url)).out, /route may not read the body/);
+  assert.doesNotMatch((await audit(url, ...only('one-chunk'))).out, /may not read/);
 });
 
 test('what cannot be run gives status 2, and one sentence', async (t) => {

@@ -123,6 +123,12 @@ const ROWS = [
     { respond: (socket, it) => respondPlainly(socket, it, '') },
     'reads on',
   ],
+  [
+    'one-chunk',
+    'never ends its answer',
+    when(isChunked, (it) => void it.write(answer(201).replace(': 0', ': 99'))),
+    'reads on',
+  ],
   ['expect-continue', 'sends no 100', { ignoresExpect: true }, 'fail'],
   ['unknown-upgrade', 'switches', when(has('Upgrade'), (it) => void it.write(answer(101))), 'fail'],
   [
@@ -178,6 +184,43 @@ test("a status for the audit's own close is no answer too many, but a late one f
     server.on('connection', (socket) => socket.on('end', () => socket.write(answer(status))));
     assert.equal((await auditServer({ url, only: ['one-chunk'] })).results[0].verdict, verdict);
   }
+});
+
+test('an answer that is unfinished has lost the place, and a last one may be followed by silence', () => {
+  const open = { kind: 'answer', status: 201, isLast: false, isEndless: false };
+  const passes = (it, first, ...later) =>
+    judge({ due: 'read', ...it }, { plain: 201, first, later }).passes;
+  assert.equal(passes({}, { ...open, isEndless: true }, open), false);
+  assert.equal(
+    passes({ isPipelined: true }, open, { ...open, isLast: true }, { kind: 'silence' }),
+    true,
+  );
+});
+
+test('a server that answers Expect at once, and stays open, is sent the body', async (t) => {
+  const server = http.createServer((request, response) => request.resume() && response.end());
+  server.on('checkContinue', (request, response) => {
+    // Otherwise node:http would close.
+    response.setHeader('Connection', 'keep-alive');
+    server.emit('request', request, response);
+  });
+  const { url } = await listen(t, server);
+  const [{ verdict, saw }] = (await auditServer({ url, only: ['expect-continue'] })).results;
+  assert.deepEqual(
+    [verdict, saw],
+    ['pass', 'answered 200, then answered 200 when the plain request followed'],
+  );
+});
+
+test('a further answer is found though it comes in pieces, behind one without a length', async (t) => {
+  function refuse(socket) {
+    socket.write('HTTP/1.1 400 \r\n\r\n');
+    socket.once('data', () =>
+      socket.write('HTTP/1.1 2', () => setTimeout(() => socket.end('01 \r\n\r\n'), 50)),
+    );
+  }
+  const { url } = await serveWith(t, { refuse });
+  assert.equal((await auditServer({ url, only: ['length-with-plus'] })).results[0].readsOn, true);
 });
 
 test('a route that gives 301 to anything has not refused by that', () => {

@@ -306,13 +306,14 @@ test('an early refusal ends without waiting for the upload', async (t) => {
 });
 
 test('a 426 keeps its Upgrade', async (t) => {
-  const refusal = 'HTTP/1.1 426 \r\nUpgrade: b\r\nConnection: upgrade\r\nContent-Length: 0\r\n\r\n';
+  const refusal =
+    'HTTP/1.1 426 \r\nUpgrade: b, h2c\r\nConnection: upgrade\r\nContent-Length: 0\r\n\r\n';
   const { port } = await start(
     t,
     rawOrigin((socket) => socket.write(refusal)),
   );
   const [{ headers }] = parseAll(await exchange(port, get()));
-  assert.deepEqual([headers.get('upgrade'), headers.get('connection')], ['b', 'Upgrade']);
+  assert.deepEqual([headers.get('upgrade'), headers.get('connection')], ['b, h2c', 'Upgrade']);
 });
 
 test('a 408 that crossed a reused connection is retried, but not one on a new connection', async (t) => {

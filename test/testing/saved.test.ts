@@ -399,3 +399,20 @@ test('a huge file in chunks is refused where the parser refuses it, and not read
     }
   }
 });
+
+test('only a chunked that comes last is the framing', () => {
+  const file = 'HTTP/1.1 200 OK\nTransfer-Encoding: chunked, gzip\n\nabc';
+  const { headers, framing } = parseSavedResponse(file).message;
+  assert.deepEqual([headers.get('transfer-encoding'), framing], ['chunked, gzip', 'close']);
+});
+
+test('a fold keeps its blank, so two numbers do not pass for one length', () => {
+  const { repairs } = parseSavedResponse('HTTP/1.1 200 OK\nContent-Length: 0\n 2\n\nab');
+  assert.match(repairs.join(), /from "0 2"/);
+});
+
+test("a form's bytes stay in order around its mended line ends", () => {
+  const head = 'POST http://a.test/\nContent-Type: multipart/form-data; boundary=b\n\n';
+  const { message } = parseSavedRequest(`${head}--b\n\nx\n--b--\nrest`);
+  assert.equal(bodyText(message), '--b\r\n\r\nx\r\n--b--\r\nrest');
+});

@@ -52,7 +52,8 @@ export class Draft {
 
   append(other: Draft): void {
     this.lists.push(...other.lists);
-    this.open = other.open = null;
+    // What is added from now on must come after the other's pieces.
+    this.open = null;
     this.size += other.size;
     for (const repair of other.repairs) this.repairs.add(repair);
   }

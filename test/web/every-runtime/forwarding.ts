@@ -106,6 +106,11 @@ export const SERVER_SIDE_CHECKS = {
       const { headers, body } = await ask(() => new Response(bytes(part), init));
       expectSame([headers.get('content-encoding'), text(body)], ['gzip', part]);
     }
+    // A range that was coded after it was cut may repeat itself, but it has a signature.
+    const zeros = await bareOf(origin, 'zeros', 'gzip');
+    const copied = { status: 206, headers: { ...fields, Connection: 'close' } };
+    const coded = await ask(() => new Response(bytes(zeros), copied));
+    expectSame([coded.status, coded.headers.get('content-encoding')], [206, 'gzip']);
     // So few coded bytes may be text by chance, or too few for a signature.
     for (const [range, short, others] of [
       ['50-51', 'ab', { Date: 'a' }],
