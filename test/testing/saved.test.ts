@@ -414,5 +414,5 @@ test('a fold keeps its blank, so two numbers do not pass for one length', () => 
 test("a form's bytes stay in order around its mended line ends", () => {
   const head = 'POST http://a.test/\nContent-Type: multipart/form-data; boundary=b\n\n';
   const { message } = parseSavedRequest(`${head}--b\n\nx\n--b--\nrest`);
-  assert.equal(bodyText(message), '--b\r\n\r\nx\r\n--b--\r\nrest');
+  assert.equal(Buffer.from(message.body).toString(), '--b\r\n\r\nx\r\n--b--\r\nrest');
 });
