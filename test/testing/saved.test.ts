@@ -401,7 +401,7 @@ test('a huge file in chunks is refused where the parser refuses it, and not read
 });
 
 test('only a chunked that comes last is the framing', () => {
-  const file = 'HTTP/1.1 200 OK\nTransfer-Encoding: chunked, gzip\n\nabc';
+  const file = 'HTTP/1.1 200 OK\nTransfer-Encoding: chunked, gzip\n\n1\nx\n0\n\n';
   const { headers, framing } = parseSavedResponse(file).message;
   assert.deepEqual([headers.get('transfer-encoding'), framing], ['chunked, gzip', 'close']);
 });

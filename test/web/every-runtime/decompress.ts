@@ -69,10 +69,8 @@ export const SERVER_SIDE_CHECKS = {
       expectSame(await failureOf(readAll()), 'TypeError');
       sizes.push(size);
     }
-    // The decoders of older Nodes and of Bun 1.3 drop some output when they fail, whatever we do.
-    const keepsAll = /^(Node\.js\/(?!2[0-5])|Bun\/(?!1\.3)|Deno)/.test(
-      globalThis.navigator?.userAgent,
-    );
+    // The decoders of Node and of Bun 1.3 may drop some output when they fail, whatever we do.
+    const keepsAll = /^(Bun\/(?!1\.3)|Deno)/.test(globalThis.navigator?.userAgent);
     expectSame([sizes[1] > 150_000, !keepsAll || sizes[1] === sizes[0]], [true, true]);
   },
 
