@@ -402,7 +402,8 @@ test('a huge file in chunks is refused where the parser refuses it, and not read
 
 test('only a chunked that comes last is the framing', () => {
   const file = 'HTTP/1.1 200 OK\nTransfer-Encoding: chunked, gzip\n\n1\nx\n0\n\n';
-  const { headers, framing } = parseSavedResponse(file).message;
+  const { headers, framing, body } = parseSavedResponse(file).message;
+  assert.equal(text(body), '1\nx\n0\n\n');
   assert.deepEqual([headers.get('transfer-encoding'), framing], ['chunked, gzip', 'close']);
 });
 
@@ -414,5 +415,5 @@ test('a fold keeps its blank, so two numbers do not pass for one length', () => 
 test("a form's bytes stay in order around its mended line ends", () => {
   const head = 'POST http://a.test/\nContent-Type: multipart/form-data; boundary=b\n\n';
   const { message } = parseSavedRequest(`${head}--b\n\nx\n--b--\nrest`);
-  assert.equal(Buffer.from(message.body).toString(), '--b\r\n\r\nx\r\n--b--\r\nrest');
+  assert.equal(text(message.body), '--b\r\n\r\nx\r\n--b--\r\nrest');
 });
