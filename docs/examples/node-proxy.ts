@@ -51,7 +51,7 @@ function passedOn({ headers, upgrade, status }: Head & { status?: number }): [st
   let protocols = upgrade || status === 426 ? headers.get('Upgrade') : null;
   // An offer of h2c is faulty without HTTP2-Settings, which holds for one hop (RFC 7540 §3.2.1).
   if (status === undefined && protocols !== null) {
-    const others = protocols.split(',').filter((name) => !/^\s*(h2c)?\s*$/i.test(name));
+    const others = protocols.split(',').filter((name) => !/^(h2c)?$/i.test(name.trim()));
     protocols = others.join(',').trim() || null;
   }
   if (protocols !== null) passed.push(['Connection', 'Upgrade'], ['Upgrade', protocols]);
