@@ -360,9 +360,10 @@ export async function startTestDouble(
     if (open !== 'request') return open !== null;
     // The connection invites only a body, but boto3 waits for the 100 after an empty PUT too.
     const isEmpty = head.framing !== 'chunked' && !head.contentLength;
-    const planned = steps[uploading.size]?.answer?.(head.method) as ResponseInput | undefined;
-    if (head.expect === 'continue' && isEmpty && place < 0 && planned?.status !== 100)
-      connection.respond({ status: 100 });
+    if (head.expect === 'continue' && isEmpty && place < 0) {
+      const planned = steps[uploading.size]?.answer?.(head.method) as ResponseInput | undefined;
+      if (planned?.status !== 100) connection.respond({ status: 100 });
+    }
     uploading.add(socket);
     let request = connection.nextRequest();
     for (; request === null && connection.error === null; request = connection.nextRequest()) yield;

@@ -2,10 +2,9 @@
 import { requestFlaws, rulingOn } from '../../src/arbitraries/flaws.js';
 import {
   chunkOf,
-  type Framed,
+  frame,
   LAST_CHUNK,
   type Parts,
-  plainly,
   withChunks,
   withCoding,
   withLength,
@@ -40,15 +39,12 @@ export interface Case extends Ruling {
 export const ANY_AIM: Aim = { method: 'POST', target: '/', host: 'a', fields: [], content: 'xy' };
 const NO_ROUTE = '/h1codec-audit-has-no-route';
 
-const frame = ({ content }: Aim, { framing }: Parts): Framed =>
-  (framing?.spelt ?? plainly)(content);
-
 /** Without `parts`, this is the plain request. */
 export function write(aim: Aim, parts: Parts = {}): string {
   const { method = aim.method, target = aim.target, version = 'HTTP/1.1' } = parts;
   const { host = `Host: ${aim.host}\r\n`, line = '' } = parts;
   const given = aim.fields.map(([name, value]) => `${name}: ${value}\r\n`).join('');
-  const { fields, body } = frame(aim, parts);
+  const { fields, body } = frame(parts, aim.content);
   return `${method} ${target} ${version}\r\n${host}${given}${line}${fields}\r\n${body}`;
 }
 
@@ -56,7 +52,7 @@ function faultyCases(aim: Aim): Case[] {
   const table = requestFlaws().map((flaw): Case => {
     const parts = flaw.parts.aimedAt?.(aim.host, aim.target) ?? flaw.parts;
     const isOfRequestLine = /method|target|version/.test(flaw.code);
-    const due = rulingOn(flaw, frame(aim, parts));
+    const due = rulingOn(flaw, frame(parts, aim.content));
     return { name: flaw.name, ...due, wire: write(aim, parts), isOfRequestLine };
   });
   // h1codec admits this one, so the generators do not have it.

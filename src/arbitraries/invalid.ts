@@ -6,7 +6,7 @@ import type { Bytes } from '../syntax/bytes.js';
 import { type Aim, givenContent, givenLines, givenPaths, readAim } from './aim.js';
 import { type Flaw, requestFlaws, responseFlaws, rulingOn } from './flaws.js';
 import { contentFor } from './given.js';
-import { type Framed, plainly } from './parts.js';
+import { type Framed, frame, plainly } from './parts.js';
 import { join, LETTERS, oneOf, ordinaryLines, textOf, without } from './pieces.js';
 import { printable, sampleOf } from './printing.js';
 
@@ -65,7 +65,7 @@ function anyFlaw<F extends Flaw>(flaws: F[], { headers, body }: Aim = {}): Arbit
       const [before, after] = [lines.slice(0, place), lines.slice(place)];
       const write = (added: string, { fields, body }: Framed): string =>
         join([...before, ...given, added, fields, ...after, '\r\n', body]).wire;
-      const framed = (framing?.spelt ?? plainly)(content);
+      const framed = frame(flaw.parts, content);
       const soundRest = write('', (framing?.sound ?? plainly)(content));
       return { flaw, framed, rest: write(line, framed), soundRest };
     });

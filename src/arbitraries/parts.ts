@@ -37,6 +37,10 @@ const inChunks: Framer = (data) => ({ fields: CHUNKED, body: chunkOf(data) + LAS
 const byLength: Framer = (body) => ({ fields: `Content-Length: ${body.length}\r\n`, body });
 export const plainly: Framer = (body) => (body ? byLength(body) : { fields: '', body });
 
+/** The content as this spelling frames it. */
+export const frame = ({ framing }: Parts, content: string): Framed =>
+  (framing?.spelt ?? plainly)(content);
+
 const withFraming = (sound: Framer, spelt: Framer): Parts => ({ framing: { spelt, sound } });
 
 export const withLine = (line: string): Parts => ({ line: `${line}\r\n` });

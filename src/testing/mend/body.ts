@@ -51,8 +51,7 @@ export function mendBody(file: Lines, fields: SavedFields, start: StartLine): Dr
   }
   if (endsAtClose(fields, start)) keepToClose(body, fields);
   else keepRest(file, body, fields, length, start);
-  let coding = '';
-  for (coding of fields.members('Content-Encoding'));
+  const coding = fields.lastMember('Content-Encoding');
   if (wasDecompressed(status, coding, lines.bytes.subarray(from)))
     fields.set('Content-Encoding', null, 'dropped Content-Encoding, since the body is decoded');
   return body;

@@ -1,4 +1,4 @@
-import { Lines } from '../file/lines.js';
+import type { Lines } from '../file/lines.js';
 import { Draft } from './draft.js';
 import type { SavedFields } from './fields.js';
 
@@ -26,5 +26,5 @@ export function readCodings(lines: Lines, fields: SavedFields): Codings {
     }
   }
   hasSpare ||= list.size - othersSize > ', chunked'.length;
-  return { others: new Lines(list.toBytes()).text(0, othersSize), chunked, hasSpare };
+  return { others: list.text(0, othersSize), chunked, hasSpare };
 }

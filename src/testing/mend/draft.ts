@@ -1,4 +1,4 @@
-import type { Line, Lines } from '../file/lines.js';
+import { type Line, Lines } from '../file/lines.js';
 import { NumberList } from './number-list.js';
 
 /** A run of the file, or text in its place. For text, `nextByte` gives each byte, and must be used up. */
@@ -67,6 +67,10 @@ export class Draft {
       at += size;
     });
     return bytes;
+  }
+
+  text(start: number, end: number): string {
+    return new Lines(this.toBytes()).text(start, end);
   }
 
   /** From an offset in the mended message to its position in the text. */

@@ -1,7 +1,7 @@
 import { sliceTrimmed } from '../../syntax/byte-string.js';
 import { Byte, isBlank } from '../../syntax/bytes.js';
 import { COMMENT } from '../file/editor-syntax.js';
-import { isEmpty, type Line, Lines, unindent } from '../file/lines.js';
+import { isEmpty, type Line, unindent } from '../file/lines.js';
 import { Draft } from './draft.js';
 import { NumberList } from './number-list.js';
 
@@ -94,7 +94,7 @@ export class SavedFields {
       gathered.keep(from, end);
     });
     if (gathered.size === 0) return null;
-    return new Lines(gathered.toBytes()).text(separator.length, Infinity);
+    return gathered.text(separator.length, Infinity);
   }
 
   has(name: string): boolean {
@@ -110,6 +110,12 @@ export class SavedFields {
       yield sliceTrimmed(text, start, end);
       start = end + 1;
     }
+  }
+
+  /** Empty if there is none. */
+  lastMember(name: string): string {
+    const text = this.get(name) ?? '';
+    return sliceTrimmed(text, text.lastIndexOf(',') + 1, text.length);
   }
 
   /** Null removes the field. Nothing is reported if it stands so already. */
